@@ -1,0 +1,43 @@
+cmake_minimum_required(VERSION 3.20)
+project(Cairn VERSION 0.1.0 DESCRIPTION "Multigrid research toolkit" LANGUAGES C)
+
+option(CAIRN_TESTS "Build the tests" OFF)
+option(CAIRN_WERROR "Treat compiler warnings as errors" OFF)
+option(CAIRN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/Dependencies.cmake)
+include(cmake/Flags.cmake)
+
+# The tests link these objects directly, to reach the functions that libcairn hides.
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS lib/*.c agglom/*.c)
+add_library(cairn_objects OBJECT ${library_sources})
+target_include_directories(cairn_objects PUBLIC lib/include lib .)
+target_compile_definitions(cairn_objects PRIVATE CAIRN_VERSION="${PROJECT_VERSION}")
+target_link_libraries(cairn_objects PUBLIC cairn_dependencies)
+
+add_library(cairn SHARED $<TARGET_OBJECTS:cairn_objects>)
+target_include_directories(cairn PUBLIC lib/include)
+target_link_libraries(cairn PRIVATE cairn_dependencies)
+set_target_properties(cairn PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+file(GLOB command_sources CONFIGURE_DEPENDS apps/*.c)
+if(command_sources)
+  add_executable(cairn_command ${command_sources})
+  target_link_libraries(cairn_command PRIVATE cairn m)
+  set_target_properties(cairn_command PROPERTIES OUTPUT_NAME cairn)
+endif()
+
+if(CAIRN_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,16 @@
+# Compiler flags for every target of the project.
+add_compile_definitions(_GNU_SOURCE)
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+                    -Wcast-qual -Wwrite-strings -Wformat=2 -Wundef -Wvla -Wconversion
+                    -Wno-sign-conversion)
+# ISO mode turns fused multiply-add off, and errno keeps sqrt from vectorising.
+add_compile_options(-ffp-contract=fast -fno-math-errno)
+
+if(CAIRN_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(CAIRN_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()

@@ -1,0 +1,163 @@
+#include "core/text.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <locale.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Switches this thread to the C locale, since a host program may have chosen decimal commas. */
+static locale_t enter_c_locale(void) {
+    return uselocale(newlocale(LC_ALL_MASK, "C", (locale_t)0));
+}
+
+static void leave_c_locale(locale_t previous) {
+    const locale_t c_locale = uselocale(previous);
+    if (c_locale != previous) {
+        freelocale(c_locale);
+    }
+}
+
+Status text_append(Text *text, Error *error, const char *format, ...) {
+    for (;;) {
+        const size_t room = (size_t)(text->capacity - text->length);
+        va_list arguments;
+        va_start(arguments, format);
+        const locale_t previous = enter_c_locale();
+        const int length =
+            vsnprintf(room > 0 ? text->chars + text->length : NULL, room, format, arguments);
+        leave_c_locale(previous);
+        va_end(arguments);
+        REQUIRE(length >= 0, CAIRN_ERROR_FAILED, "a text is too long to format");
+        if ((size_t)length < room) {
+            text->length += length;
+            return CAIRN_OK;
+        }
+        RESERVE(text->pool, text->chars, text->capacity, text->length + length + 1);
+    }
+}
+
+Status text_append_real(Text *text, double value, Error *error) {
+    const Offset start = text->length;
+    for (int digits = 15;; digits++) {
+        text->length = start;
+        TRY(text_append(text, error, "%.*g", digits, value));
+        double read_back = 0;
+        if (digits == 17 || (text_to_real(text->chars + start, &read_back) && read_back == value)) {
+            return CAIRN_OK;
+        }
+    }
+}
+
+Status text_copy(Pool *pool, const char *source, size_t length, char **copy, Error *error) {
+    ALLOCATE(pool, *copy, length + 1);
+    memcpy(*copy, source, length);
+    (*copy)[length] = '\0';
+    return CAIRN_OK;
+}
+
+Status text_list_add(Pool *pool, TextList *list, const char *item, Error *error) {
+    /* The capacity is implied: the array doubles when the count is a power of two. */
+    if ((list->count & (list->count - 1)) == 0) {
+        RESIZE(pool, list->items, MAX(1, 2 * list->count));
+    }
+    list->items[list->count++] = item;
+    return CAIRN_OK;
+}
+
+static Status add_trimmed(Pool *pool, TextList *list, const char *begin, const char *end,
+                          Error *error) {
+    while (begin < end && isspace((unsigned char)*begin)) {
+        begin++;
+    }
+    while (begin < end && isspace((unsigned char)end[-1])) {
+        end--;
+    }
+    char *piece = NULL;
+    TRY(text_copy(pool, begin, (size_t)(end - begin), &piece, error));
+    return text_list_add(pool, list, piece, error);
+}
+
+Status text_split(Pool *pool, const char *text, char separator, TextList *pieces, Error *error) {
+    *pieces = (TextList){0};
+    int depth = 0;
+    const char *begin = text;
+    const char *cursor = text;
+    for (; *cursor != '\0'; cursor++) {
+        depth += (*cursor == '(' || *cursor == '[') - (*cursor == ')' || *cursor == ']');
+        if (*cursor == separator && depth <= 0) {
+            TRY(add_trimmed(pool, pieces, begin, cursor, error));
+            begin = cursor + 1;
+        }
+    }
+    return add_trimmed(pool, pieces, begin, cursor, error);
+}
+
+bool text_to_real(const char *text, double *value) {
+    char *end = NULL;
+    const locale_t previous = enter_c_locale();
+    *value = strtod(text, &end);
+    leave_c_locale(previous);
+    return end != text && *end == '\0' && isfinite(*value);
+}
+
+bool text_to_integer(const char *text, int64_t *value) {
+    char *end = NULL;
+    errno = 0;
+    *value = strtoll(text, &end, 10);
+    return end != text && *end == '\0' && errno == 0;
+}
+
+enum { LONGEST_COMPARED = 48, LONGEST_LISTING = 24 };
+
+/* Edits between the starts of two names, ignoring case; a swap of neighbours is one edit. */
+static int edit_distance(const char *a, const char *b) {
+    const int rows = (int)strnlen(a, LONGEST_COMPARED);
+    const int columns = (int)strnlen(b, LONGEST_COMPARED);
+    int cost[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1];
+    for (int i = 0; i <= rows; i++) {
+        for (int j = 0; j <= columns; j++) {
+            if (i == 0 || j == 0) {
+                cost[i][j] = i + j;
+                continue;
+            }
+            const int differ = tolower((unsigned char)a[i - 1]) != tolower((unsigned char)b[j - 1]);
+            cost[i][j] = MIN(cost[i - 1][j - 1] + differ, MIN(cost[i - 1][j], cost[i][j - 1]) + 1);
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+                cost[i][j] = MIN(cost[i][j], cost[i - 2][j - 2] + 1);
+            }
+        }
+    }
+    return cost[rows][columns];
+}
+
+static const char *nearest_name(const char *name, TextList known) {
+    const char *nearest = NULL;
+    int shortest = (int)strnlen(name, LONGEST_COMPARED) / 2 + 2;
+    for (int i = 0; i < known.count; i++) {
+        const int distance = edit_distance(name, known.items[i]);
+        if (distance < shortest) {
+            shortest = distance;
+            nearest = known.items[i];
+        }
+    }
+    return nearest;
+}
+
+Status text_fail_unknown(const char *what, const char *name, TextList known, Error *error) {
+    SCRATCH_POOL(scratch);
+    Text message = {.pool = &scratch};
+    TRY(text_append(&message, error, "unknown %s '%.200s'", what, name));
+    const char *const nearest = nearest_name(name, known);
+    if (nearest != NULL) {
+        TRY(text_append(&message, error, "; did you mean '%s'?", nearest));
+    }
+    for (int i = 0; i < known.count && known.count <= LONGEST_LISTING; i++) {
+        TRY(text_append(&message, error, "%s%s%s", i == 0 ? " (known: " : ", ", known.items[i],
+                        i + 1 == known.count ? ")" : ""));
+    }
+    return FAIL(CAIRN_ERROR_INPUT, "%s", message.chars);
+}
