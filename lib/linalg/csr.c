@@ -1,0 +1,176 @@
+#include "linalg/csr.h"
+
+#include "core/threads.h"
+
+#include <math.h>
+#include <string.h>
+
+Status csr_allocate(Pool *pool, Index rows, Index columns, Offset entries, Csr *matrix,
+                    Error *error) {
+    *matrix = (Csr){.rows = rows, .columns = columns};
+    ALLOCATE_ZEROED(pool, matrix->row_start, (Offset)rows + 1);
+    ALLOCATE(pool, matrix->column, entries);
+    ALLOCATE(pool, matrix->value, entries);
+    return CAIRN_OK;
+}
+
+void csr_free(Pool *pool, Csr *matrix) {
+    pool_free(pool, matrix->row_start);
+    pool_free(pool, matrix->column);
+    pool_free(pool, matrix->value);
+    *matrix = (Csr){0};
+}
+
+/* Shell's sort: plain insertion for the usual short row, and still quick on a dense one. */
+void csr_sort_row(Index *column, double *value, Offset length) {
+    Offset gap = 1;
+    while (gap < length / 12) {
+        gap = 3 * gap + 1;
+    }
+    for (; gap > 0; gap /= 3) {
+        for (Offset k = gap; k < length; k++) {
+            const Index moved_column = column[k];
+            const double moved_value = value[k];
+            Offset slot = k;
+            for (; slot >= gap && column[slot - gap] > moved_column; slot -= gap) {
+                column[slot] = column[slot - gap];
+                value[slot] = value[slot - gap];
+            }
+            column[slot] = moved_column;
+            value[slot] = moved_value;
+        }
+    }
+}
+
+/* Sets row_start[i + 1] to where row i will begin. Filling row i through row_start[i + 1]++ then
+ * leaves every offset right. */
+static void prepare_rows(Csr *matrix, const Index *row_of_entry, Offset count) {
+    for (Offset k = 0; k < count; k++) {
+        matrix->row_start[row_of_entry[k] + 1]++;
+    }
+    Offset begin = 0;
+    for (Index i = 0; i < matrix->rows; i++) {
+        const Offset length = matrix->row_start[i + 1];
+        matrix->row_start[i + 1] = begin;
+        begin += length;
+    }
+}
+
+static void sort_and_merge_rows(Csr *matrix) {
+    Offset kept = 0;
+    Offset begin = 0;
+    for (Index i = 0; i < matrix->rows; i++) {
+        const Offset end = matrix->row_start[i + 1];
+        csr_sort_row(matrix->column + begin, matrix->value + begin, end - begin);
+        for (Offset k = begin; k < end; k++) {
+            if (k > begin && matrix->column[k] == matrix->column[kept - 1]) {
+                matrix->value[kept - 1] += matrix->value[k];
+            } else {
+                matrix->column[kept] = matrix->column[k];
+                matrix->value[kept++] = matrix->value[k];
+            }
+        }
+        matrix->row_start[i + 1] = kept;
+        begin = end;
+    }
+}
+
+Status csr_from_triplets(Pool *pool, Index rows, Index columns, Offset count, const Index *row,
+                         const Index *column, const double *value, Csr *matrix, Error *error) {
+    TRY(csr_allocate(pool, rows, columns, count, matrix, error));
+    prepare_rows(matrix, row, count);
+    for (Offset k = 0; k < count; k++) {
+        const Offset slot = matrix->row_start[row[k] + 1]++;
+        matrix->column[slot] = column[k];
+        matrix->value[slot] = value[k];
+    }
+    sort_and_merge_rows(matrix);
+    RESIZE(pool, matrix->column, csr_entries(matrix));
+    RESIZE(pool, matrix->value, csr_entries(matrix));
+    return CAIRN_OK;
+}
+
+Status csr_transpose(Pool *pool, const Csr *matrix, Csr *transpose, Error *error) {
+    TRY(csr_allocate(pool, matrix->columns, matrix->rows, csr_entries(matrix), transpose, error));
+    prepare_rows(transpose, matrix->column, csr_entries(matrix));
+    for (Index i = 0; i < matrix->rows; i++) {
+        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+            const Offset slot = transpose->row_start[matrix->column[k] + 1]++;
+            transpose->column[slot] = i;
+            transpose->value[slot] = matrix->value[k];
+        }
+    }
+    return CAIRN_OK;
+}
+
+double csr_entry(const Csr *matrix, Index row, Index column) {
+    Offset low = matrix->row_start[row];
+    Offset high = matrix->row_start[row + 1];
+    while (low < high) {
+        const Offset middle = low + (high - low) / 2;
+        if (matrix->column[middle] == column) {
+            return matrix->value[middle];
+        }
+        if (matrix->column[middle] < column) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return 0;
+}
+
+bool csr_is_symmetric(const Csr *matrix, double tolerance) {
+    if (matrix->rows != matrix->columns) {
+        return false;
+    }
+    for (Index i = 0; i < matrix->rows; i++) {
+        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+            const Index j = matrix->column[k];
+            const double gap = fabs(matrix->value[k] - csr_entry(matrix, j, i));
+            if (gap > 0 && gap > tolerance * sqrt(fabs(csr_entry(matrix, i, i))) *
+                                     sqrt(fabs(csr_entry(matrix, j, j)))) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+Status csr_validate(const Csr *matrix, Error *error) {
+    REQUIRE(matrix->row_start[0] == 0, CAIRN_ERROR_INPUT, "the first row does not start at 0");
+    for (Index i = 0; i < matrix->rows; i++) {
+        REQUIRE(matrix->row_start[i] <= matrix->row_start[i + 1], CAIRN_ERROR_INPUT,
+                "row %d ends before it starts", i);
+        Index previous = NO_INDEX;
+        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+            const Index j = matrix->column[k];
+            REQUIRE(j > previous && j < matrix->columns, CAIRN_ERROR_INPUT,
+                    "row %d has column %d out of range or out of order", i, j);
+            REQUIRE(isfinite(matrix->value[k]), CAIRN_ERROR_INPUT, "entry (%d, %d) is not finite",
+                    i, j);
+            previous = j;
+        }
+    }
+    return CAIRN_OK;
+}
+
+static inline double row_times(const Csr *matrix, Index row, const double *x) {
+    double sum = 0;
+    for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
+        sum += matrix->value[k] * x[matrix->column[k]];
+    }
+    return sum;
+}
+
+void csr_multiply(const Csr *matrix, const double *x, double *y) {
+    PARALLEL_FOR (i, matrix->rows) {
+        y[i] = row_times(matrix, i, x);
+    }
+}
+
+void csr_multiply_add(const Csr *matrix, const double *x, double *y) {
+    PARALLEL_FOR (i, matrix->rows) {
+        y[i] += row_times(matrix, i, x);
+    }
+}

@@ -1,0 +1,51 @@
+/* Compressed sparse rows: the storage in which matrices pass between the parts of Cairn. */
+#ifndef CAIRN_LINALG_CSR_H
+#define CAIRN_LINALG_CSR_H
+
+#include "core/pool.h"
+
+/* Both triangles are stored. Within a row the columns ascend and do not repeat. */
+typedef struct {
+    Index rows;
+    Index columns;
+    Offset *row_start; /* rows + 1 */
+    Index *column;
+    double *value;
+} Csr;
+
+static inline Offset csr_entries(const Csr *matrix) {
+    return matrix->row_start[matrix->rows];
+}
+
+/* Allocates the arrays; only row_start is cleared. */
+Status csr_allocate(Pool *pool, Index rows, Index columns, Offset entries, Csr *matrix,
+                    Error *error);
+
+/* Frees the arrays early. */
+void csr_free(Pool *pool, Csr *matrix);
+
+/* Builds a matrix from entries in any order, and adds up those that repeat. */
+Status csr_from_triplets(Pool *pool, Index rows, Index columns, Offset count, const Index *row,
+                         const Index *column, const double *value, Csr *matrix, Error *error);
+
+/* Sorts the entries of one row by column. */
+void csr_sort_row(Index *column, double *value, Offset length);
+
+Status csr_transpose(Pool *pool, const Csr *matrix, Csr *transpose, Error *error);
+
+/* The entry, or 0 if it is not stored. */
+double csr_entry(const Csr *matrix, Index row, Index column);
+
+/* Whether the matrix is square with |a_ij - a_ji| <= tolerance * sqrt|a_ii a_jj| throughout. */
+bool csr_is_symmetric(const Csr *matrix, double tolerance);
+
+/* Fails unless the offsets and columns are in range and in order, and the values finite. */
+Status csr_validate(const Csr *matrix, Error *error);
+
+/* y = A x */
+void csr_multiply(const Csr *matrix, const double *x, double *y);
+
+/* y += A x */
+void csr_multiply_add(const Csr *matrix, const double *x, double *y);
+
+#endif

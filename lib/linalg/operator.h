@@ -1,0 +1,33 @@
+/* A square map between vectors: all that the Krylov methods know of a matrix or a preconditioner.
+ * Applying one cannot fail, since its workspace is allocated when it is built. */
+#ifndef CAIRN_LINALG_OPERATOR_H
+#define CAIRN_LINALG_OPERATOR_H
+
+#include "linalg/csr.h"
+
+typedef struct {
+    Index size;
+    void *state;
+    /* y = Op x; the two vectors do not overlap. */
+    void (*apply)(void *state, const double *x, double *y);
+    /* Optional: the same, returning x . y from the same pass over memory. */
+    double (*apply_dot)(void *state, const double *x, double *y);
+} Operator;
+
+/* The plain product with a matrix, which the operator borrows. */
+Status operator_from_csr(Pool *pool, const Csr *matrix, Operator *product, Error *error);
+
+static inline void operator_apply(const Operator *op, const double *x, double *y) {
+    op->apply(op->state, x, y);
+}
+
+/* y = Op x, and returns x . y. */
+double operator_apply_dot(const Operator *op, const double *x, double *y);
+
+/* x . y for vectors of this operator. */
+double operator_dot(const Operator *op, const double *x, const double *y);
+
+/* r = b - Op x */
+void operator_residual(const Operator *op, const double *b, const double *x, double *r);
+
+#endif

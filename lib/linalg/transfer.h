@@ -1,0 +1,18 @@
+/* Moving vectors between a level and the next coarser one. */
+#ifndef CAIRN_LINALG_TRANSFER_H
+#define CAIRN_LINALG_TRANSFER_H
+
+#include "linalg/csr.h"
+
+typedef struct {
+    void *state;
+    /* coarse = P' fine */
+    void (*gather)(void *state, const double *fine, double *coarse);
+    /* fine += P coarse */
+    void (*spread)(void *state, const double *coarse, double *fine);
+} Transfer;
+
+/* Keeps a compact copy of the prolongation P. */
+Status transfer_from_csr(Pool *pool, const Csr *prolongation, Transfer *transfer, Error *error);
+
+#endif

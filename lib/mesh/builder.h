@@ -1,0 +1,30 @@
+/* Turns what a file lists into a checked Mesh. Every reader ends here. */
+#ifndef CAIRN_MESH_BUILDER_H
+#define CAIRN_MESH_BUILDER_H
+
+#include "mesh/mesh.h"
+
+typedef struct MeshBuilder MeshBuilder;
+
+/* The builder lives in `scratch`, which may be released once the mesh is built. */
+Status mesh_builder_create(Pool *scratch, MeshBuilder **builder, Error *error);
+
+/* Points are numbered from 0 as they are added. */
+Status mesh_builder_add_point(MeshBuilder *builder, const double position[3], Error *error);
+
+/* Adds an element of any dimension, by its corners, with its tags. Those of the highest dimension
+ * become the cells, and those one lower tag the boundary facets that they match. */
+Status mesh_builder_add_element(MeshBuilder *builder, Shape shape, const Index *corners,
+                                int corner_count, const int *tags, int tag_count, Error *error);
+Status mesh_builder_add_segment(MeshBuilder *builder, const Index ends[2], const int *tags,
+                                int tag_count, Error *error);
+
+/* Names a tag of the elements of dimension `dim`; the name is copied. */
+Status mesh_builder_name_tag(MeshBuilder *builder, int dim, int tag, const char *name,
+                             Error *error);
+
+/* Drops unused points, flattens a plane mesh to 2D, renumbers for locality and finds the
+ * boundary. Refuses a curved surface, degenerate or repeated cells and non-manifold facets. */
+Status mesh_builder_finish(Pool *pool, MeshBuilder *builder, Mesh *mesh, Error *error);
+
+#endif

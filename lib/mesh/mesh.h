@@ -1,0 +1,92 @@
+/* A conforming mesh in two or three dimensions, with regions and boundary patches. */
+#ifndef CAIRN_MESH_MESH_H
+#define CAIRN_MESH_MESH_H
+
+#include "core/pool.h"
+
+/* Corners are in VTK order. Simplices may have either orientation. */
+typedef enum {
+    SHAPE_TRIANGLE,
+    SHAPE_QUADRILATERAL,
+    SHAPE_POLYGON,
+    SHAPE_TETRAHEDRON,
+    SHAPE_HEXAHEDRON,
+    SHAPE_PRISM,
+    SHAPE_PYRAMID,
+    SHAPE_MIXED
+} Shape;
+
+enum { MAX_CORNERS = 8, MAX_FACET_CORNERS = 4 }; /* polygons may have more corners */
+
+/* A box that stores neither cells nor vertices. Both are numbered with x fastest; the Kuhn
+ * simplices of one square or cube are consecutive. */
+typedef struct {
+    Index cells[3]; /* squares or cubes along each axis; 1 along z in 2D */
+    double lower[3];
+    double upper[3];
+    bool mirrored; /* triangles only: the diagonal runs from upper left to lower right */
+} Grid;
+
+/* A facet that belongs to one cell only. */
+typedef struct {
+    Index cell;
+    Index patch; /* the facets of a patch carry the same tags */
+    int side;    /* which facet of the cell; a simplex's side s lies opposite its corner s */
+} BoundaryFacet;
+
+/* Says that a region or patch carries a tag; it may carry several, or none. */
+typedef struct {
+    Index member;
+    int tag;
+    const char *name; /* or NULL */
+} MeshLabel;
+
+/* Read cells and vertices through the functions below: a box has no such arrays. */
+typedef struct {
+    int dim;
+    Shape shape;
+    Index vertex_count;
+    Index cell_count;
+    const Grid *grid; /* NULL unless this is a box */
+
+    double *coordinates;  /* dim for each vertex */
+    Index *cell_vertices; /* the corners of one cell after another */
+    Offset *cell_start;   /* polygons and mixed cells only: cell_count + 1 */
+    uint8_t *cell_shapes; /* mixed cells only */
+    Index *cell_regions;
+    Index *file_cell; /* each cell's position in its file, or NULL if that is its number */
+
+    Index boundary_count;
+    BoundaryFacet *boundary;
+
+    Index region_count;
+    Index patch_count;
+    int region_label_count;
+    int patch_label_count;
+    MeshLabel *region_labels;
+    MeshLabel *patch_labels;
+} Mesh;
+
+Shape mesh_cell_shape(const Mesh *mesh, Index cell);
+
+/* The corners of a cell: a pointer into the mesh, or to `buffer`. */
+const Index *mesh_cell_corners(const Mesh *mesh, Index cell, Index buffer[MAX_CORNERS], int *count);
+
+/* The corners of one facet of a cell, in order round the facet; returns how many. */
+int mesh_facet_corners(const Mesh *mesh, Index cell, int side, Index corners[MAX_FACET_CORNERS]);
+
+/* z is 0 in 2D. */
+void mesh_vertex_position(const Mesh *mesh, Index vertex, double position[3]);
+
+/* In 0 .. region_count - 1. */
+Index mesh_cell_region(const Mesh *mesh, Index cell);
+
+/* Area or volume, never negative; bilinear and trilinear cells are exact. */
+double mesh_cell_measure(const Mesh *mesh, Index cell);
+
+/* Set selected[r] for each region, or patch, with this tag or name, and leave the other flags
+ * alone. An unknown name is an input error that lists the known ones. */
+Status mesh_select_regions(const Mesh *mesh, const char *name, bool *selected, Error *error);
+Status mesh_select_patches(const Mesh *mesh, const char *name, bool *selected, Error *error);
+
+#endif

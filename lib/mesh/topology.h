@@ -1,0 +1,26 @@
+/* Facets and edges, numbered on demand. */
+#ifndef CAIRN_MESH_TOPOLOGY_H
+#define CAIRN_MESH_TOPOLOGY_H
+
+#include "mesh/mesh.h"
+
+/* Where the sides of a cell begin in a list with one entry for each side of each cell. Accepts
+ * cell_count, which gives the length of that list. */
+Offset mesh_side_start(const Mesh *mesh, Index cell);
+
+/* For each side of each cell, the cell across it, or NO_INDEX on the boundary. */
+Status mesh_find_neighbours(Pool *pool, const Mesh *mesh, Index **neighbours, Error *error);
+
+/* The facets or the edges of a mesh. */
+typedef struct {
+    Index count;
+    Index *of_cell; /* those of one cell after another */
+} MeshEntities;
+
+/* A cell's facets are in the order of its sides. */
+Status mesh_number_facets(Pool *pool, const Mesh *mesh, MeshEntities *facets, Error *error);
+
+/* Simplices: a cell's edges are 01 02 12, or 01 02 03 12 13 23. Edges are sorted by vertex pair. */
+Status mesh_number_edges(Pool *pool, const Mesh *mesh, MeshEntities *edges, Error *error);
+
+#endif

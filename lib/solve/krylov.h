@@ -1,0 +1,46 @@
+/* The outer iteration, with the one stopping rule that every method is held to. */
+#ifndef CAIRN_SOLVE_KRYLOV_H
+#define CAIRN_SOLVE_KRYLOV_H
+
+#include "solve/preconditioner.h"
+
+typedef enum { KRYLOV_CG, KRYLOV_FCG, KRYLOV_GMRES, KRYLOV_FGMRES, KRYLOV_NONE } KrylovMethod;
+typedef enum { NORM_RESIDUAL, NORM_PRECONDITIONED } StoppingNorm;
+
+/* The command-line options of the same names. */
+typedef struct {
+    int krylov; /* a KrylovMethod, or SETTING_AUTO */
+    int restart;
+    double rtol;
+    StoppingNorm norm;
+    int max_iterations;
+} KrylovOptions;
+
+extern const Setting krylov_settings[];
+
+typedef enum {
+    OUTCOME_CONVERGED,
+    OUTCOME_LIMITED, /* the recurrence met the tolerance; the true residual is at its floor */
+    OUTCOME_MAX_ITERATIONS,
+    OUTCOME_BREAKDOWN,
+    OUTCOME_NOT_SPD
+} Outcome;
+
+typedef struct {
+    KrylovMethod method;
+    Outcome outcome;
+    const char *reason; /* NULL if converged */
+    int iterations;
+    double factor;   /* the mean reduction per iteration */
+    double *history; /* iterations + 1 values of the stopping norm, relative to the first */
+    double residual;
+    double backward_error;
+    double energy;
+} KrylovResult;
+
+/* Solves the system from a zero start. How the iteration ended is a result, not a failure; the
+ * pool owns its history and reason. */
+Status krylov_solve(Pool *pool, const System *system, const Preconditioner *preconditioner,
+                    const KrylovOptions *options, double *x, KrylovResult *result, Error *error);
+
+#endif

@@ -1,0 +1,60 @@
+/* What every method builds, and how it is described to the method table. */
+#ifndef CAIRN_SOLVE_PRECONDITIONER_H
+#define CAIRN_SOLVE_PRECONDITIONER_H
+
+#include "core/setting.h"
+#include "linalg/operator.h"
+#include "solve/system.h"
+
+enum { MAX_LEVELS = 40 };
+
+typedef struct {
+    Index unknowns;
+    Offset nonzeros;
+} LevelSize;
+
+typedef struct {
+    Operator inverse; /* approximates the inverse of A */
+    Operator product; /* with A, if setup made a faster one than plain CSR; otherwise all zero */
+    bool symmetric;
+    bool linear;
+
+    int level_count; /* finest first; a method that leaves it 0 gets the one level of A */
+    LevelSize levels[MAX_LEVELS];
+    size_t foreign_bytes;     /* held by a dependency, outside the pool */
+    double uncounted_seconds; /* of the setup: starting MPI, copying into hypre's format */
+
+    const char *name;     /* these two are filled in by preconditioner_create, */
+    const char *settings; /* unless the method passed the work on to another */
+} Preconditioner;
+
+typedef struct Method Method;
+
+/* What a method is given to build from. */
+typedef struct {
+    Pool *pool; /* owns the preconditioner */
+    const System *system;
+    const Method *const *methods; /* the table, ending with NULL, to find a coarse solver in */
+    double budget_seconds;        /* if positive, a method that predicts a longer setup declines */
+} Setup;
+
+struct Method {
+    const char *name;
+    const char *summary;
+    const SettingGroup *keys; /* or NULL */
+    size_t settings_size;
+    /* Replaces each "auto" among the settings with what it chose. `preconditioner` starts all
+     * zero. A method that does not suit the system fails with CAIRN_ERROR_INAPPLICABLE. */
+    Status (*create)(const Setup *setup, void *settings, Preconditioner *preconditioner,
+                     Error *error);
+};
+
+/* Reads NAME[:key=value,...] into the method and its settings struct. */
+Status method_parse(Pool *pool, const Method *const *methods, const char *spec,
+                    const Method **method, void **settings, Error *error);
+
+/* Builds the method that NAME[:key=value,...] describes. */
+Status preconditioner_create(const Setup *setup, const char *spec, Preconditioner *preconditioner,
+                             Error *error);
+
+#endif
