@@ -21,6 +21,42 @@ void csr_free(Pool *pool, Csr *matrix) {
     *matrix = (Csr){0};
 }
 
+static Status copy_slices(Pool *pool, const Csr *slices, int count, Csr *matrix, Error *error) {
+    Index first_row[MAX_THREADS + 1] = {0};
+    Offset first_entry[MAX_THREADS + 1] = {0};
+    for (int part = 0; part < count; part++) {
+        first_row[part + 1] = first_row[part] + slices[part].rows;
+        first_entry[part + 1] = first_entry[part] + csr_entries(&slices[part]);
+    }
+    TRY(csr_allocate(pool, first_row[count], slices->columns, first_entry[count], matrix, error));
+    FOR_EACH_PART (part, count) {
+        const Csr *const slice = &slices[part];
+        const size_t entries = (size_t)csr_entries(slice);
+        memcpy(matrix->column + first_entry[part], slice->column, entries * sizeof(Index));
+        memcpy(matrix->value + first_entry[part], slice->value, entries * sizeof(double));
+        for (Index i = 1; i <= slice->rows; i++) {
+            matrix->row_start[first_row[part] + i] = first_entry[part] + slice->row_start[i];
+        }
+    }
+    return CAIRN_OK;
+}
+
+Status csr_stack(Pool *pool, Pool *slice_pool, const Csr *slices, int count, Csr *matrix,
+                 Error *error) {
+    if (count > 1) {
+        return copy_slices(pool, slices, count, matrix, error);
+    }
+    *matrix = slices[0];
+    pool_adopt(pool, slice_pool);
+    RESIZE(pool, matrix->column, csr_entries(matrix));
+    RESIZE(pool, matrix->value, csr_entries(matrix));
+    return CAIRN_OK;
+}
+
+Status csr_copy(Pool *pool, const Csr *matrix, Csr *copy, Error *error) {
+    return copy_slices(pool, matrix, 1, copy, error);
+}
+
 /* Shell's sort: plain insertion for the usual short row, and still quick on a dense one. */
 void csr_sort_row(Index *column, double *value, Offset length) {
     Offset gap = 1;

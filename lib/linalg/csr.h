@@ -24,6 +24,13 @@ Status csr_allocate(Pool *pool, Index rows, Index columns, Offset entries, Csr *
 /* Frees the arrays early. */
 void csr_free(Pool *pool, Csr *matrix);
 
+/* One matrix from slices of its rows. `slice_pool` must own the slices and nothing else: a single
+ * slice is taken over from it instead of copied. */
+Status csr_stack(Pool *pool, Pool *slice_pool, const Csr *slices, int count, Csr *matrix,
+                 Error *error);
+
+Status csr_copy(Pool *pool, const Csr *matrix, Csr *copy, Error *error);
+
 /* Builds a matrix from entries in any order, and adds up those that repeat. */
 Status csr_from_triplets(Pool *pool, Index rows, Index columns, Offset count, const Index *row,
                          const Index *column, const double *value, Csr *matrix, Error *error);

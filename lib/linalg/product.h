@@ -4,10 +4,18 @@
 
 #include "linalg/csr.h"
 
+#include <math.h>
+
 Status csr_product(Pool *pool, const Csr *left, const Csr *right, Csr *product, Error *error);
 
-/* coarse = P' A P. A symmetric A gives an exactly symmetric result, at less cost. Entries that
- * cancel to rounding noise are dropped. */
+/* Whether an entry of a Galerkin product is what rounding left of terms that cancel. Dropping
+ * these keeps a 7-point stencil from growing to 15 points. */
+static inline bool is_rounding_noise(double entry, double row_diagonal, double column_diagonal) {
+    return fabs(entry) <= 4e-15 * MIN(fabs(row_diagonal), fabs(column_diagonal));
+}
+
+/* coarse = P' A P. A symmetric A gives an exactly symmetric result, at less cost and without
+ * rounding noise. */
 Status csr_galerkin(Pool *pool, const Csr *matrix, const Csr *prolongation, bool symmetric,
                     Csr *coarse, Error *error);
 

@@ -10,9 +10,10 @@ typedef struct {
     void (*gather)(void *state, const double *fine, double *coarse);
     /* fine += P coarse */
     void (*spread)(void *state, const double *coarse, double *fine);
+    size_t bytes; /* that either of them reads, besides the vectors */
 } Transfer;
 
-/* Keeps a compact copy of the prolongation P. */
+/* Keeps a compact copy of the prolongation P, with its weights rounded to single precision. */
 Status transfer_from_csr(Pool *pool, const Csr *prolongation, Transfer *transfer, Error *error);
 
 #endif

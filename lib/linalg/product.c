@@ -1,0 +1,205 @@
+/* Gustavson's row-by-row products. The triple product forms one row of P'A at a time and
+ * multiplies it by P at once, so that no intermediate matrix is stored. */
+#include "linalg/product.h"
+
+#include "core/parts.h"
+#include "core/threads.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A sparse row, as a dense one with the list of the columns in use. */
+typedef struct {
+    double *value;
+    bool *in_use;
+    Index *columns;
+    Index count;
+} Accumulator;
+
+static Status accumulator_create(Pool *pool, Index width, Accumulator *row, Error *error) {
+    ALLOCATE_ZEROED(pool, row->value, width);
+    ALLOCATE_ZEROED(pool, row->in_use, width);
+    ALLOCATE(pool, row->columns, (Offset)width + 1);
+    row->count = 0;
+    return CAIRN_OK;
+}
+
+/* Adds a multiple of a matrix row, up to column `last`. Whether a column is new cannot be
+ * predicted, so it is always written, and counted without a branch. */
+static inline void accumulate(Accumulator *sum, double factor, const Csr *matrix, Index row,
+                              Index last) {
+    const Offset end = matrix->row_start[row + 1];
+    for (Offset k = matrix->row_start[row]; k < end && matrix->column[k] <= last; k++) {
+        const Index column = matrix->column[k];
+        sum->columns[sum->count] = column;
+        sum->count += !sum->in_use[column];
+        sum->in_use[column] = true;
+        sum->value[column] += factor * matrix->value[k];
+    }
+}
+
+/* Reads an entry and clears it. */
+static inline double take(const Accumulator *row, Index column) {
+    const double value = row->value[column];
+    row->value[column] = 0;
+    row->in_use[column] = false;
+    return value;
+}
+
+/* left * middle * right, with the rows of each thread in a matrix of their own, unsorted. */
+typedef struct {
+    const Csr *left;
+    const Csr *middle;
+    const Csr *right; /* or NULL */
+    bool lower_only;
+    int parts;
+    Csr slices[MAX_THREADS];
+} ProductJob;
+
+static Status multiply_part(Pool *pool, void *context, int part, Error *error) {
+    ProductJob *const job = context;
+    const Csr left = *job->left;
+    const Csr middle = *job->middle;
+    const bool triple = job->right != NULL;
+    const Csr right = triple ? *job->right : middle;
+    const Range rows = part_range(left.rows, job->parts, part);
+
+    SCRATCH_POOL(scratch);
+    Accumulator created[2];
+    TRY(accumulator_create(&scratch, triple ? middle.columns : 0, &created[0], error));
+    TRY(accumulator_create(&scratch, right.columns, &created[1], error));
+    /* Copies whose address goes nowhere, so that they stay in registers. */
+    Accumulator partial = created[0];
+    Accumulator result = created[1];
+    Csr *const slice = &job->slices[part];
+    Offset capacity = csr_entries(&middle) / job->parts;
+    TRY(csr_allocate(pool, rows.end - rows.begin, right.columns, capacity, slice, error));
+
+    Offset filled = 0;
+    for (Index i = rows.begin; i < rows.end; i++) {
+        for (Offset k = left.row_start[i]; k < left.row_start[i + 1]; k++) {
+            if (triple) {
+                accumulate(&partial, left.value[k], &middle, left.column[k], INDEX_MAX);
+            } else {
+                accumulate(&result, left.value[k], &middle, left.column[k], INDEX_MAX);
+            }
+        }
+        const Index last = job->lower_only ? i : INDEX_MAX;
+        for (Index k = 0; k < partial.count; k++) {
+            accumulate(&result, take(&partial, partial.columns[k]), &right, partial.columns[k],
+                       last);
+        }
+        if (filled + result.count > capacity) {
+            capacity = 2 * capacity + result.count;
+            RESIZE(pool, slice->column, capacity);
+            RESIZE(pool, slice->value, capacity);
+        }
+        for (Index k = 0; k < result.count; k++) {
+            slice->column[filled] = result.columns[k];
+            slice->value[filled++] = take(&result, result.columns[k]);
+        }
+        slice->row_start[i - rows.begin + 1] = filled;
+        partial.count = 0;
+        result.count = 0;
+    }
+    return CAIRN_OK;
+}
+
+/* The product, with unsorted rows. */
+static Status multiply(Pool *pool, ProductJob *job, Csr *product, Error *error) {
+    job->parts = parts_for(csr_entries(job->left));
+    SCRATCH_POOL(scratch);
+    TRY(parts_run(&scratch, job->parts, multiply_part, job, error));
+    return csr_stack(pool, &scratch, job->slices, job->parts, product, error);
+}
+
+static void sort_rows(const Csr *matrix) {
+    PARALLEL_FOR (i, matrix->rows) {
+        const Offset begin = matrix->row_start[i];
+        csr_sort_row(matrix->column + begin, matrix->value + begin,
+                     matrix->row_start[i + 1] - begin);
+    }
+}
+
+Status csr_product(Pool *pool, const Csr *left, const Csr *right, Csr *product, Error *error) {
+    ProductJob job = {.left = left, .middle = right};
+    TRY(multiply(pool, &job, product, error));
+    sort_rows(product);
+    return CAIRN_OK;
+}
+
+/* Compacts the rows to their significant off-diagonal entries. */
+static void split_off_diagonal(const Csr *lower, double *diagonal) {
+    Offset kept = 0;
+    Offset begin = 0;
+    for (Index i = 0; i < lower->rows; i++) {
+        const Offset end = lower->row_start[i + 1];
+        for (Offset k = begin; k < end; k++) {
+            diagonal[i] = lower->column[k] == i ? lower->value[k] : diagonal[i];
+        }
+        for (Offset k = begin; k < end; k++) {
+            const Index j = lower->column[k];
+            if (j != i && !is_rounding_noise(lower->value[k], diagonal[i], diagonal[j])) {
+                lower->column[kept] = j;
+                lower->value[kept++] = lower->value[k];
+            }
+        }
+        lower->row_start[i + 1] = kept;
+        begin = end;
+    }
+}
+
+/* The whole matrix from its unsorted lower triangle. Transposing sorts: once for the upper
+ * triangle, and back again for the lower. */
+static Status mirror(Pool *pool, const Csr *lower, Csr *whole, Error *error) {
+    SCRATCH_POOL(scratch);
+    const Index rows = lower->rows;
+    double *diagonal = NULL;
+    Offset *next = NULL;
+    ALLOCATE_ZEROED(&scratch, diagonal, rows);
+    ALLOCATE(&scratch, next, rows);
+    split_off_diagonal(lower, diagonal);
+    TRY(csr_allocate(pool, rows, rows, 2 * csr_entries(lower) + rows, whole, error));
+    for (Offset k = 0; k < csr_entries(lower); k++) {
+        whole->row_start[lower->column[k] + 1]++;
+    }
+    for (Index i = 0; i < rows; i++) {
+        const Offset middle = whole->row_start[i] + lower->row_start[i + 1] - lower->row_start[i];
+        whole->row_start[i + 1] += middle + 1;
+        whole->column[middle] = i;
+        whole->value[middle] = diagonal[i];
+        next[i] = middle + 1;
+        for (Offset k = lower->row_start[i]; k < lower->row_start[i + 1]; k++) {
+            const Offset slot = next[lower->column[k]]++;
+            whole->column[slot] = i;
+            whole->value[slot] = lower->value[k];
+        }
+    }
+    memcpy(next, whole->row_start, (size_t)rows * sizeof *next);
+    for (Index i = 0; i < rows; i++) {
+        for (Offset k = next[i] + 1; k < whole->row_start[i + 1]; k++) {
+            const Offset slot = next[whole->column[k]]++;
+            whole->column[slot] = i;
+            whole->value[slot] = whole->value[k];
+        }
+    }
+    return CAIRN_OK;
+}
+
+Status csr_galerkin(Pool *pool, const Csr *matrix, const Csr *prolongation, bool symmetric,
+                    Csr *coarse, Error *error) {
+    SCRATCH_POOL(scratch);
+    Csr restriction;
+    TRY(csr_transpose(&scratch, prolongation, &restriction, error));
+    ProductJob job = {
+        .left = &restriction, .middle = matrix, .right = prolongation, .lower_only = symmetric};
+    if (!symmetric) {
+        TRY(multiply(pool, &job, coarse, error));
+        sort_rows(coarse);
+        return CAIRN_OK;
+    }
+    Csr lower;
+    TRY(multiply(&scratch, &job, &lower, error));
+    csr_free(&scratch, &restriction);
+    return mirror(pool, &lower, coarse, error);
+}
