@@ -10,15 +10,19 @@ enum { MAX_BLOCK_SIZE = 10 };
 
 /* Vectors start at the first row of the block. */
 typedef struct {
-    const char *storage;
-    const void *state;
-    size_t bytes; /* that one sweep reads from the storage */
     /* x = (D + L)^-1 b and r = b - A x; b may be r. */
     void (*forward)(const void *state, const double *b, double *x, double *r);
     /* x = (D + U)^-1 (b - L x); b may be the workspace. */
     void (*backward)(const void *state, const double *b, double *x, double *work);
     /* y = A x, and returns x . y. */
     double (*multiply)(const void *state, const double *x, double *y);
+} KernelFunctions;
+
+typedef struct {
+    const KernelFunctions *call;
+    const void *state;
+    const char *storage;
+    size_t bytes; /* that one sweep reads from the storage */
 } Kernel;
 
 /* The rows and columns that a kernel takes. */

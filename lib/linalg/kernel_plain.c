@@ -102,6 +102,7 @@ Status kernel_create_plain(Pool *pool, const KernelSource *source, Kernel *kerne
                 "Gauss-Seidel needs an invertible diagonal, and row %d has a zero pivot",
                 source->range.begin + first + 1);
     }
-    *kernel = (Kernel){"plain", plain, pool->bytes - bytes_before, forward, backward, multiply};
+    static const KernelFunctions functions = {forward, backward, multiply};
+    *kernel = (Kernel){&functions, plain, "plain", pool->bytes - bytes_before};
     return CAIRN_OK;
 }

@@ -227,7 +227,8 @@ Status kernel_create_stencil(Pool *pool, const KernelSource *source, Kernel *ker
     Stencil *stencil = NULL;
     ALLOCATE(&bands, stencil, 1);
     *stencil = draft;
-    *kernel = (Kernel){"stencil", stencil, bands.bytes, forward, backward, multiply};
+    static const KernelFunctions functions = {forward, backward, multiply};
+    *kernel = (Kernel){&functions, stencil, "stencil", bands.bytes};
     pool_adopt(pool, &bands);
     return CAIRN_OK;
 }

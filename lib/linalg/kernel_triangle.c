@@ -235,7 +235,7 @@ Status kernel_create_triangle(Pool *pool, const KernelSource *source, Kernel *ke
     RESIZE(pool, triangle->lower, triangle->block_count * area);
     const size_t bytes =
         pool->bytes - bytes_before - (size_t)(triangle->block_rows * area) * sizeof(double);
-    *kernel =
-        (Kernel){size == 1 ? "triangle" : "block", triangle, bytes, forward, backward, multiply};
+    static const KernelFunctions functions = {forward, backward, multiply};
+    *kernel = (Kernel){&functions, triangle, size == 1 ? "triangle" : "block", bytes};
     return CAIRN_OK;
 }

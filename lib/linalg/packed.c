@@ -137,11 +137,11 @@ void packed_forward(const Packed *packed, const double *b, double *x, double *r)
     FOR_EACH_PART (part, packed->parts) {
         const Kernel *const kernel = &packed->kernels[part];
         const Index first = packed->ranges[part].begin;
-        kernel->forward(kernel->state, b + first, x + first, r + first);
+        kernel->call->forward(kernel->state, b + first, x + first, r + first);
     }
     if (seam->count > 0) {
         seam_pull(seam, x);
-        seam->kernel.forward(seam->kernel.state, seam->rhs, seam->solution, seam->residual);
+        seam->kernel.call->forward(seam->kernel.state, seam->rhs, seam->solution, seam->residual);
         seam_write(seam, seam->solution, x);
         seam_write(seam, seam->residual, r);
         seam_push(seam, -1, r);
@@ -154,7 +154,7 @@ void packed_backward(const Packed *packed, const double *b, double *x, double *w
         seam_read(seam, b, seam->rhs);
         seam_read(seam, x, seam->solution);
         seam_pull(seam, x);
-        seam->kernel.backward(seam->kernel.state, seam->rhs, seam->solution, seam->rhs);
+        seam->kernel.call->backward(seam->kernel.state, seam->rhs, seam->solution, seam->rhs);
         if (b != work) {
             vector_copy(packed->size, b, work);
             b = work;
@@ -164,7 +164,7 @@ void packed_backward(const Packed *packed, const double *b, double *x, double *w
     FOR_EACH_PART (part, packed->parts) {
         const Kernel *const kernel = &packed->kernels[part];
         const Index first = packed->ranges[part].begin;
-        kernel->backward(kernel->state, b + first, x + first, work + first);
+        kernel->call->backward(kernel->state, b + first, x + first, work + first);
     }
     seam_write(seam, seam->solution, x);
 }
@@ -174,13 +174,13 @@ double packed_multiply(const Packed *packed, const double *x, double *y) {
     FOR_EACH_PART (part, packed->parts) {
         const Kernel *const kernel = &packed->kernels[part];
         const Index first = packed->ranges[part].begin;
-        partial[part] = kernel->multiply(kernel->state, x + first, y + first);
+        partial[part] = kernel->call->multiply(kernel->state, x + first, y + first);
     }
     double energy = sum_of_parts(partial, packed->parts);
     const Seam *const seam = &packed->seam;
     if (seam->count > 0) {
         seam_read(seam, x, seam->solution);
-        seam->kernel.multiply(seam->kernel.state, seam->solution, seam->rhs);
+        seam->kernel.call->multiply(seam->kernel.state, seam->solution, seam->rhs);
         csr_multiply(&seam->coupling, x, seam->residual);
         for (Index s = 0; s < seam->count; s++) {
             /* The kernels have counted the seam's diagonal, which this replaces. */

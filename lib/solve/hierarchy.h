@@ -11,13 +11,14 @@ typedef enum { CYCLE_V, CYCLE_W, CYCLE_F } CycleShape;
 /* The keys that all multilevel methods share. A method may decide those that are still "auto"
  * before it starts its hierarchy, which decides the rest. */
 typedef struct {
-    int cycle;       /* a CycleShape */
-    int smoother;    /* a SmootherKind, for the finest level; block kinds turn to points below it */
-    int sweeps;      /* on each side of the coarse correction, on the finest level */
-    double growth;   /* the sweeps are multiplied by this on each level down */
-    int levels;      /* at most; 2 gives a two-level method */
-    int coarse_size; /* coarsening stops at this many unknowns or fewer */
-    const char *coarse; /* the method for the coarsest level */
+    int cycle;    /* a CycleShape */
+    int smoother; /* a SmootherKind */
+    int sweeps;
+    int coarse_sweeps;
+    double growth;
+    int levels;
+    int coarse_size;
+    const char *coarse;
 } CycleSettings;
 
 extern const Setting cycle_keys[];
@@ -39,6 +40,7 @@ typedef struct {
     int count; /* finest first; the last has the coarse solver instead of transfer and smoother */
     Level levels[MAX_LEVELS];
     System coarsest; /* what a coarsening looks at to make the next level */
+    bool stalled;    /* set by an algebraic coarsening that can go no further */
     Preconditioner coarse_solver;
     Pool coarsest_pool; /* owns the coarsest matrix, which is dropped once it has been packed */
 } Hierarchy;
@@ -58,6 +60,11 @@ Status hierarchy_start(const Setup *setup, CycleSettings *settings, Hierarchy **
 bool hierarchy_wants_more(const Hierarchy *hierarchy);
 
 Status hierarchy_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error);
+
+/* Adds a level whose transfer is made already. The hierarchy takes over `coarse_pool`, which must
+ * own the arrays of `coarse`. */
+Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool *coarse_pool,
+                           const Csr *coarse, int block_size, Error *error);
 
 /* Builds the coarse solver, and fills in all of the preconditioner but its `inverse`. */
 Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error);

@@ -1,0 +1,160 @@
+#include "solve/hierarchy.h"
+
+#include "linalg/product.h"
+#include "solve/coarse_null_space.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { DEFAULT_COARSE_SIZE = 400, LARGEST_DIRECT_SOLVE = 3000, MOST_SWEEPS = 4096 };
+
+#define FIELD(name) offsetof(CycleSettings, name)
+
+const Setting cycle_keys[] = {
+    {"cycle", SETTING_CHOICE, FIELD(cycle), "auto", "the shape of the cycle", "v|w|f", 0, 0},
+    {"smoother", SETTING_CHOICE, FIELD(smoother), "auto",
+     "gs sweeps forward before and backward after, sgs both ways on each side; blocks are DG cells",
+     SMOOTHER_NAMES, 0, 0},
+    {"sweeps", SETTING_INTEGER, FIELD(sweeps), "auto",
+     "on each side of the coarse correction; the degree of chebyshev", "N", 1, MOST_SWEEPS},
+    {"coarse-sweeps", SETTING_INTEGER, FIELD(coarse_sweeps), "auto",
+     "the sweeps on the second level, if not sweeps times growth", "N", 1, MOST_SWEEPS},
+    {"growth", SETTING_REAL, FIELD(growth), "auto",
+     "multiplies the sweeps on each level down; 2 gives the variable V-cycle", "X", 1, 16},
+    {"levels", SETTING_INTEGER, FIELD(levels), "auto",
+     "the most levels; 2 gives a two-level method", "N", 1, MAX_LEVELS},
+    {"coarse-size", SETTING_INTEGER, FIELD(coarse_size), "auto",
+     "coarsening stops at this many unknowns", "N", 0, INDEX_MAX},
+    {"coarse", SETTING_TEXT, FIELD(coarse), "auto",
+     "the method for the coarsest level, in [brackets] if it has commas", "PC", 0, 0},
+    {0},
+};
+
+static void decide(int *setting, int choice) {
+    if (*setting == SETTING_AUTO) {
+        *setting = choice;
+    }
+}
+
+static void decide_settings(const System *system, CycleSettings *settings) {
+    decide(&settings->cycle, CYCLE_V);
+    decide(&settings->smoother, system->block_size > 1 ? SMOOTHER_BLOCK_GS : SMOOTHER_GS);
+    decide(&settings->sweeps, 1);
+    if (settings->growth == SETTING_AUTO) {
+        settings->growth = 1;
+    }
+    /* Whoever counts the levels means to get them, however small the problem. */
+    decide(&settings->coarse_size, settings->levels == SETTING_AUTO ? DEFAULT_COARSE_SIZE : 1);
+}
+
+static int sweeps_on_level(const CycleSettings *settings, int level) {
+    const bool from_second = level > 0 && settings->coarse_sweeps != SETTING_AUTO;
+    const double sweeps = (from_second ? settings->coarse_sweeps : settings->sweeps) *
+                          pow(settings->growth, level - from_second);
+    return (int)lround(MIN(sweeps, MOST_SWEEPS));
+}
+
+static void release_coarsest(void *hierarchy) {
+    pool_release(&((Hierarchy *)hierarchy)->coarsest_pool);
+}
+
+Status hierarchy_start(const Setup *setup, CycleSettings *settings, Hierarchy **hierarchy,
+                       Error *error) {
+    decide_settings(setup->system, settings);
+    ALLOCATE(setup->pool, *hierarchy, 1);
+    const Csr *const matrix = &setup->system->matrix;
+    **hierarchy = (Hierarchy){
+        .setup = *setup,
+        .settings = settings,
+        .count = 1,
+        .levels = {{.size = matrix->rows, .nonzeros = csr_entries(matrix)}},
+        .coarsest = *setup->system,
+    };
+    return pool_defer(setup->pool, release_coarsest, *hierarchy, error);
+}
+
+bool hierarchy_wants_more(const Hierarchy *hierarchy) {
+    const CycleSettings *const settings = hierarchy->settings;
+    return hierarchy->count < (settings->levels == SETTING_AUTO ? MAX_LEVELS : settings->levels) &&
+           hierarchy->coarsest.matrix.rows > settings->coarse_size;
+}
+
+Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool *coarse_pool,
+                           const Csr *coarse, int block_size, Error *error) {
+    REQUIRE(hierarchy->count < MAX_LEVELS, CAIRN_ERROR_FAILED, "more than %d levels", MAX_LEVELS);
+    Pool *const pool = hierarchy->setup.pool;
+    Level *const fine = &hierarchy->levels[hierarchy->count - 1];
+    fine->transfer = *transfer;
+    fine->sweeps = sweeps_on_level(hierarchy->settings, hierarchy->count - 1);
+    TRY(smoother_create(pool, &hierarchy->coarsest, hierarchy->settings->smoother, &fine->smoother,
+                        error));
+    ALLOCATE(pool, fine->residual, fine->size);
+
+    System next = {
+        .matrix = *coarse, .symmetric = hierarchy->coarsest.symmetric, .block_size = block_size};
+    TRY(coarse_null_space_find(coarse_pool, &hierarchy->coarsest, transfer, &next, error));
+    pool_release(&hierarchy->coarsest_pool);
+    pool_adopt(&hierarchy->coarsest_pool, coarse_pool);
+    hierarchy->coarsest = next;
+
+    Level *const added = &hierarchy->levels[hierarchy->count++];
+    *added = (Level){.size = coarse->rows, .nonzeros = csr_entries(coarse)};
+    ALLOCATE(pool, added->rhs, added->size);
+    ALLOCATE(pool, added->solution, added->size);
+    return CAIRN_OK;
+}
+
+Status hierarchy_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error) {
+    SCRATCH_POOL(coarse_pool);
+    Csr coarse;
+    if (coarsening->matrix.row_start != NULL) {
+        TRY(csr_copy(&coarse_pool, &coarsening->matrix, &coarse, error));
+    } else {
+        TRY(csr_galerkin(&coarse_pool, &hierarchy->coarsest.matrix, &coarsening->prolongation,
+                         hierarchy->coarsest.symmetric, &coarse, error));
+    }
+    Transfer transfer;
+    TRY(transfer_from_csr(hierarchy->setup.pool, &coarsening->prolongation, &transfer, error));
+    return hierarchy_add_level(hierarchy, &transfer, &coarse_pool, &coarse,
+                               MAX(1, coarsening->block_size), error);
+}
+
+/* A level that is large only because the coarsening ran out goes on by aggregation. */
+static const char *choose_coarse_solver(const Hierarchy *hierarchy) {
+    const char *const chosen = hierarchy->settings->coarse;
+    if (chosen != NULL && strcmp(chosen, "auto") != 0) {
+        return chosen;
+    }
+    if (hierarchy_wants_more(hierarchy) && hierarchy->coarsest.matrix.rows > LARGEST_DIRECT_SOLVE) {
+        return hierarchy->stalled ? "sgs" : "amg";
+    }
+    return hierarchy->coarsest.symmetric ? "cholmod" : "lu";
+}
+
+Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error) {
+    pool_adopt(hierarchy->setup.pool, &hierarchy->coarsest_pool);
+    Setup coarse_setup = hierarchy->setup;
+    coarse_setup.system = &hierarchy->coarsest;
+    Preconditioner *const coarse = &hierarchy->coarse_solver;
+    if (preconditioner_create(&coarse_setup, choose_coarse_solver(hierarchy), coarse, error)) {
+        return error_prefix(error, "on the coarsest level");
+    }
+    hierarchy->settings->coarse = coarse->settings;
+
+    const bool multilevel = hierarchy->count > 1;
+    preconditioner->product = multilevel ? hierarchy->levels[0].smoother.product : coarse->product;
+    preconditioner->symmetric = coarse->symmetric && hierarchy->coarsest.symmetric;
+    preconditioner->linear = coarse->linear;
+    preconditioner->foreign_bytes += coarse->foreign_bytes;
+    preconditioner->uncounted_seconds += coarse->uncounted_seconds;
+    int count = 0;
+    for (; count < hierarchy->count - 1; count++) {
+        const Level *const level = &hierarchy->levels[count];
+        preconditioner->levels[count] = (LevelSize){level->size, level->nonzeros};
+    }
+    for (int level = 0; level < coarse->level_count && count < MAX_LEVELS; level++) {
+        preconditioner->levels[count++] = coarse->levels[level];
+    }
+    preconditioner->level_count = count;
+    return CAIRN_OK;
+}

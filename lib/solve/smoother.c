@@ -1,0 +1,124 @@
+#include "solve/smoother.h"
+
+#include "linalg/packed.h"
+#include "linalg/vector.h"
+
+#include <math.h>
+
+typedef struct {
+    Packed matrix;
+    bool symmetrised; /* Gauss-Seidel: each sweep goes forward and back */
+    bool accelerated; /* Chebyshev rather than Jacobi */
+    double *step;     /* workspace */
+    double *scaling;  /* Jacobi and Chebyshev: S, with the eigenvalues of S A in (0, 1] */
+} SmootherState;
+
+static double multiply_dot(void *state, const double *x, double *y) {
+    return packed_multiply(&((const SmootherState *)state)->matrix, x, y);
+}
+
+static void multiply(void *state, const double *x, double *y) {
+    multiply_dot(state, x, y);
+}
+
+static void find_residual(const Packed *matrix, const double *b, const double *x, double *r) {
+    packed_multiply(matrix, x, r);
+    vector_combine(matrix->size, 1, b, -1, r);
+}
+
+/* A forward sweep from any x, given its residual, which is kept up to date. */
+static void sweep_forward(const SmootherState *smoother, double *x, double *r) {
+    packed_forward(&smoother->matrix, r, smoother->step, r);
+    vector_combine(smoother->matrix.size, 1, smoother->step, 1, x);
+}
+
+static void gauss_seidel_before(void *state, int sweeps, const double *b, double *x, double *r) {
+    const SmootherState *const smoother = state;
+    for (int sweep = 0; sweep < sweeps; sweep++) {
+        if (sweep == 0) {
+            packed_forward(&smoother->matrix, b, x, r);
+        } else {
+            sweep_forward(smoother, x, r);
+        }
+        if (smoother->symmetrised) {
+            packed_backward(&smoother->matrix, b, x, r);
+            find_residual(&smoother->matrix, b, x, r);
+        }
+    }
+}
+
+static void gauss_seidel_after(void *state, int sweeps, const double *b, double *x, double *r) {
+    const SmootherState *const smoother = state;
+    for (int sweep = 0; sweep < sweeps; sweep++) {
+        if (smoother->symmetrised) {
+            find_residual(&smoother->matrix, b, x, r);
+            sweep_forward(smoother, x, r);
+        }
+        packed_backward(&smoother->matrix, b, x, r);
+    }
+}
+
+/* Step k of Jacobi's iteration, or of Lottes's Chebyshev iteration of the fourth kind, which needs
+ * no lower eigenvalue bound. */
+static void polynomial_step(const SmootherState *smoother, int k, const double *r, double *x) {
+    const double momentum = smoother->accelerated ? (2.0 * k - 1) / (2.0 * k + 3) : 0;
+    const double gain = smoother->accelerated ? (8.0 * k + 4) / (2.0 * k + 3) : 4.0 / 3;
+    double *const step = smoother->step;
+    PARALLEL_FOR (i, smoother->matrix.size) {
+        step[i] = gain * smoother->scaling[i] * r[i] + (k > 0 ? momentum * step[i] : 0);
+        x[i] += step[i];
+    }
+}
+
+static void polynomial_before(void *state, int sweeps, const double *b, double *x, double *r) {
+    const SmootherState *const smoother = state;
+    vector_zero(smoother->matrix.size, x);
+    for (int k = 0; k < sweeps; k++) {
+        polynomial_step(smoother, k, k == 0 ? b : r, x);
+        find_residual(&smoother->matrix, b, x, r);
+    }
+}
+
+static void polynomial_after(void *state, int sweeps, const double *b, double *x, double *r) {
+    const SmootherState *const smoother = state;
+    for (int k = 0; k < sweeps; k++) {
+        find_residual(&smoother->matrix, b, x, r);
+        polynomial_step(smoother, k, r, x);
+    }
+}
+
+/* The l1 scaling of Baker, Falgout, Kolev and Yang: a bound that needs no eigenvalue estimate. */
+static void find_scaling(const Csr *matrix, double *scaling) {
+    PARALLEL_FOR (i, matrix->rows) {
+        double sum = 0;
+        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+            sum += fabs(matrix->value[k]);
+        }
+        scaling[i] = copysign(1 / sum, csr_entry(matrix, i, i));
+    }
+}
+
+Status smoother_create(Pool *pool, const System *system, SmootherKind kind, Smoother *smoother,
+                       Error *error) {
+    const bool polynomial = kind == SMOOTHER_JACOBI || kind == SMOOTHER_CHEBYSHEV;
+    const bool by_points = kind == SMOOTHER_GS || kind == SMOOTHER_SGS;
+    const Index size = system->matrix.rows;
+    SmootherState *state = NULL;
+    ALLOCATE_ZEROED(pool, state, 1);
+    state->symmetrised = kind == SMOOTHER_SGS || kind == SMOOTHER_BLOCK_SGS;
+    state->accelerated = kind == SMOOTHER_CHEBYSHEV;
+    TRY(packed_create(pool, &system->matrix, system->symmetric, by_points ? 1 : system->block_size,
+                      &state->matrix, error));
+    ALLOCATE(pool, state->step, size);
+    if (polynomial) {
+        ALLOCATE(pool, state->scaling, size);
+        find_scaling(&system->matrix, state->scaling);
+    }
+    *smoother = (Smoother){
+        .state = state,
+        .before = polynomial ? polynomial_before : gauss_seidel_before,
+        .after = polynomial ? polynomial_after : gauss_seidel_after,
+        .product = {.size = size, .state = state, .apply = multiply, .apply_dot = multiply_dot},
+    };
+    return CAIRN_OK;
+}
