@@ -156,6 +156,14 @@ double csr_entry(const Csr *matrix, Index row, Index column) {
     return 0;
 }
 
+double csr_row_magnitude(const Csr *matrix, Index row) {
+    double sum = 0;
+    for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
+        sum += fabs(matrix->value[k]);
+    }
+    return sum;
+}
+
 bool csr_is_symmetric(const Csr *matrix, double tolerance) {
     if (matrix->rows != matrix->columns) {
         return false;

@@ -43,6 +43,9 @@ Status csr_transpose(Pool *pool, const Csr *matrix, Csr *transpose, Error *error
 /* The entry, or 0 if it is not stored. */
 double csr_entry(const Csr *matrix, Index row, Index column);
 
+/* The sum of the absolute values in a row. */
+double csr_row_magnitude(const Csr *matrix, Index row);
+
 /* Whether the matrix is square with |a_ij - a_ji| <= tolerance * sqrt|a_ii a_jj| throughout. */
 bool csr_is_symmetric(const Csr *matrix, double tolerance);
 

@@ -90,11 +90,7 @@ static void polynomial_after(void *state, int sweeps, const double *b, double *x
 /* The l1 scaling of Baker, Falgout, Kolev and Yang: a bound that needs no eigenvalue estimate. */
 static void find_scaling(const Csr *matrix, double *scaling) {
     PARALLEL_FOR (i, matrix->rows) {
-        double sum = 0;
-        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
-            sum += fabs(matrix->value[k]);
-        }
-        scaling[i] = copysign(1 / sum, csr_entry(matrix, i, i));
+        scaling[i] = copysign(1 / csr_row_magnitude(matrix, i), csr_entry(matrix, i, i));
     }
 }
 

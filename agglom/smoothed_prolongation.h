@@ -1,0 +1,26 @@
+/* Prolongations from aggregates: P = S P0, where P0 is 1 on each aggregate. */
+#ifndef CAIRN_AGGLOM_SMOOTHED_PROLONGATION_H
+#define CAIRN_AGGLOM_SMOOTHED_PROLONGATION_H
+
+#include "agglom/aggregation.h"
+
+typedef enum {
+    SMOOTHING_NONE,     /* S = I */
+    SMOOTHING_UNSCALED, /* S = I - 2 A / |A|, in the maximum norm, as Dobrev has it */
+    SMOOTHING_SCALED,   /* S = I - 2 D^-1 A / |D^-1 A|, which suits jumps better */
+    SMOOTHING_FILTERED  /* a damped Jacobi step along the strong links alone: the sparsest */
+} Smoothing;
+
+#define SMOOTHING_NAMES "none|unscaled|scaled|filtered"
+
+typedef struct {
+    Smoothing smoothing;
+    const Strength *strength; /* for the filtered form */
+    double damping;           /* likewise; 2/3 is the classical choice */
+    double truncation; /* drops weights below this share of their row's largest; row sums stay */
+} ProlongationRule;
+
+Status smoothed_prolongation(Pool *pool, const Csr *matrix, const Aggregates *aggregates,
+                             const ProlongationRule *rule, Csr *prolongation, Error *error);
+
+#endif
