@@ -1,0 +1,28 @@
+/* Geometric coarsening: to a simpler space on the same mesh, down the mesh levels, and on a box
+ * below its own size. */
+#ifndef CAIRN_SOLVE_GEOMETRIC_H
+#define CAIRN_SOLVE_GEOMETRIC_H
+
+#include "solve/hierarchy.h"
+
+typedef enum { VIA_CONTINUOUS, VIA_CONSTANTS, VIA_SPLIT } Via;
+typedef enum { DEGREE_LINEAR, DEGREE_SAME } CoarseDegree;
+typedef enum { OPERATORS_GALERKIN, OPERATORS_ASSEMBLED } CoarseOperators;
+
+typedef struct {
+    int via;    /* a Via */
+    int degree; /* a CoarseDegree */
+    CoarseOperators operators;
+    bool below_mesh;
+} GeometricSettings;
+
+extern const Setting geometric_keys[];
+
+/* Adds the levels that stay on the finest mesh: from DG, quadratic or nonconforming elements to
+ * the nodal linear ones. A bare matrix gets none. */
+Status geometric_simplify(Hierarchy *hierarchy, GeometricSettings *settings, Error *error);
+
+/* Adds those levels and all below them. */
+Status geometric_coarsen(Hierarchy *hierarchy, GeometricSettings *settings, Error *error);
+
+#endif

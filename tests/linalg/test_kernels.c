@@ -1,0 +1,126 @@
+#include "linalg/packed.h"
+#include "linalg/random_matrices.h"
+#include "linalg/vector.h"
+#include "support/testing.h"
+
+static const Index offsets[] = {1, 17, 90, 16, 18, 73, 74, 89, 91, 106, 107, 108, 72};
+
+/* The three results of a kernel for one input, and the energy, one after another. */
+static double *run_kernel(Pool *pool, Error *error, const Kernel *kernel, Index rows) {
+    Random random = {3};
+    const double *const b = seeded_vector(pool, &random, rows);
+    double *const results = seeded_vector(pool, &random, 4 * rows + 1);
+    kernel->call->forward(kernel->state, b, results, results + rows);
+    kernel->call->backward(kernel->state, b, results + 2 * rows, NEW_ARRAY(double, rows));
+    results[4 * rows] = kernel->call->multiply(kernel->state, b, results + 3 * rows) / rows;
+    return results;
+}
+
+static void assert_matches_plain(Pool *pool, Error *error, const KernelSource *source,
+                                 const Kernel *kernel) {
+    const Index rows = source->range.end - source->range.begin;
+    Kernel plain;
+    assert_ok(kernel_create_plain(pool, source, &plain, error));
+    assert_between(relative_gap(4 * rows + 1, run_kernel(pool, error, kernel, rows),
+                                run_kernel(pool, error, &plain, rows)),
+                   0, 1e-13);
+}
+
+TEST(stencils_match_the_plain_kernel) {
+    Random random = {1};
+    for (int bands = 1; bands <= COUNT_OF(offsets); bands++) {
+        /* The shortest range has no row whose neighbours all exist. */
+        for (Index rows = 170; rows < 2000; rows *= 7) {
+            const Csr matrix = seeded_banded(pool, &random, rows + 20, offsets, bands, 0);
+            const KernelSource source = {&matrix, {9, rows + 9}, 1, NULL};
+            Kernel kernel;
+            assert_ok(kernel_create_stencil(pool, &source, &kernel, error));
+            assert_non_null(kernel.state);
+            assert_matches_plain(pool, error, &source, &kernel);
+        }
+    }
+}
+
+TEST(a_stencil_finds_a_band_that_its_sample_missed) {
+    Random random = {2};
+    const Index rare[] = {1, 40, 9997};
+    const Csr matrix = seeded_banded(pool, &random, 10000, rare, COUNT_OF(rare), 0);
+    const KernelSource source = {&matrix, {0, matrix.rows}, 1, NULL};
+    Kernel kernel;
+    assert_ok(kernel_create_stencil(pool, &source, &kernel, error));
+    assert_matches_plain(pool, error, &source, &kernel);
+}
+
+TEST(triangles_match_the_plain_kernel_at_every_block_size) {
+    Random random = {4};
+    const Csr matrix = seeded_banded(pool, &random, 600, offsets, 4, 30);
+    const int sizes[] = {1, 3, 4, 6, 10};
+    for (int k = 0; k < COUNT_OF(sizes); k++) {
+        const KernelSource source = {&matrix, {60, 540}, sizes[k], NULL};
+        Kernel kernel;
+        assert_ok(kernel_create_triangle(pool, &source, &kernel, error));
+        assert_matches_plain(pool, error, &source, &kernel);
+    }
+}
+
+/* For any order of the rows, Gauss-Seidel leaves a true residual, its two sweeps are adjoint, and
+ * the solution is a fixed point. */
+static void check_sweeps(Pool *pool, Error *error, const Csr *matrix, const Packed *packed) {
+    Random random = {6};
+    const Index rows = matrix->rows;
+    const double *const u = seeded_vector(pool, &random, rows);
+    double *const b = NEW_ARRAY(double, rows);
+    double *const x = NEW_ARRAY(double, rows);
+    double *const r = NEW_ARRAY(double, rows);
+    csr_multiply(matrix, u, b);
+    assert_close(packed_multiply(packed, u, x), vector_dot(rows, u, b), 1e-12);
+    assert_between(relative_gap(rows, x, b), 0, 1e-14);
+
+    packed_forward(packed, b, x, r);
+    const double forward_product = vector_dot(rows, u, x);
+    csr_multiply_add(matrix, x, r);
+    assert_between(relative_gap(rows, r, b), 0, 1e-14);
+    vector_zero(rows, x);
+    packed_backward(packed, u, x, r);
+    assert_close(vector_dot(rows, b, x), forward_product, 1e-12);
+
+    vector_copy(rows, u, x);
+    packed_backward(packed, b, x, r);
+    assert_between(relative_gap(rows, x, u), 0, 1e-13);
+}
+
+TEST(threaded_sweeps_are_exact_gauss_seidel) {
+    Random random = {7};
+    const char *const storages[] = {"stencil", "triangle", "block"};
+    for (int kind = 0; kind < COUNT_OF(storages); kind++) {
+        const Csr matrix = seeded_banded(pool, &random, 25000, offsets, 3, 20 * kind);
+        for (int threads = 1; threads <= 3; threads++) {
+            omp_set_num_threads(threads);
+            Packed packed;
+            assert_ok(packed_create(pool, &matrix, true, kind == 2 ? 4 : 1, &packed, error));
+            assert_int_equal(packed.parts, threads);
+            assert_string_equal(packed.kernels[0].storage, storages[kind]);
+            check_sweeps(pool, error, &matrix, &packed);
+        }
+    }
+}
+
+TEST(a_negative_diagonal_is_not_definite) {
+    Random random = {8};
+    const Csr matrix = seeded_banded(pool, &random, 40, offsets, 1, 0);
+    matrix.value[0] = -1;
+    Packed packed;
+    assert_fails(packed_create(pool, &matrix, true, 1, &packed, error), CAIRN_ERROR_NOT_SPD, "-1");
+    assert_fails(packed_create(pool, &matrix, true, 4, &packed, error), CAIRN_ERROR_NOT_SPD, "-1");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(stencils_match_the_plain_kernel),
+        cmocka_unit_test(a_stencil_finds_a_band_that_its_sample_missed),
+        cmocka_unit_test(triangles_match_the_plain_kernel_at_every_block_size),
+        cmocka_unit_test(threaded_sweeps_are_exact_gauss_seidel),
+        cmocka_unit_test(a_negative_diagonal_is_not_definite),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
