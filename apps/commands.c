@@ -1,0 +1,5 @@
+#include "command.h"
+
+const Command *const command_table[] = {
+    NULL,
+};

@@ -1,0 +1,5 @@
+#include "api/methods.h"
+
+const Method *const method_table[] = {
+    NULL,
+};

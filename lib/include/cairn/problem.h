@@ -1,0 +1,64 @@
+/* A problem is assembled once, and then serves any number of runs. */
+#ifndef CAIRN_PROBLEM_H
+#define CAIRN_PROBLEM_H
+
+#include <cairn/options.h>
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct CairnProblem CairnProblem;
+
+/* Reads or builds the mesh or matrix that the options name, and assembles the system. They may be
+ * the options of any task that takes a problem. */
+CAIRN_EXPORT CairnStatus cairn_problem_create(const CairnOptions *options, CairnProblem **problem,
+                                              CairnError *error);
+
+/* A square matrix in compressed rows, numbered from 0, with both triangles stored. The entries of
+ * a row may come in any order, and those that repeat are added. */
+typedef struct {
+    int32_t rows;
+    const int64_t *row_start; /* rows + 1 */
+    const int32_t *column;
+    const double *value;
+} CairnCsr;
+
+/* A bare system. A NULL right-hand side stands for ones. */
+CAIRN_EXPORT CairnStatus cairn_problem_from_csr(const CairnCsr *matrix, const double *rhs,
+                                                CairnProblem **problem, CairnError *error);
+
+/* A mesh of triangles, quadrilaterals, tetrahedra or hexahedra, numbered from 0, with the corners
+ * in VTK order. Options refer to regions and boundaries by their tags. */
+typedef struct {
+    int dim;
+    int32_t vertex_count;
+    const double *coordinates; /* dim for each vertex */
+    int cell_corners;          /* 3 or 4 in 2D, 4 or 8 in 3D */
+    int32_t cell_count;
+    const int32_t *cells;  /* cell_corners for each cell */
+    const int *cell_tags;  /* or NULL: every cell has tag 1 */
+    int32_t facet_count;   /* of tagged boundary facets; may be 0 */
+    const int32_t *facets; /* 2 corners for each in 2D, 3 or 4 in 3D */
+    const int *facet_tags;
+} CairnMeshArrays;
+
+/* As cairn_problem_create, with this mesh in place of "mesh", "box" or "problem". */
+CAIRN_EXPORT CairnStatus cairn_problem_from_mesh(const CairnMeshArrays *mesh,
+                                                 const CairnOptions *options,
+                                                 CairnProblem **problem, CairnError *error);
+
+CAIRN_EXPORT void cairn_problem_destroy(CairnProblem **problem);
+
+/* The assembled system, which the problem owns. Its rows are the unknowns; on a mesh their order
+ * is Cairn's own. */
+CAIRN_EXPORT CairnCsr cairn_problem_matrix(const CairnProblem *problem);
+CAIRN_EXPORT const double *cairn_problem_rhs(const CairnProblem *problem);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

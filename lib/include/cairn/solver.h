@@ -1,0 +1,39 @@
+/* One setup that serves many solves, or a caller's own iteration. */
+#ifndef CAIRN_SOLVER_H
+#define CAIRN_SOLVER_H
+
+#include <cairn/problem.h>
+#include <cairn/record.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct CairnSolver CairnSolver;
+
+/* Builds the method "pc" of options from cairn_solve_options. The problem must outlive the solver;
+ * the options need not. */
+CAIRN_EXPORT CairnStatus cairn_solver_create(const CairnProblem *problem,
+                                             const CairnOptions *options, CairnSolver **solver,
+                                             CairnError *error);
+
+CAIRN_EXPORT void cairn_solver_destroy(CairnSolver **solver);
+
+/* Solves A x = rhs from a zero start and appends a record, which tells how the iteration ended. A
+ * NULL right-hand side stands for the problem's own. */
+CAIRN_EXPORT CairnStatus cairn_solver_solve(CairnSolver *solver, const double *rhs, double *x,
+                                            CairnRecords *records, CairnError *error);
+
+/* Applies the preconditioner once: z approximates the solution of A z = r. They do not overlap. */
+CAIRN_EXPORT void cairn_solver_apply(CairnSolver *solver, const double *r, double *z);
+
+/* Conjugate gradients need a preconditioner that is both; one that is not linear needs a flexible
+ * method. */
+CAIRN_EXPORT bool cairn_solver_is_symmetric(const CairnSolver *solver);
+CAIRN_EXPORT bool cairn_solver_is_linear(const CairnSolver *solver);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

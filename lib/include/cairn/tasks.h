@@ -1,0 +1,49 @@
+/* The work of the subcommands of the same names. Each task has a function that creates its
+ * options. A method that does not apply, fails or does not converge is a result and no error: the
+ * `status` and `reason` of its record say what happened. */
+#ifndef CAIRN_TASKS_H
+#define CAIRN_TASKS_H
+
+#include <cairn/problem.h>
+#include <cairn/record.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Runs one method and appends one record. If it solved the problem, the solution goes to the file
+ * "out", if that is set. `x` is NULL, or receives the last iterate. */
+CAIRN_EXPORT CairnStatus cairn_solve_options(CairnOptions **options, CairnError *error);
+CAIRN_EXPORT CairnStatus cairn_solve(const CairnProblem *problem, const CairnOptions *options,
+                                     double *x, CairnRecords *records, CairnError *error);
+
+/* Races each "pc", or every method, and appends a record for each, the fastest first. */
+CAIRN_EXPORT CairnStatus cairn_compare_options(CairnOptions **options, CairnError *error);
+CAIRN_EXPORT CairnStatus cairn_compare(const CairnProblem *problem, const CairnOptions *options,
+                                       CairnRecords *records, CairnError *error);
+
+/* Appends a record with the extreme eigenvalues of the preconditioned matrix, for each "pc". */
+CAIRN_EXPORT CairnStatus cairn_spectrum_options(CairnOptions **options, CairnError *error);
+CAIRN_EXPORT CairnStatus cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
+                                        CairnRecords *records, CairnError *error);
+
+/* Solves on each level of "refine", given as A..B, and appends records with errors and orders. */
+CAIRN_EXPORT CairnStatus cairn_converge_options(CairnOptions **options, CairnError *error);
+CAIRN_EXPORT CairnStatus cairn_converge(const CairnOptions *options, CairnRecords *records,
+                                        CairnError *error);
+
+/* Appends a record of what a mesh or matrix file holds. */
+CAIRN_EXPORT CairnStatus cairn_info_options(CairnOptions **options, CairnError *error);
+CAIRN_EXPORT CairnStatus cairn_info(const char *path, const CairnOptions *options,
+                                    CairnRecords *records, CairnError *error);
+
+/* Writes the system to the Matrix Market files "out-matrix" and "out-rhs", and appends a record. */
+CAIRN_EXPORT CairnStatus cairn_export_options(CairnOptions **options, CairnError *error);
+CAIRN_EXPORT CairnStatus cairn_export(const CairnProblem *problem, const CairnOptions *options,
+                                      CairnRecords *records, CairnError *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
