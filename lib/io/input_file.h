@@ -1,0 +1,22 @@
+/* Loads a whole file or pipe: inflated if it is gzipped, as UTF-8 if it is UTF-16, and without a
+ * byte-order mark. Every reader starts here. */
+#ifndef CAIRN_IO_INPUT_FILE_H
+#define CAIRN_IO_INPUT_FILE_H
+
+#include "core/pool.h"
+
+/* The most that a file, or an array inside one, may hold once inflated. */
+#define MAX_INPUT_BYTES ((Offset)32 << 30)
+
+typedef struct {
+    const char *path; /* borrowed */
+    char *bytes;      /* followed by a zero byte */
+    Offset size;
+} InputFile;
+
+Status input_file_load(Pool *pool, const char *path, InputFile *file, Error *error);
+
+/* The same for a file that must be text: a zero byte is refused, and every line ends in LF. */
+Status input_file_load_text(Pool *pool, const char *path, InputFile *file, Error *error);
+
+#endif

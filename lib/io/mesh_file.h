@@ -1,0 +1,24 @@
+/* Reads a mesh from a file in any format of docs/formats.md, chosen by content. */
+#ifndef CAIRN_IO_MESH_FILE_H
+#define CAIRN_IO_MESH_FILE_H
+
+#include "core/text.h"
+#include "io/input_file.h"
+#include "mesh/mesh.h"
+
+/* What there is to tell the user about a file that was read. */
+typedef struct {
+    const char *format; /* such as "Gmsh 4.1" */
+    TextList notes;     /* lower case, with no final full stop */
+} MeshFileReport;
+
+/* `region_array` names the VTK cell array that holds the regions; with NULL the usual names are
+ * tried. `report` may be NULL. */
+Status mesh_file_read(Pool *pool, const char *path, const char *region_array, Mesh *mesh,
+                      MeshFileReport *report, Error *error);
+
+/* The same for a file that is already loaded. */
+Status mesh_file_parse(Pool *pool, const InputFile *file, const char *region_array, Mesh *mesh,
+                       MeshFileReport *report, Error *error);
+
+#endif
