@@ -1,5 +1,9 @@
 #include "api/methods.h"
 
+#include "baseline/boomeramg.h"
+#include "baseline/direct.h"
+#include "solve/one_level.h"
+
 const Method *const method_table[] = {
-    NULL,
+    &method_jacobi, &method_sgs, &method_none, &method_boomeramg, &method_cholmod, &method_lu, NULL,
 };

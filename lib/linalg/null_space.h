@@ -2,7 +2,7 @@
 #ifndef CAIRN_LINALG_NULL_SPACE_H
 #define CAIRN_LINALG_NULL_SPACE_H
 
-#include "linalg/csr.h"
+#include "linalg/operator.h"
 
 /* Unit vectors with disjoint supports, which the matrix and its transpose both annihilate. All
  * zero means that the matrix is regular. */
@@ -17,5 +17,17 @@ typedef struct {
  * rounding. A NULL candidate stands for the constants. */
 Status null_space_find(Pool *pool, const Csr *matrix, const double *candidate,
                        NullSpace *null_space, Error *error);
+
+/* Removes the null vectors from x, and leaves what it had of each in `amounts`. */
+void null_space_project(const NullSpace *null_space, double *x, double *amounts);
+
+/* Replaces the operator by Q Op Q, where Q removes the null vectors. */
+Status null_space_confine(Pool *pool, const NullSpace *null_space, Operator *op, Error *error);
+
+/* A regular matrix with the same solutions for compatible right-hand sides: one diagonal entry is
+ * raised for each null vector, which pins that unknown to zero. A matrix that is regular already
+ * is borrowed. */
+Status null_space_pin(Pool *pool, const NullSpace *null_space, const Csr *matrix, Csr *pinned,
+                      Error *error);
 
 #endif

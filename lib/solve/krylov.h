@@ -5,6 +5,8 @@
 #include "solve/preconditioner.h"
 
 typedef enum { KRYLOV_CG, KRYLOV_FCG, KRYLOV_GMRES, KRYLOV_FGMRES, KRYLOV_NONE } KrylovMethod;
+#define KRYLOV_NAMES "cg|fcg|gmres|fgmres|none"
+
 typedef enum { NORM_RESIDUAL, NORM_PRECONDITIONED } StoppingNorm;
 
 /* The command-line options of the same names. */
@@ -14,6 +16,7 @@ typedef struct {
     double rtol;
     StoppingNorm norm;
     int max_iterations;
+    double limit_seconds; /* not an option: if positive, the iteration gives up after this long */
 } KrylovOptions;
 
 extern const Setting krylov_settings[];
@@ -26,6 +29,12 @@ typedef enum {
     OUTCOME_NOT_SPD
 } Outcome;
 
+/* p = z + beta p, then x += alpha p. */
+typedef struct {
+    double alpha;
+    double beta;
+} ConjugateStep;
+
 typedef struct {
     KrylovMethod method;
     Outcome outcome;
@@ -36,10 +45,13 @@ typedef struct {
     double residual;
     double backward_error;
     double energy;
+    double last_ratio; /* of the last two values of the history */
+    int step_count;    /* of plain CG, up to its first restart */
+    ConjugateStep *steps;
 } KrylovResult;
 
-/* Solves the system from a zero start. How the iteration ended is a result, not a failure; the
- * pool owns its history and reason. */
+/* Solves the system from zero, or from the method's own start. How the iteration ended is a
+ * result, not a failure; the pool owns its arrays and reason. */
 Status krylov_solve(Pool *pool, const System *system, const Preconditioner *preconditioner,
                     const KrylovOptions *options, double *x, KrylovResult *result, Error *error);
 

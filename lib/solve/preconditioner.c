@@ -81,6 +81,14 @@ static Status format_spec(Pool *pool, const Method *method, const void *settings
     return CAIRN_OK;
 }
 
+static void add_advice(const System *system, Error *error) {
+    const char *const advice = system_definiteness_advice(system);
+    if (strstr(error->message, advice) == NULL) {
+        const Error cause = *error;
+        error_set(error, cause.status, "%s%s", cause.message, advice);
+    }
+}
+
 Status preconditioner_create(const Setup *setup, const char *spec, Preconditioner *preconditioner,
                              Error *error) {
     const Method *method = NULL;
@@ -92,6 +100,9 @@ Status preconditioner_create(const Setup *setup, const char *spec, Preconditione
     if (status != CAIRN_OK || preconditioner->name == NULL) {
         preconditioner->name = method->name;
         TRY(format_spec(setup->pool, method, settings, &preconditioner->settings, error));
+    }
+    if (status == CAIRN_ERROR_NOT_SPD) {
+        add_advice(setup->system, error);
     }
     if (preconditioner->level_count == 0) {
         const Csr *const matrix = &setup->system->matrix;

@@ -21,4 +21,7 @@ Status system_from_space(Pool *pool, const Space *space, System *system, Error *
 Status system_from_matrix(Pool *pool, const Csr *matrix, const double *rhs, System *system,
                           Error *error);
 
+/* What to try if the matrix is not positive definite, to follow a message; may be empty. */
+const char *system_definiteness_advice(const System *system);
+
 #endif

@@ -1,0 +1,9 @@
+#ifndef CAIRN_BASELINE_BOOMERAMG_H
+#define CAIRN_BASELINE_BOOMERAMG_H
+
+#include "solve/preconditioner.h"
+
+/* One cycle of hypre's BoomerAMG. */
+extern const Method method_boomeramg;
+
+#endif

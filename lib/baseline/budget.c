@@ -1,0 +1,91 @@
+#include "baseline/budget.h"
+
+#include <cblas.h>
+#include <omp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Rough rates of one core. They only have to tell seconds from minutes. */
+static const double flops_per_second = 2.5e10;
+static const double factor_bytes_per_second = 5e8;
+static const double entries_analysed_per_second = 3e6;
+
+/* Less than this is not worth a look at the system's files. */
+static const double small_bytes = 1e8;
+
+/* CHOLMOD asks for this many OpenMP threads, whatever the caller has set. */
+enum { SUITESPARSE_THREADS = 4 };
+
+/* The number after `label` at the start of a line, or 0. */
+static double read_figure(const char *path, const char *label) {
+    FILE *const file = fopen(path, "r");
+    if (file == NULL) {
+        return 0;
+    }
+    char line[256];
+    double figure = 0;
+    while (figure == 0 && fgets(line, sizeof line, file) != NULL) {
+        if (strncmp(line, label, strlen(label)) == 0) {
+            figure = (double)strtoull(line + strlen(label), NULL, 10);
+        }
+    }
+    fclose(file);
+    return figure;
+}
+
+static double available_bytes(void) {
+    double bytes = 1024 * read_figure("/proc/meminfo", "MemAvailable:");
+    if (bytes == 0) {
+        bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    }
+    const double container = read_figure("/sys/fs/cgroup/memory.max", "");
+    const double used = read_figure("/sys/fs/cgroup/memory.stat", "anon ");
+    return container > 0 ? MIN(bytes, container - used) : bytes;
+}
+
+static Status check_seconds(const Setup *setup, double seconds, Error *error) {
+    REQUIRE(setup->budget_seconds <= 0 || seconds <= setup->budget_seconds,
+            CAIRN_ERROR_INAPPLICABLE, "the factorisation would take too long: %.2g s or more",
+            seconds);
+    return CAIRN_OK;
+}
+
+Status budget_check_size(const Setup *setup, Error *error) {
+    const System *const system = setup->system;
+    double seconds = (double)csr_entries(&system->matrix) / entries_analysed_per_second;
+    if (system->space != NULL && system->space->mesh->dim == 3) {
+        /* Nested dissection of a cube takes several times n^2 operations. */
+        const double size = (double)system->matrix.rows / system->block_size;
+        seconds += size * size / flops_per_second / omp_get_max_threads();
+    }
+    return check_seconds(setup, seconds, error);
+}
+
+Status budget_check_cost(const Setup *setup, double flops, double bytes, Error *error) {
+    if (bytes > small_bytes) {
+        const double available = available_bytes();
+        REQUIRE(bytes <= available, CAIRN_ERROR_INAPPLICABLE,
+                "it would need about %.1f GB of memory, and %.1f GB are free", bytes / 1e9,
+                available / 1e9);
+    }
+    const double seconds =
+        flops / flops_per_second / omp_get_max_threads() + bytes / factor_bytes_per_second;
+    return flops > 0 ? check_seconds(setup, seconds, error) : CAIRN_OK;
+}
+
+ThreadState budget_hold_threads(void) {
+    const ThreadState state = {openblas_get_num_threads(), omp_get_max_active_levels()};
+    const int threads = omp_get_max_threads();
+    openblas_set_num_threads(threads);
+    if (threads < SUITESPARSE_THREADS) {
+        omp_set_max_active_levels(0);
+    }
+    return state;
+}
+
+void budget_restore_threads(ThreadState state) {
+    openblas_set_num_threads(state.blas_threads);
+    omp_set_max_active_levels(state.active_levels);
+}

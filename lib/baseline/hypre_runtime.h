@@ -1,0 +1,14 @@
+/* Starting MPI and hypre, which belong to the whole process. */
+#ifndef CAIRN_BASELINE_HYPRE_RUNTIME_H
+#define CAIRN_BASELINE_HYPRE_RUNTIME_H
+
+#include "core/status.h"
+
+/* Starts both on first use, unless the host program has started MPI. What it starts, it ends when
+ * the process exits. */
+Status hypre_runtime_start(Error *error);
+
+/* Fails if hypre's sticky error flag is set, and clears it. */
+Status hypre_runtime_check(const char *task, Error *error);
+
+#endif

@@ -1,0 +1,215 @@
+#include "linalg/null_space.h"
+
+#include "linalg/vector.h"
+
+#include <math.h>
+
+/* A sum counts as zero below this fraction of the sum of its terms' magnitudes. */
+static const double cancelled = 1e-13;
+
+static Index find_root(Index *parent, Index i) {
+    while (parent[i] != i) {
+        parent[i] = parent[parent[i]];
+        i = parent[i];
+    }
+    return i;
+}
+
+/* Labels each unknown with the first one of its connected component. */
+static void label_components(const Csr *matrix, Index *root) {
+    for (Index i = 0; i < matrix->rows; i++) {
+        root[i] = i;
+    }
+    for (Index i = 0; i < matrix->rows; i++) {
+        Index own = find_root(root, i);
+        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+            if (matrix->value[k] != 0) {
+                const Index other = find_root(root, matrix->column[k]);
+                root[MAX(own, other)] = MIN(own, other);
+                own = MIN(own, other);
+            }
+        }
+    }
+    for (Index i = 0; i < matrix->rows; i++) {
+        root[i] = root[root[i]];
+    }
+}
+
+static double entry_of(const double *candidate, Index i) {
+    return candidate != NULL ? candidate[i] : 1;
+}
+
+/* Marks the components on which the matrix or its transpose does not annihilate the candidate. */
+static Status mark_regular(const Csr *matrix, const double *candidate, const Index *root,
+                           bool *regular, Error *error) {
+    SCRATCH_POOL(scratch);
+    struct {
+        double sum;
+        double magnitude;
+    } *columns = NULL;
+    ALLOCATE_ZEROED(&scratch, columns, matrix->rows);
+    for (Index i = 0; i < matrix->rows; i++) {
+        if (regular[root[i]]) {
+            continue;
+        }
+        double sum = 0;
+        double magnitude = 0;
+        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+            const Index j = matrix->column[k];
+            sum += matrix->value[k] * entry_of(candidate, j);
+            magnitude += fabs(matrix->value[k] * entry_of(candidate, j));
+            columns[j].sum += matrix->value[k] * entry_of(candidate, i);
+            columns[j].magnitude += fabs(matrix->value[k] * entry_of(candidate, i));
+        }
+        regular[root[i]] = fabs(sum) > cancelled * magnitude;
+    }
+    for (Index j = 0; j < matrix->rows; j++) {
+        if (!regular[root[j]]) {
+            regular[root[j]] = fabs(columns[j].sum) > cancelled * columns[j].magnitude;
+        }
+    }
+    return CAIRN_OK;
+}
+
+Status null_space_find(Pool *pool, const Csr *matrix, const double *candidate,
+                       NullSpace *null_space, Error *error) {
+    SCRATCH_POOL(scratch);
+    const Index size = matrix->rows;
+    Index *root = NULL;
+    bool *regular = NULL;
+    double *square = NULL;
+    ALLOCATE(&scratch, root, size);
+    ALLOCATE_ZEROED(&scratch, regular, size);
+    ALLOCATE_ZEROED(&scratch, square, size);
+    label_components(matrix, root);
+    TRY(mark_regular(matrix, candidate, root, regular, error));
+
+    bool singular = false;
+    for (Index i = 0; i < size; i++) {
+        if (!regular[root[i]] && entry_of(candidate, i) != 0) {
+            square[root[i]] += entry_of(candidate, i) * entry_of(candidate, i);
+            singular = true;
+        }
+    }
+    *null_space = (NullSpace){0};
+    if (!singular) {
+        return CAIRN_OK;
+    }
+    null_space->size = size;
+    ALLOCATE(pool, null_space->vector_of, size);
+    ALLOCATE_ZEROED(pool, null_space->entry, size);
+    for (Index i = 0; i < size; i++) {
+        null_space->vector_of[i] = NO_INDEX;
+        if (square[root[i]] > 0) {
+            null_space->vector_of[i] =
+                root[i] == i ? null_space->count++ : null_space->vector_of[root[i]];
+            null_space->entry[i] = entry_of(candidate, i) / sqrt(square[root[i]]);
+        }
+    }
+    return CAIRN_OK;
+}
+
+void null_space_project(const NullSpace *null_space, double *x, double *amounts) {
+    if (null_space->count == 1) {
+        amounts[0] = vector_dot(null_space->size, null_space->entry, x);
+        vector_combine(null_space->size, -amounts[0], null_space->entry, 1, x);
+        return;
+    }
+    for (Index v = 0; v < null_space->count; v++) {
+        amounts[v] = 0;
+    }
+    for (Index i = 0; i < null_space->size; i++) {
+        if (null_space->vector_of[i] != NO_INDEX) {
+            amounts[null_space->vector_of[i]] += null_space->entry[i] * x[i];
+        }
+    }
+    for (Index i = 0; i < null_space->size; i++) {
+        if (null_space->vector_of[i] != NO_INDEX) {
+            x[i] -= amounts[null_space->vector_of[i]] * null_space->entry[i];
+        }
+    }
+}
+
+typedef struct {
+    NullSpace null_space;
+    Operator inner;
+    double *input;
+    double *amounts;
+} Confined;
+
+static void apply_confined(void *state, const double *x, double *y) {
+    const Confined *const confined = state;
+    vector_copy(confined->inner.size, x, confined->input);
+    null_space_project(&confined->null_space, confined->input, confined->amounts);
+    operator_apply(&confined->inner, confined->input, y);
+    null_space_project(&confined->null_space, y, confined->amounts);
+}
+
+Status null_space_confine(Pool *pool, const NullSpace *null_space, Operator *op, Error *error) {
+    if (null_space->count == 0 || op->apply == NULL || op->apply == apply_confined) {
+        return CAIRN_OK;
+    }
+    Confined *confined = NULL;
+    ALLOCATE(pool, confined, 1);
+    *confined = (Confined){.null_space = *null_space, .inner = *op};
+    ALLOCATE(pool, confined->input, op->size);
+    ALLOCATE(pool, confined->amounts, null_space->count);
+    *op = (Operator){.size = op->size, .state = confined, .apply = apply_confined};
+    return CAIRN_OK;
+}
+
+/* Copies a row with `shift` added on the diagonal, where a zero row may have no entry yet. */
+static void copy_shifted_row(const Csr *matrix, Index row, double shift, const Csr *copy) {
+    const Offset start = copy->row_start[row];
+    Offset end = start;
+    for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++, end++) {
+        copy->column[end] = matrix->column[k];
+        copy->value[end] = matrix->value[k];
+        if (matrix->column[k] == row) {
+            copy->value[end] += shift;
+            shift = 0;
+        }
+    }
+    if (shift != 0) {
+        copy->column[end] = row;
+        copy->value[end++] = shift;
+        csr_sort_row(copy->column + start, copy->value + start, end - start);
+    }
+    copy->row_start[row + 1] = end;
+}
+
+Status null_space_pin(Pool *pool, const NullSpace *null_space, const Csr *matrix, Csr *pinned,
+                      Error *error) {
+    if (null_space->count == 0) {
+        *pinned = *matrix;
+        return CAIRN_OK;
+    }
+    SCRATCH_POOL(scratch);
+    struct {
+        Index row;
+        double weight;
+    } *pins = NULL;
+    ALLOCATE_ZEROED(&scratch, pins, null_space->count);
+    /* A pin in soft material would leave the stiff parts all but floating. */
+    for (Index i = 0; i < matrix->rows; i++) {
+        const Index v = null_space->vector_of[i];
+        if (v != NO_INDEX && null_space->entry[i] != 0) {
+            const double weight = csr_row_magnitude(matrix, i);
+            if (weight >= pins[v].weight) {
+                pins[v].row = i;
+                pins[v].weight = weight;
+            }
+        }
+    }
+    TRY(csr_allocate(pool, matrix->rows, matrix->columns, csr_entries(matrix) + null_space->count,
+                     pinned, error));
+    for (Index i = 0; i < matrix->rows; i++) {
+        const Index v = null_space->vector_of[i];
+        double shift = 0;
+        if (v != NO_INDEX && pins[v].row == i) {
+            shift = pins[v].weight > 0 ? pins[v].weight / 2 : 1;
+        }
+        copy_shifted_row(matrix, i, shift, pinned);
+    }
+    return CAIRN_OK;
+}

@@ -1,0 +1,131 @@
+#include "solve/iteration.h"
+
+#include "core/timer.h"
+#include "linalg/vector.h"
+
+#include <math.h>
+
+/* A norm that has grown by this much leaves no digit to recover. */
+static const double diverged = 1e20;
+
+static KrylovMethod pick_method(const System *system, const Preconditioner *preconditioner,
+                                StoppingNorm norm) {
+    if (preconditioner->one_pass) {
+        return KRYLOV_NONE;
+    }
+    if (system->symmetric && preconditioner->symmetric) {
+        return preconditioner->linear ? KRYLOV_CG : KRYLOV_FCG;
+    }
+    return preconditioner->linear || norm == NORM_PRECONDITIONED ? KRYLOV_GMRES : KRYLOV_FGMRES;
+}
+
+static Status check_method(const System *system, const Preconditioner *preconditioner,
+                           const KrylovOptions *options, Error *error) {
+    const bool conjugate = options->krylov == KRYLOV_CG || options->krylov == KRYLOV_FCG;
+    REQUIRE(!conjugate || system->symmetric, CAIRN_ERROR_INAPPLICABLE,
+            "CG needs a symmetric matrix, and this one is nonsymmetric; use --krylov gmres");
+    REQUIRE(options->krylov != KRYLOV_CG || preconditioner->symmetric, CAIRN_ERROR_INAPPLICABLE,
+            "plain CG needs a symmetric preconditioner, and this one is nonsymmetric; "
+            "use --krylov fcg or fgmres");
+    REQUIRE(options->krylov != KRYLOV_FGMRES || options->norm == NORM_RESIDUAL,
+            CAIRN_ERROR_INAPPLICABLE,
+            "FGMRES has no preconditioned norm; use --norm residual or --krylov gmres");
+    return CAIRN_OK;
+}
+
+Status iteration_create(Pool *pool, const System *system, const Preconditioner *preconditioner,
+                        const KrylovOptions *options, Iteration *iteration, Error *error) {
+    *iteration = (Iteration){
+        .options = *options, .matrix = preconditioner->product, .inverse = preconditioner->inverse};
+    if (options->krylov == SETTING_AUTO || preconditioner->one_pass) {
+        iteration->options.krylov = pick_method(system, preconditioner, options->norm);
+    }
+    TRY(check_method(system, preconditioner, &iteration->options, error));
+    if (iteration->matrix.apply == NULL) {
+        TRY(operator_from_csr(pool, &system->matrix, &iteration->matrix, error));
+    }
+    TRY(null_space_confine(pool, &system->null_space, &iteration->matrix, error));
+    TRY(null_space_confine(pool, &system->null_space, &iteration->inverse, error));
+    iteration->deadline = options->limit_seconds > 0 ? timer_now() + options->limit_seconds : 0;
+
+    const KrylovMethod method = iteration->options.krylov;
+    ALLOCATE(pool, iteration->residual, system->matrix.rows);
+    for (int i = 0; i < (method == KRYLOV_FCG ? 3 : 2); i++) {
+        ALLOCATE(pool, iteration->work[i], system->matrix.rows);
+    }
+    if (method == KRYLOV_GMRES || method == KRYLOV_FGMRES) {
+        return gmres_allocate(pool, iteration, error);
+    }
+    iteration->inner_product =
+        method != KRYLOV_NONE || (system->symmetric && preconditioner->symmetric);
+    return CAIRN_OK;
+}
+
+static Stop judge(const Iteration *iteration, double norm) {
+    if (!isfinite(norm)) {
+        return STOP_BREAKDOWN;
+    }
+    if (norm <= iteration->options.rtol * iteration->reference) {
+        return STOP_TOLERANCE;
+    }
+    if (norm > diverged * iteration->reference) {
+        return STOP_DIVERGED;
+    }
+    if (iteration->count >= iteration->options.max_iterations) {
+        return STOP_MAX_ITERATIONS;
+    }
+    const bool late = iteration->deadline > 0 && timer_now() > iteration->deadline;
+    return late ? STOP_BUDGET : STOP_NOT_YET;
+}
+
+Stop iteration_begin(Iteration *iteration, double norm) {
+    if (iteration->reference == 0) {
+        iteration->reference = norm;
+    }
+    return iteration->reference > 0 ? judge(iteration, norm) : STOP_BREAKDOWN;
+}
+
+Stop iteration_step(Iteration *iteration, double norm) {
+    iteration->count++;
+    if (iteration->history != NULL) {
+        iteration->history[iteration->count] = norm / iteration->reference;
+    }
+    return judge(iteration, norm);
+}
+
+/* Under the preconditioned norm, B r is left in the first work vector. */
+double iteration_norm(const Iteration *iteration, const double *residual) {
+    const Operator *const inverse = &iteration->inverse;
+    if (iteration->options.norm == NORM_RESIDUAL) {
+        return sqrt(operator_dot(inverse, residual, residual));
+    }
+    double *const z = iteration->work[0];
+    const double product = operator_apply_dot(inverse, residual, z);
+    return sqrt(iteration->inner_product ? fabs(product) : operator_dot(inverse, z, z));
+}
+
+/* x += B (b - A x) */
+static Stop run_plain(Iteration *iteration, double *x) {
+    const Index size = iteration->matrix.size;
+    double *const r = iteration->residual;
+    double *const z = iteration->work[0];
+    double *const image = iteration->work[1];
+    Stop stop = iteration_begin(iteration, iteration_norm(iteration, r));
+    while (stop == STOP_NOT_YET) {
+        if (iteration->options.norm == NORM_RESIDUAL) {
+            operator_apply(&iteration->inverse, r, z);
+        }
+        operator_apply(&iteration->matrix, z, image);
+        vector_combine(size, 1, z, 1, x);
+        vector_combine(size, -1, image, 1, r);
+        stop = iteration_step(iteration, iteration_norm(iteration, r));
+    }
+    return stop;
+}
+
+Stop iteration_run(Iteration *iteration, double *x) {
+    if (iteration->options.krylov == KRYLOV_NONE) {
+        return run_plain(iteration, x);
+    }
+    return iteration->arnoldi != NULL ? gmres_run(iteration, x) : cg_run(iteration, x);
+}

@@ -1,0 +1,103 @@
+#include "solve/residual.h"
+
+#include "core/threads.h"
+#include "linalg/vector.h"
+
+#include <math.h>
+
+/* The imbalance, as a fraction of the gross load on a body, that is put down to the quadrature of
+ * a balanced source, or to the digits of a file. */
+static const double quadrature_imbalance = 1e-3;
+static const double rounding_imbalance = 1e-6;
+
+static Status balance(const System *system, double *b, Error *error) {
+    SCRATCH_POOL(scratch);
+    const NullSpace *const null_space = &system->null_space;
+    double *gross = NULL;
+    double *net = NULL;
+    ALLOCATE_ZEROED(&scratch, gross, null_space->count);
+    ALLOCATE(&scratch, net, null_space->count);
+    for (Index i = 0; i < null_space->size; i++) {
+        if (null_space->vector_of[i] != NO_INDEX) {
+            gross[null_space->vector_of[i]] += fabs(null_space->entry[i] * b[i]);
+        }
+    }
+    const double noise = 1e-14 * sqrt(vector_dot(null_space->size, b, b));
+    null_space_project(null_space, b, net);
+    const bool assembled = system->space != NULL;
+    const double allowed = assembled ? quadrature_imbalance : rounding_imbalance;
+    for (Index v = 0; v < null_space->count; v++) {
+        REQUIRE(fabs(net[v]) <= allowed * gross[v] + noise, CAIRN_ERROR_INPUT,
+                "the matrix is singular and the source is incompatible: on floating body %d of %d "
+                "the net load is %.3g%% of the gross, and must be zero; %s",
+                v + 1, null_space->count, 100 * fabs(net[v]) / gross[v],
+                assembled ? "balance --source and --neumann, or add --dirichlet or --rho"
+                          : "give a right-hand side that sums to zero there");
+    }
+    return CAIRN_OK;
+}
+
+Status rhs_prepare(Pool *pool, const System *system, Rhs *rhs, Error *error) {
+    const Index size = system->matrix.rows;
+    const double *const b = system->rhs;
+    *rhs = (Rhs){.values = b, .scale = 1, .norm = size > 0 ? sqrt(vector_dot(size, b, b)) : 0};
+    if (rhs->norm > 1e-20 && rhs->norm < 1e20 && system->null_space.count == 0) {
+        return CAIRN_OK;
+    }
+    double largest = 0;
+    for (Index i = 0; i < size; i++) {
+        REQUIRE(isfinite(b[i]), CAIRN_ERROR_INPUT, "entry %d of the right-hand side is not finite",
+                i + 1);
+        largest = MAX(largest, fabs(b[i]));
+    }
+    if (largest == 0) {
+        return CAIRN_OK;
+    }
+    double *values = NULL;
+    ALLOCATE(pool, values, size);
+    rhs->scale = ldexp(1, ilogb(largest));
+    for (Index i = 0; i < size; i++) {
+        values[i] = b[i] / rhs->scale;
+    }
+    TRY(balance(system, values, error));
+    rhs->values = values;
+    rhs->norm = sqrt(vector_dot(size, values, values));
+    return CAIRN_OK;
+}
+
+/* The three norms are left squared. */
+VECTORISED static TrueResidual recompute_rows(const Csr *matrix, Range range, const double *b,
+                                              const double *x, double *restrict r) {
+    TrueResidual sums = {0};
+    for (Index i = range.begin; i < range.end; i++) {
+        double residual = b[i];
+        double magnitude = fabs(b[i]);
+        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+            const double term = matrix->value[k] * x[matrix->column[k]];
+            residual -= term;
+            magnitude += fabs(term);
+        }
+        sums.norm += residual * residual;
+        sums.drift += (residual - r[i]) * (residual - r[i]);
+        sums.magnitude += magnitude * magnitude;
+        sums.energy += b[i] * x[i];
+        r[i] = residual;
+    }
+    return sums;
+}
+
+TrueResidual residual_recompute(const Csr *matrix, const double *b, const double *x, double *r) {
+    const int parts = parts_for(matrix->rows);
+    TrueResidual partial[MAX_THREADS];
+    FOR_EACH_PART (part, parts) {
+        partial[part] = recompute_rows(matrix, part_range(matrix->rows, parts, part), b, x, r);
+    }
+    TrueResidual sums = {0};
+    for (int part = 0; part < parts; part++) {
+        sums.norm += partial[part].norm;
+        sums.drift += partial[part].drift;
+        sums.magnitude += partial[part].magnitude;
+        sums.energy += partial[part].energy;
+    }
+    return (TrueResidual){sqrt(sums.norm), sqrt(sums.drift), sqrt(sums.magnitude), sums.energy};
+}

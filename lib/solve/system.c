@@ -1,0 +1,25 @@
+#include "solve/system.h"
+
+/* Another program's assembly may leave the two triangles a few roundings apart. */
+static const double symmetry_tolerance = 1e-13;
+
+Status system_from_matrix(Pool *pool, const Csr *matrix, const double *rhs, System *system,
+                          Error *error) {
+    REQUIRE(matrix->rows == matrix->columns, CAIRN_ERROR_INPUT,
+            "the matrix is %d x %d, but a system needs a square one", matrix->rows,
+            matrix->columns);
+    *system = (System){
+        .matrix = *matrix,
+        .rhs = rhs,
+        .symmetric = csr_is_symmetric(matrix, symmetry_tolerance),
+        .block_size = 1,
+    };
+    return null_space_find(pool, matrix, NULL, &system->null_space, error);
+}
+
+const char *system_definiteness_advice(const System *system) {
+    if (system->space == NULL || system->space->problem->dg.penalty == SETTING_AUTO) {
+        return "";
+    }
+    return "; the penalty is probably too small: raise --penalty, or use --penalty auto";
+}
