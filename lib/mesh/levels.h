@@ -3,14 +3,13 @@
 #define CAIRN_MESH_LEVELS_H
 
 #include "linalg/csr.h"
-#include "mesh/mesh.h"
-
-typedef enum { REFINEMENT_RED, REFINEMENT_BISECTION } Refinement;
+#include "mesh/refine.h"
 
 /* meshes[0] is the mesh as given. Regions and patches keep their numbers on every level. */
 typedef struct {
     int count;
     Mesh *meshes;
+    Index **vertex_parents; /* for each level but 0 and the boxes; see mesh_refine */
 } MeshLevels;
 
 /* The levels borrow the arrays of `coarse`. A box stays a box under red refinement. */
@@ -19,6 +18,10 @@ Status mesh_levels_create(Pool *pool, const Mesh *coarse, int refinements, Refin
 
 /* The cell of level - 1 that holds this cell of `level`. */
 Index mesh_levels_parent(const MeshLevels *levels, int level, Index cell);
+
+/* The vertices of level - 1 whose mean this vertex of `level` is, ascending; returns how many. */
+int mesh_levels_vertex_parents(const MeshLevels *levels, int level, Index vertex,
+                               Index parents[MAX_CORNERS]);
 
 /* Linear or multilinear interpolation from all vertices of level - 1 to all those of `level`. */
 Status mesh_levels_interpolation(Pool *pool, const MeshLevels *levels, int level,

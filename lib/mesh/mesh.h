@@ -3,20 +3,7 @@
 #define CAIRN_MESH_MESH_H
 
 #include "core/pool.h"
-
-/* Corners are in VTK order. Simplices may have either orientation. */
-typedef enum {
-    SHAPE_TRIANGLE,
-    SHAPE_QUADRILATERAL,
-    SHAPE_POLYGON,
-    SHAPE_TETRAHEDRON,
-    SHAPE_HEXAHEDRON,
-    SHAPE_PRISM,
-    SHAPE_PYRAMID,
-    SHAPE_MIXED
-} Shape;
-
-enum { MAX_CORNERS = 8, MAX_FACET_CORNERS = 4 }; /* polygons may have more corners */
+#include "mesh/shape.h"
 
 /* A box that stores neither cells nor vertices. Both are numbered with x fastest; the Kuhn
  * simplices of one square or cube are consecutive. */
@@ -25,6 +12,11 @@ typedef struct {
     double lower[3];
     double upper[3];
     bool mirrored; /* triangles only: the diagonal runs from upper left to lower right */
+
+    /* The region of each block of 2^region_shift squares or cubes a side, x fastest; NULL if
+     * there is one region. */
+    const Index *regions;
+    int region_shift;
 } Grid;
 
 /* A facet that belongs to one cell only. */
@@ -52,6 +44,7 @@ typedef struct {
     double *coordinates;  /* dim for each vertex */
     Index *cell_vertices; /* the corners of one cell after another */
     Offset *cell_start;   /* polygons and mixed cells only: cell_count + 1 */
+    Offset *side_start;   /* likewise; see mesh_side_start */
     uint8_t *cell_shapes; /* mixed cells only */
     Index *cell_regions;
     Index *file_cell; /* each cell's position in its file, or NULL if that is its number */
@@ -75,6 +68,13 @@ const Index *mesh_cell_corners(const Mesh *mesh, Index cell, Index buffer[MAX_CO
 /* The corners of one facet of a cell, in order round the facet; returns how many. */
 int mesh_facet_corners(const Mesh *mesh, Index cell, int side, Index corners[MAX_FACET_CORNERS]);
 
+int mesh_side_count(const Mesh *mesh, Index cell);
+
+/* The cell's position in its file, from 0. */
+static inline Index mesh_file_cell(const Mesh *mesh, Index cell) {
+    return mesh->file_cell != NULL ? mesh->file_cell[cell] : cell;
+}
+
 /* z is 0 in 2D. */
 void mesh_vertex_position(const Mesh *mesh, Index vertex, double position[3]);
 
@@ -83,6 +83,16 @@ Index mesh_cell_region(const Mesh *mesh, Index cell);
 
 /* Area or volume, never negative; bilinear and trilinear cells are exact. */
 double mesh_cell_measure(const Mesh *mesh, Index cell);
+
+/* The centre of mass; a warped face counts as four triangles round its middle. */
+void mesh_cell_centroid(const Mesh *mesh, Index cell, double centroid[3]);
+
+/* Length or area; a warped face counts as four triangles round its middle. */
+double mesh_facet_measure(const Mesh *mesh, Index cell, int side);
+
+/* Fails unless all numbers are in range, every cell has a measure, every vertex is used, and the
+ * boundary lists exactly the facets that belong to one cell. */
+Status mesh_validate(const Mesh *mesh, Error *error);
 
 /* Set selected[r] for each region, or patch, with this tag or name, and leave the other flags
  * alone. An unknown name is an input error that lists the known ones. */

@@ -1,0 +1,202 @@
+/* The facets round a hanging node match no others, so they pass for boundary. Only boundary
+ * facets and their vertices need therefore be compared. */
+#include "core/threads.h"
+#include "mesh/checks.h"
+#include "mesh/point.h"
+
+#include <float.h>
+
+enum { FAN_OUT = 8, MAX_TIERS = 12 };
+
+/* The boundary vertices in the mesh's order, which keeps near ones together, under tiers of
+ * bounding boxes. Tier 0 has a box for each vertex; a higher box holds FAN_OUT of the tier below.
+ */
+typedef struct {
+    Index *vertices;
+    int tier_count;
+    Index counts[MAX_TIERS];
+    Bounds *tiers[MAX_TIERS];
+    Index *body; /* the same for the vertices of one body */
+} Tree;
+
+typedef struct {
+    int count;
+    Index corners[MAX_FACET_CORNERS];
+    Point points[MAX_FACET_CORNERS];
+    double tolerance;
+    Bounds bounds;
+} Facet;
+
+static Index find_root(Index *parent, Index vertex) {
+    while (parent[vertex] != vertex) {
+        parent[vertex] = parent[parent[vertex]];
+        vertex = parent[vertex];
+    }
+    return vertex;
+}
+
+static Status find_bodies(Pool *pool, const Mesh *mesh, Index **body, Error *error) {
+    Index *parent = NULL;
+    ALLOCATE(pool, parent, mesh->vertex_count);
+    for (Index vertex = 0; vertex < mesh->vertex_count; vertex++) {
+        parent[vertex] = vertex;
+    }
+    for (Index cell = 0; cell < mesh->cell_count; cell++) {
+        Index buffer[MAX_CORNERS];
+        int count = 0;
+        const Index *const corners = mesh_cell_corners(mesh, cell, buffer, &count);
+        for (int k = 1; k < count; k++) {
+            const Index a = find_root(parent, corners[0]);
+            const Index b = find_root(parent, corners[k]);
+            parent[MAX(a, b)] = MIN(a, b);
+        }
+    }
+    for (Index vertex = 0; vertex < mesh->vertex_count; vertex++) {
+        parent[vertex] = parent[parent[vertex]];
+    }
+    *body = parent;
+    return CAIRN_OK;
+}
+
+static Status build_tree(Pool *pool, const Mesh *mesh, Tree *tree, Error *error) {
+    *tree = (Tree){.tier_count = 1};
+    ALLOCATE_ZEROED(pool, tree->vertices, mesh->vertex_count);
+    for (Index i = 0; i < mesh->boundary_count; i++) {
+        Index corners[MAX_FACET_CORNERS];
+        const BoundaryFacet facet = mesh->boundary[i];
+        for (int k = mesh_facet_corners(mesh, facet.cell, facet.side, corners) - 1; k >= 0; k--) {
+            tree->vertices[corners[k]] = 1;
+        }
+    }
+    for (Index vertex = 0; vertex < mesh->vertex_count; vertex++) {
+        if (tree->vertices[vertex] != 0) {
+            tree->vertices[tree->counts[0]++] = vertex;
+        }
+    }
+    ALLOCATE(pool, tree->tiers[0], tree->counts[0]);
+    for (Index i = 0; i < tree->counts[0]; i++) {
+        const Point point = mesh_point(mesh, tree->vertices[i]);
+        tree->tiers[0][i] = (Bounds){point, point};
+    }
+    for (int tier = 1; tree->counts[tier - 1] > FAN_OUT; tier = ++tree->tier_count) {
+        tree->counts[tier] = (tree->counts[tier - 1] - 1) / FAN_OUT + 1;
+        ALLOCATE(pool, tree->tiers[tier], tree->counts[tier]);
+        for (Index i = 0; i < tree->counts[tier - 1]; i++) {
+            Bounds *const box = &tree->tiers[tier][i / FAN_OUT];
+            *box = i % FAN_OUT == 0 ? bounds_empty() : *box;
+            bounds_include(box, tree->tiers[tier - 1][i].lower);
+            bounds_include(box, tree->tiers[tier - 1][i].upper);
+        }
+    }
+    return CAIRN_OK;
+}
+
+/* The tolerance follows the cell's height over the facet, so that thin layers pass. */
+static Facet describe_facet(const Mesh *mesh, BoundaryFacet where) {
+    Facet facet = {.bounds = bounds_empty()};
+    facet.count = mesh_facet_corners(mesh, where.cell, where.side, facet.corners);
+    for (int k = 0; k < facet.count; k++) {
+        facet.points[k] = mesh_point(mesh, facet.corners[k]);
+        bounds_include(&facet.bounds, facet.points[k]);
+    }
+    const double height =
+        mesh_cell_measure(mesh, where.cell) / mesh_facet_measure(mesh, where.cell, where.side);
+    const double width = point_length(point_minus(facet.bounds.upper, facet.bounds.lower));
+    facet.tolerance = 1e-6 * MIN(height, width) + 4 * DBL_EPSILON * point_length(facet.points[0]);
+    const Point ones = {{1, 1, 1}};
+    facet.bounds.lower = point_add(facet.bounds.lower, -facet.tolerance, ones);
+    facet.bounds.upper = point_add(facet.bounds.upper, facet.tolerance, ones);
+    return facet;
+}
+
+/* The point is the origin here and in over_triangle. */
+static bool on_segment(Point a, Point b, double tolerance) {
+    const Point edge = point_minus(b, a);
+    const double along = -point_dot(a, edge) / point_dot(edge, edge);
+    const Point nearest = point_add(a, along, edge);
+    return along > 0 && along < 1 && point_dot(nearest, nearest) <= tolerance * tolerance;
+}
+
+static bool over_triangle(Point a, Point b, Point c, double tolerance) {
+    const Point normal = point_unit(point_cross(point_minus(b, a), point_minus(c, a)));
+    return fabs(point_dot(a, normal)) <= tolerance && point_dot(point_cross(a, b), normal) >= 0 &&
+           point_dot(point_cross(b, c), normal) >= 0 && point_dot(point_cross(c, a), normal) >= 0;
+}
+
+static bool hangs_on(const Facet *facet, Point point) {
+    Point seen[MAX_FACET_CORNERS] = {0};
+    for (int k = 0; k < facet->count; k++) {
+        seen[k] = point_minus(facet->points[k], point);
+        /* The two lips of a crack have vertices in the same places. */
+        if (point_length(seen[k]) <= 100 * facet->tolerance) {
+            return false;
+        }
+    }
+    for (int k = 0; k < facet->count; k++) {
+        if (on_segment(seen[k], seen[(k + 1) % facet->count], facet->tolerance) ||
+            (k >= 2 && over_triangle(seen[0], seen[k - 1], seen[k], facet->tolerance))) {
+            return true;
+        }
+    }
+    return facet->count == 4 && on_segment(seen[0], seen[2], facet->tolerance);
+}
+
+static bool bounds_meet(const Bounds *a, const Bounds *b) {
+    int apart = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        apart |= (a->lower.x[axis] > b->upper.x[axis]) | (b->lower.x[axis] > a->upper.x[axis]);
+    }
+    return apart == 0;
+}
+
+/* A vertex that hangs on the facet, under the FAN_OUT boxes of a tier from `first` on. */
+static Index find_hanging(const Tree *tree, const Facet *facet, int tier, Index first) {
+    for (Index i = first; i < MIN(first + FAN_OUT, tree->counts[tier]); i++) {
+        if (!bounds_meet(&tree->tiers[tier][i], &facet->bounds)) {
+            continue;
+        }
+        if (tier > 0) {
+            const Index found = find_hanging(tree, facet, tier - 1, i * FAN_OUT);
+            if (found != NO_INDEX) {
+                return found;
+            }
+        } else if ((tree->body == NULL ||
+                    tree->body[tree->vertices[i]] == tree->body[facet->corners[0]]) &&
+                   hangs_on(facet, tree->tiers[0][i].lower)) {
+            return tree->vertices[i];
+        }
+    }
+    return NO_INDEX;
+}
+
+static Index hanging_vertex(const Mesh *mesh, const Tree *tree, Index boundary_facet) {
+    const Facet facet = describe_facet(mesh, mesh->boundary[boundary_facet]);
+    return find_hanging(tree, &facet, tree->tier_count - 1, 0);
+}
+
+Status mesh_check_hanging_nodes(const Mesh *mesh, Error *error) {
+    SCRATCH_POOL(scratch);
+    Tree tree;
+    TRY(build_tree(&scratch, mesh, &tree, error));
+    bool *touched = NULL;
+    ALLOCATE(&scratch, touched, mesh->boundary_count);
+    PARALLEL_FOR (i, mesh->boundary_count) {
+        touched[i] = hanging_vertex(mesh, &tree, i) != NO_INDEX;
+    }
+    for (Index i = 0; i < mesh->boundary_count; i++) {
+        /* Few meshes get this far, so the bodies are found only now. */
+        if (touched[i] && tree.body == NULL) {
+            TRY(find_bodies(&scratch, mesh, &tree.body, error));
+        }
+        const Index vertex = touched[i] ? hanging_vertex(mesh, &tree, i) : NO_INDEX;
+        if (vertex != NO_INDEX) {
+            const Point at = mesh_point(mesh, vertex);
+            return FAIL(CAIRN_ERROR_INPUT,
+                        "the mesh is not conforming: a hanging node at (%g, %g, %g) lies on a side "
+                        "of cell %d without being one of its corners",
+                        at.x[0], at.x[1], at.x[2],
+                        mesh_file_cell(mesh, mesh->boundary[i].cell) + 1);
+        }
+    }
+    return CAIRN_OK;
+}

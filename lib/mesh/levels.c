@@ -1,0 +1,91 @@
+#include "mesh/levels.h"
+
+#include "core/threads.h"
+#include "mesh/box.h"
+#include "mesh/room.h"
+
+#include <math.h>
+
+static Status require_room(const Mesh *coarse, int refinements, Refinement rule, Error *error) {
+    enum { MOST_ESTIMATED = 300 }; /* keeps the estimate finite */
+    REQUIRE(refinements <= MOST_ESTIMATED, CAIRN_ERROR_INPUT, "the mesh would be too large");
+    if (coarse->grid != NULL && rule == REFINEMENT_RED) {
+        return box_require_room(coarse->grid, coarse->shape, refinements, error);
+    }
+    const double cells = ldexp(coarse->cell_count, coarse->dim * refinements);
+    const double vertices = cells / box_pieces(coarse->shape);
+    const double indices = cells * (shape_info(coarse->shape)->corner_count + 1) +
+                           vertices * refinement_parent_count(coarse->shape);
+    const double finest_bytes = indices * sizeof(Index) + vertices * coarse->dim * sizeof(double);
+    return mesh_require_room(cells, vertices, finest_bytes / (1 - ldexp(1, -coarse->dim)), error);
+}
+
+Status mesh_levels_create(Pool *pool, const Mesh *coarse, int refinements, Refinement rule,
+                          MeshLevels *levels, Error *error) {
+    REQUIRE(refinements >= 0, CAIRN_ERROR_INPUT, "the number of refinements cannot be negative");
+    if (refinements > 0) {
+        TRY(refinement_check(coarse, rule, error));
+        if (require_room(coarse, refinements, rule, error) != CAIRN_OK) {
+            return error_prefix(error, "cannot refine %d times", refinements);
+        }
+    }
+    levels->count = refinements + 1;
+    ALLOCATE(pool, levels->meshes, levels->count);
+    ALLOCATE_ZEROED(pool, levels->vertex_parents, levels->count);
+    levels->meshes[0] = *coarse;
+    for (int level = 1; level < levels->count; level++) {
+        Mesh *const fine = &levels->meshes[level];
+        if (coarse->grid != NULL && rule == REFINEMENT_RED) {
+            TRY(box_refine(pool, fine - 1, fine, error));
+        } else {
+            TRY(mesh_refine(pool, fine - 1, rule, fine, &levels->vertex_parents[level], error));
+        }
+    }
+    return CAIRN_OK;
+}
+
+Index mesh_levels_parent(const MeshLevels *levels, int level, Index cell) {
+    const Mesh *const fine = &levels->meshes[level];
+    return fine->grid != NULL ? box_parent(fine, cell) : cell >> fine->dim;
+}
+
+int mesh_levels_vertex_parents(const MeshLevels *levels, int level, Index vertex,
+                               Index parents[MAX_CORNERS]) {
+    const Mesh *const fine = &levels->meshes[level];
+    if (fine->grid != NULL) {
+        return box_vertex_parents(fine, vertex, parents);
+    }
+    const int width = refinement_parent_count(fine->shape);
+    const Index *const stored = levels->vertex_parents[level] + (Offset)vertex * width;
+    int count = 0;
+    for (; count < width && stored[count] != NO_INDEX; count++) {
+        parents[count] = stored[count];
+    }
+    return count;
+}
+
+Status mesh_levels_interpolation(Pool *pool, const MeshLevels *levels, int level,
+                                 Csr *interpolation, Error *error) {
+    const Index rows = levels->meshes[level].vertex_count;
+    *interpolation = (Csr){.rows = rows, .columns = levels->meshes[level - 1].vertex_count};
+    ALLOCATE_ZEROED(pool, interpolation->row_start, (Offset)rows + 1);
+    Offset *const start = interpolation->row_start;
+    PARALLEL_FOR (vertex, rows) {
+        Index parents[MAX_CORNERS];
+        start[vertex + 1] = mesh_levels_vertex_parents(levels, level, vertex, parents);
+    }
+    for (Index vertex = 0; vertex < rows; vertex++) {
+        start[vertex + 1] += start[vertex];
+    }
+    ALLOCATE(pool, interpolation->column, start[rows]);
+    ALLOCATE(pool, interpolation->value, start[rows]);
+    PARALLEL_FOR (vertex, rows) {
+        Index parents[MAX_CORNERS];
+        const int count = mesh_levels_vertex_parents(levels, level, vertex, parents);
+        for (int k = 0; k < count; k++) {
+            interpolation->column[start[vertex] + k] = parents[k];
+            interpolation->value[start[vertex] + k] = 1.0 / count;
+        }
+    }
+    return CAIRN_OK;
+}

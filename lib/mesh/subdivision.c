@@ -1,0 +1,131 @@
+#include "mesh/subdivision.h"
+
+#include "mesh/point.h"
+
+#include <string.h>
+
+enum { A = 1, B = 2, C = 4, D = 8, E = 16, F = 32, G = 64, H = 128 };
+
+static const Subdivision red_triangle = {
+    {{A, A | B, A | C}, {A | B, B, B | C}, {A | B, A | C, B | C}, {A | C, B | C, C}}};
+
+/* Bey's rule, "Tetrahedral grid refinement" (1995): the inner octahedron is cut from the middle
+ * of ac to that of bd, and the children of a Kuhn simplex in path order are such again. */
+#define RED_TETRAHEDRON(a, b, c, d)                                                                \
+    {                                                                                              \
+        {                                                                                          \
+            {(a), (a) | (b), (a) | (c), (a) | (d)}, {(a) | (b), (a) | (c), (a) | (d), (b) | (d)},  \
+                {(a) | (b), (a) | (c), (b) | (c), (b) | (d)},                                      \
+                {(a) | (b), (b), (b) | (c), (b) | (d)}, {(a) | (c), (b) | (c), (c), (c) | (d)},    \
+                {(a) | (c), (b) | (c), (b) | (d), (c) | (d)},                                      \
+                {(a) | (c), (a) | (d), (b) | (d), (c) | (d)}, {                                    \
+                (a) | (d), (b) | (d), (c) | (d), (d)                                               \
+            }                                                                                      \
+        }                                                                                          \
+    }
+
+/* For the diagonals AC to BD, AB to CD, and AD to BC. */
+static const Subdivision red_tetrahedra[3] = {
+    RED_TETRAHEDRON(A, B, C, D), RED_TETRAHEDRON(A, C, B, D), RED_TETRAHEDRON(A, B, D, C)};
+
+/* The shortest diagonal gives the best children. Rounding must not break a tie, or a Kuhn mesh
+ * would not stay one. */
+static int shortest_diagonal(const Mesh *mesh, const Index *corners) {
+    const Point a = mesh_point(mesh, corners[0]);
+    const Point b = point_minus(mesh_point(mesh, corners[1]), a);
+    const Point c = point_minus(mesh_point(mesh, corners[2]), a);
+    const Point d = point_minus(mesh_point(mesh, corners[3]), a);
+    const Point diagonals[3] = {point_minus(point_add(b, 1, d), c),
+                                point_minus(point_add(c, 1, d), b),
+                                point_minus(point_add(b, 1, c), d)};
+    int best = 0;
+    double shortest = point_dot(diagonals[0], diagonals[0]);
+    for (int k = 1; k < 3; k++) {
+        const double length = point_dot(diagonals[k], diagonals[k]);
+        best = length < (1 - 1e-8) * shortest ? k : best;
+        shortest = MIN(shortest, length);
+    }
+    return best;
+}
+
+/* Corner k of the child at corner j is the middle of the smallest edge, face or cell that holds
+ * both. `same` is the set of corners on the same face as j, for each axis. */
+static void split_tensor_cell(int dim, Subdivision *children) {
+    static const unsigned upper_face[3] = {B | C | F | G, C | D | G | H, E | F | G | H};
+    const int count = 1 << dim;
+    for (int j = 0; j < count; j++) {
+        unsigned same[3];
+        for (int axis = 0; axis < 3; axis++) {
+            same[axis] = upper_face[axis] >> j & 1 ? upper_face[axis] : ~upper_face[axis];
+        }
+        for (int k = 0; k < count; k++) {
+            unsigned node = 0xFF;
+            for (int axis = 0; axis < 3; axis++) {
+                node &= same[axis] >> k & 1 ? same[axis] : 0xFF;
+            }
+            children->nodes[j][k] = (uint8_t)node;
+        }
+    }
+}
+
+/* An edge's place in an order that all cells agree on: by length, then by vertex numbers. */
+typedef struct {
+    double length;
+    Offset ends;
+} EdgeOrder;
+
+static EdgeOrder edge_order(const Point *points, const Index *corners, int i, int j) {
+    const Point edge = point_minus(points[i], points[j]);
+    return (EdgeOrder){point_dot(edge, edge),
+                       (Offset)MIN(corners[i], corners[j]) << 32 | MAX(corners[i], corners[j])};
+}
+
+/* Each round cuts every piece at the longest edge of the cell that it still holds whole (Plaza
+ * and Carey's partition). Every facet is thus cut at its own longest edge first, which makes the
+ * result conforming on any mesh. A corner of the cell keeps its place in the pieces. */
+static void bisect_simplex(const Mesh *mesh, const Index *corners, Subdivision *children) {
+    const ShapeInfo *const info = shape_info(mesh->shape);
+    Point points[4];
+    for (int k = 0; k < info->corner_count; k++) {
+        points[k] = mesh_point(mesh, corners[k]);
+        children->nodes[0][k] = (uint8_t)(1 << k);
+    }
+    EdgeOrder order[6];
+    for (int edge = 0; edge < info->edge_count; edge++) {
+        order[edge] = edge_order(points, corners, info->edges[edge][0], info->edges[edge][1]);
+    }
+    for (int pieces = 1; pieces < 1 << mesh->dim; pieces *= 2) {
+        for (int piece = pieces - 1; piece >= 0; piece--) {
+            uint8_t nodes[MAX_CORNERS];
+            memcpy(nodes, children->nodes[piece], sizeof nodes);
+            EdgeOrder longest = {-1, 0};
+            const uint8_t *cut = info->edges[0];
+            for (int edge = 0; edge < info->edge_count; edge++) {
+                const uint8_t *const ends = info->edges[edge];
+                const bool whole = nodes[ends[0]] == 1 << ends[0] && nodes[ends[1]] == 1 << ends[1];
+                if (whole &&
+                    (order[edge].length != longest.length ? order[edge].length > longest.length
+                                                          : order[edge].ends > longest.ends)) {
+                    longest = order[edge];
+                    cut = ends;
+                }
+            }
+            for (int half = 0; half < 2; half++) {
+                memcpy(children->nodes[2 * piece + half], nodes, sizeof nodes);
+                children->nodes[2 * piece + half][cut[1 - half]] = node_of(cut, 2);
+            }
+        }
+    }
+}
+
+void subdivide_cell(const Mesh *mesh, const Index *corners, Refinement rule,
+                    Subdivision *children) {
+    if (!shape_is_simplex(mesh->shape)) {
+        split_tensor_cell(mesh->dim, children);
+    } else if (rule != REFINEMENT_RED) {
+        bisect_simplex(mesh, corners, children);
+    } else {
+        *children =
+            mesh->dim == 2 ? red_triangle : red_tetrahedra[shortest_diagonal(mesh, corners)];
+    }
+}
