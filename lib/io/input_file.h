@@ -6,7 +6,7 @@
 #include "core/pool.h"
 
 /* The most that a file, or an array inside one, may hold once inflated. */
-#define MAX_INPUT_BYTES ((Offset)32 << 30)
+#define MAX_INPUT_BYTES ((Offset)16 << 30)
 
 typedef struct {
     const char *path; /* borrowed */
@@ -18,5 +18,9 @@ Status input_file_load(Pool *pool, const char *path, InputFile *file, Error *err
 
 /* The same for a file that must be text: a zero byte is refused, and every line ends in LF. */
 Status input_file_load_text(Pool *pool, const char *path, InputFile *file, Error *error);
+
+/* Converts from an encoding that iconv knows to UTF-8, with a zero byte after it. Bytes that are
+ * not valid in that encoding are an input error. */
+Status input_to_utf8(Pool *pool, const char *encoding, char **bytes, Offset *size, Error *error);
 
 #endif

@@ -21,7 +21,8 @@ typedef struct {
 
 /* Cells list their points, unless they are polyhedra: then `face_start` is set, `cell_start`
  * gives each cell's range of faces, and `connectivity` holds the points of one face after another,
- * anticlockwise from outside. */
+ * anticlockwise from outside. Polyhedra are written in order of their number of points, which
+ * meshio needs, so give them a cell array that says which is which. */
 typedef struct {
     int dim;
     Index point_count;

@@ -1,0 +1,80 @@
+#include "io/mesh_file.h"
+
+#include "io/matrix_market.h"
+#include "io/mesh_reader.h"
+
+typedef struct {
+    bool (*recognise)(const InputFile *file);
+    Status (*read)(MeshReader *reader, Error *error);
+    bool has_cell_arrays;
+} MeshFormat;
+
+static const MeshFormat formats[] = {
+    {gmsh_recognise, gmsh_read, false},
+};
+
+static Status find_format(const InputFile *file, const MeshFormat **format, Error *error) {
+    for (int i = 0; i < COUNT_OF(formats); i++) {
+        if (formats[i].recognise(file)) {
+            *format = &formats[i];
+            return CAIRN_OK;
+        }
+    }
+    Scanner scanner = scan_start(file, "");
+    REQUIRE(!scan_at_end(&scanner), CAIRN_ERROR_INPUT, "%s: the file is empty", file->path);
+    REQUIRE(!matrix_market_recognise(file), CAIRN_ERROR_INPUT,
+            "%s: this is a matrix, not a mesh; a matrix is given with --matrix", file->path);
+    const Excerpt start = word_excerpt(scan_line(&scanner));
+    return SCAN_FAIL(&scanner,
+                     "no known mesh format starts with '%s'; Cairn reads Gmsh (.msh), MFEM, Medit, "
+                     "Triangle and TetGen (.ele with .node), legacy VTK and VTU",
+                     start.chars);
+}
+
+/* Passes all that the file lists to the reader's builder. */
+static Status read_contents(MeshReader *reader, Error *error) {
+    const MeshFormat *format = NULL;
+    TRY(find_format(reader->file, &format, error));
+    REQUIRE(reader->region_array == NULL || format->has_cell_arrays, CAIRN_ERROR_INPUT,
+            "%s: --region-array applies to VTK and VTU files only", reader->file->path);
+    reader->points.pool = reader->scratch;
+    TRY(format->read(reader, error));
+    if (reader->higher_order) {
+        TRY(reader_note(reader, "higher-order cells are read by their corners, with straight sides",
+                        error));
+    }
+    return CAIRN_OK;
+}
+
+/* `workspace` is released before the mesh is built, and may own the file. */
+static Status read_and_build(Pool *pool, Pool *workspace, const InputFile *file,
+                             const char *region_array, Mesh *mesh, MeshFileReport *report,
+                             Error *error) {
+    SCRATCH_POOL(scratch);
+    MeshReader reader = {
+        .pool = pool, .scratch = workspace, .file = file, .region_array = region_array};
+    TRY(mesh_builder_create(&scratch, &reader.builder, error));
+    TRY(read_contents(&reader, error));
+    pool_release(workspace);
+    if (mesh_builder_finish(pool, reader.builder, mesh, error) != CAIRN_OK) {
+        return error_prefix(error, "%s", file->path);
+    }
+    if (report != NULL) {
+        *report = reader.report;
+    }
+    return CAIRN_OK;
+}
+
+Status mesh_file_parse(Pool *pool, const InputFile *file, const char *region_array, Mesh *mesh,
+                       MeshFileReport *report, Error *error) {
+    SCRATCH_POOL(workspace);
+    return read_and_build(pool, &workspace, file, region_array, mesh, report, error);
+}
+
+Status mesh_file_read(Pool *pool, const char *path, const char *region_array, Mesh *mesh,
+                      MeshFileReport *report, Error *error) {
+    SCRATCH_POOL(workspace);
+    InputFile file;
+    TRY(input_file_load(&workspace, path, &file, error));
+    return read_and_build(pool, &workspace, &file, region_array, mesh, report, error);
+}

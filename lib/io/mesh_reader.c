@@ -1,0 +1,134 @@
+#include "io/mesh_reader.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const struct {
+    int corners;
+    Shape shape;
+} element_kinds[] = {[ELEMENT_POINT] = {.corners = 1},
+                     [ELEMENT_SEGMENT] = {.corners = 2},
+                     [ELEMENT_TRIANGLE] = {3, SHAPE_TRIANGLE},
+                     [ELEMENT_QUADRILATERAL] = {4, SHAPE_QUADRILATERAL},
+                     [ELEMENT_TETRAHEDRON] = {4, SHAPE_TETRAHEDRON},
+                     [ELEMENT_HEXAHEDRON] = {8, SHAPE_HEXAHEDRON},
+                     [ELEMENT_PRISM] = {6, SHAPE_PRISM},
+                     [ELEMENT_PYRAMID] = {5, SHAPE_PYRAMID}};
+
+int element_corner_count(ElementKind kind) {
+    return element_kinds[kind].corners;
+}
+
+Status reader_note(MeshReader *reader, const char *note, Error *error) {
+    TextList *const notes = &reader->report.notes;
+    for (int i = 0; i < notes->count; i++) {
+        if (strcmp(notes->items[i], note) == 0) {
+            return CAIRN_OK;
+        }
+    }
+    char *copy = NULL;
+    TRY(text_copy(reader->pool, note, strlen(note), &copy, error));
+    return text_list_add(reader->pool, notes, copy, error);
+}
+
+Status reader_scan_point(MeshReader *reader, Scanner *scanner, int64_t id, int dim, Error *error) {
+    double position[3] = {0};
+    TRY(scan_reals(scanner, "a coordinate", dim, position, error));
+    bool added = false;
+    TRY(id_map_add(&reader->points, id, &added, error));
+    SCAN_REQUIRE(scanner, added, "node %lld is defined twice", (long long)id);
+    const Status status = mesh_builder_add_point(reader->builder, position, error);
+    return status == CAIRN_OK ? CAIRN_OK : scan_locate(scanner, error);
+}
+
+Status reader_scan_corners(MeshReader *reader, Scanner *scanner, ElementType type,
+                           Index corners[MAX_CORNERS], Error *error) {
+    const int corner_count = element_corner_count(type.kind);
+    reader->higher_order |= type.nodes > corner_count;
+    for (int node = 0; node < type.nodes; node++) {
+        int64_t id = 0;
+        TRY(scan_integer(scanner, "a node of an element", &id, error));
+        if (node < corner_count) {
+            corners[node] = id_map_find(&reader->points, id);
+            SCAN_REQUIRE(scanner, corners[node] != NO_INDEX,
+                         "an element uses node %lld, which is not defined", (long long)id);
+        }
+    }
+    return CAIRN_OK;
+}
+
+Status reader_add_element(MeshReader *reader, const Scanner *scanner, ElementKind kind,
+                          const Index *corners, const int *tags, int tag_count, Error *error) {
+    Status status = CAIRN_OK;
+    if (kind == ELEMENT_SEGMENT) {
+        status = mesh_builder_add_segment(reader->builder, corners, tags, tag_count, error);
+    } else if (kind != ELEMENT_POINT) {
+        status = mesh_builder_add_element(reader->builder, element_kinds[kind].shape, corners,
+                                          element_corner_count(kind), tags, tag_count, error);
+    }
+    return status == CAIRN_OK ? CAIRN_OK : scan_locate(scanner, error);
+}
+
+Status reader_scan_name(MeshReader *reader, Scanner *scanner, char **name, Error *error) {
+    if (scan_at_line_end(scanner)) {
+        return scan_fail_expected(scanner, "a name", error);
+    }
+    Word word = scan_line(scanner);
+    if (word.chars[0] == '"') {
+        const char *const quote = memrchr(word.chars + 1, '"', word.length - 1);
+        SCAN_REQUIRE(scanner, quote != NULL, "a name lacks its closing quote");
+        scanner->cursor = quote + 1;
+        word = (Word){word.chars + 1, (int)(quote - word.chars - 1)};
+    }
+    TRY(text_copy(reader->scratch, word.chars, word.length, name, error));
+    Offset length = word.length;
+    const Status status = input_to_utf8(reader->scratch, "UTF-8", name, &length, error);
+    if (status != CAIRN_ERROR_INPUT) {
+        return status;
+    }
+    TRY(reader_note(reader, "names that are not UTF-8 are read as Windows-1252", error));
+    if (input_to_utf8(reader->scratch, "WINDOWS-1252", name, &length, error) == CAIRN_ERROR_INPUT) {
+        return SCAN_FAIL(scanner, "a name is in an unknown encoding: save the file as UTF-8");
+    }
+    return CAIRN_OK;
+}
+
+static int compare_reals(const void *left, const void *right) {
+    const double a = *(const double *)left;
+    const double b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+Status reader_tags_from_values(MeshReader *reader, const double *values, Index count, int **tags,
+                               Error *error) {
+    ALLOCATE(reader->scratch, *tags, count);
+    Index whole = 0;
+    for (; whole < count && fabs(values[whole]) <= INT_MAX && values[whole] == floor(values[whole]);
+         whole++) {
+        (*tags)[whole] = (int)values[whole];
+    }
+    if (whole == count) {
+        return CAIRN_OK;
+    }
+    double *sorted = NULL;
+    ALLOCATE(reader->scratch, sorted, count);
+    memcpy(sorted, values, count * sizeof *sorted);
+    qsort(sorted, count, sizeof *sorted, compare_reals);
+    Index distinct = 1;
+    for (Index i = 1; i < count; i++) {
+        if (sorted[i] != sorted[distinct - 1]) {
+            sorted[distinct++] = sorted[i];
+        }
+    }
+    for (Index i = 0; i < count; i++) {
+        const double *const found =
+            bsearch(&values[i], sorted, distinct, sizeof *sorted, compare_reals);
+        (*tags)[i] = (int)(found - sorted) + 1;
+    }
+    return reader_note(reader,
+                       "the region values are not all whole numbers, so the regions are numbered "
+                       "from 1 in ascending order of value",
+                       error);
+}

@@ -1,0 +1,64 @@
+/* What the readers of the mesh formats share. A new format is one file with a pair of the
+ * functions at the end, and one row in the table of io/mesh_file.c. */
+#ifndef CAIRN_IO_MESH_READER_H
+#define CAIRN_IO_MESH_READER_H
+
+#include "io/id_map.h"
+#include "io/mesh_file.h"
+#include "io/scanner.h"
+#include "mesh/builder.h"
+
+typedef enum {
+    ELEMENT_POINT,
+    ELEMENT_SEGMENT,
+    ELEMENT_TRIANGLE,
+    ELEMENT_QUADRILATERAL,
+    ELEMENT_TETRAHEDRON,
+    ELEMENT_HEXAHEDRON,
+    ELEMENT_PRISM,
+    ELEMENT_PYRAMID
+} ElementKind;
+
+/* In every format the corners come first, and the nodes of a higher order after them. */
+typedef struct {
+    ElementKind kind;
+    int nodes; /* 0 in the gaps of a table */
+} ElementType;
+
+typedef struct {
+    Pool *pool;    /* owns the report */
+    Pool *scratch; /* lasts while the file is read */
+    const InputFile *file;
+    const char *region_array;
+    MeshBuilder *builder;
+    IdMap points; /* by the numbers that the file gives them */
+    bool higher_order;
+    MeshFileReport report;
+} MeshReader;
+
+int element_corner_count(ElementKind kind);
+
+Status reader_note(MeshReader *reader, const char *note, Error *error);
+
+/* Reads `dim` coordinates, of the point that the file calls `id`. */
+Status reader_scan_point(MeshReader *reader, Scanner *scanner, int64_t id, int dim, Error *error);
+
+/* Reads the nodes of an element, and keeps its corners. */
+Status reader_scan_corners(MeshReader *reader, Scanner *scanner, ElementType type,
+                           Index corners[MAX_CORNERS], Error *error);
+
+/* A failure points to the scanner's latest item. */
+Status reader_add_element(MeshReader *reader, const Scanner *scanner, ElementKind kind,
+                          const Index *corners, const int *tags, int tag_count, Error *error);
+
+/* Reads a name, in quotes or up to the end of the line, as UTF-8. */
+Status reader_scan_name(MeshReader *reader, Scanner *scanner, char **name, Error *error);
+
+/* Turns finite values into tags: as they are if all are whole, and else by rank, with a note. */
+Status reader_tags_from_values(MeshReader *reader, const double *values, Index count, int **tags,
+                               Error *error);
+
+bool gmsh_recognise(const InputFile *file);
+Status gmsh_read(MeshReader *reader, Error *error);
+
+#endif
