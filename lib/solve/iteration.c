@@ -27,6 +27,8 @@ static Status check_method(const System *system, const Preconditioner *precondit
     REQUIRE(options->krylov != KRYLOV_CG || preconditioner->symmetric, CAIRN_ERROR_INAPPLICABLE,
             "plain CG needs a symmetric preconditioner, and this one is nonsymmetric; "
             "use --krylov fcg or fgmres");
+    REQUIRE(options->krylov != KRYLOV_CGNR || preconditioner->symmetric, CAIRN_ERROR_INAPPLICABLE,
+            "CG on the normal equations needs a symmetric preconditioner; use --krylov gmres");
     REQUIRE(options->krylov != KRYLOV_FGMRES || options->norm == NORM_RESIDUAL,
             CAIRN_ERROR_INAPPLICABLE,
             "FGMRES has no preconditioned norm; use --norm residual or --krylov gmres");
@@ -35,8 +37,10 @@ static Status check_method(const System *system, const Preconditioner *precondit
 
 Status iteration_create(Pool *pool, const System *system, const Preconditioner *preconditioner,
                         const KrylovOptions *options, Iteration *iteration, Error *error) {
-    *iteration = (Iteration){
-        .options = *options, .matrix = preconditioner->product, .inverse = preconditioner->inverse};
+    *iteration = (Iteration){.options = *options,
+                             .matrix = preconditioner->product,
+                             .inverse = preconditioner->inverse,
+                             .linear = preconditioner->linear};
     if (options->krylov == SETTING_AUTO || preconditioner->one_pass) {
         iteration->options.krylov = pick_method(system, preconditioner, options->norm);
     }
@@ -50,11 +54,17 @@ Status iteration_create(Pool *pool, const System *system, const Preconditioner *
 
     const KrylovMethod method = iteration->options.krylov;
     ALLOCATE(pool, iteration->residual, system->matrix.rows);
-    for (int i = 0; i < (method == KRYLOV_FCG ? 3 : 2); i++) {
+    const int vectors = method == KRYLOV_CGNR ? 4 : method == KRYLOV_FCG ? 3 : 2;
+    for (int i = 0; i < vectors; i++) {
         ALLOCATE(pool, iteration->work[i], system->matrix.rows);
     }
     if (method == KRYLOV_GMRES || method == KRYLOV_FGMRES) {
         return gmres_allocate(pool, iteration, error);
+    }
+    if (method == KRYLOV_CGNR) {
+        Csr transpose;
+        TRY(csr_transpose(pool, &system->matrix, &transpose, error));
+        TRY(operator_from_csr(pool, &transpose, &iteration->transpose, error));
     }
     iteration->inner_product =
         method != KRYLOV_NONE || (system->symmetric && preconditioner->symmetric);
@@ -99,6 +109,9 @@ double iteration_norm(const Iteration *iteration, const double *residual) {
     if (iteration->options.norm == NORM_RESIDUAL) {
         return sqrt(operator_dot(inverse, residual, residual));
     }
+    if (iteration->options.krylov == KRYLOV_CGNR) {
+        return sqrt(fabs(cgnr_gradient(iteration, residual)));
+    }
     double *const z = iteration->work[0];
     const double product = operator_apply_dot(inverse, residual, z);
     return sqrt(iteration->inner_product ? fabs(product) : operator_dot(inverse, z, z));
@@ -127,5 +140,22 @@ Stop iteration_run(Iteration *iteration, double *x) {
     if (iteration->options.krylov == KRYLOV_NONE) {
         return run_plain(iteration, x);
     }
+    if (iteration->options.krylov == KRYLOV_CGNR) {
+        return cgnr_run(iteration, x);
+    }
     return iteration->arnoldi != NULL ? gmres_run(iteration, x) : cg_run(iteration, x);
+}
+
+void iteration_solve(Iteration *iteration, const double *b, double *x, bool from_zero) {
+    iteration->count = 0;
+    iteration->reference = 0;
+    if (from_zero) {
+        vector_zero(iteration->matrix.size, x);
+        vector_copy(iteration->matrix.size, b, iteration->residual);
+    } else {
+        operator_residual(&iteration->matrix, b, x, iteration->residual);
+    }
+    while (iteration_run(iteration, x) == STOP_RESTART) {
+        operator_residual(&iteration->matrix, b, x, iteration->residual);
+    }
 }

@@ -21,6 +21,8 @@ typedef struct {
     KrylovOptions options; /* with the method decided */
     Operator matrix;
     Operator inverse;
+    Operator transpose; /* CGNR only */
+    bool linear;
     bool inner_product; /* the preconditioned norm is (r, B r)^1/2, and not |B r| */
 
     int count;
@@ -30,7 +32,7 @@ typedef struct {
     ConjugateStep *steps; /* filled in by CG */
 
     double *residual;
-    double *work[3];
+    double *work[4];
     struct Arnoldi *arnoldi;
 } Iteration;
 
@@ -42,6 +44,9 @@ Status iteration_create(Pool *pool, const System *system, const Preconditioner *
 /* Improves x, whose residual must be in `residual`. All but GMRES keep that up to date. */
 Stop iteration_run(Iteration *iteration, double *x);
 
+/* As an inner solve: improves x, or starts from zero if `from_zero`, for a new right-hand side. */
+void iteration_solve(Iteration *iteration, const double *b, double *x, bool from_zero);
+
 /* The stopping norm of a residual. */
 double iteration_norm(const Iteration *iteration, const double *residual);
 
@@ -50,6 +55,9 @@ Stop iteration_begin(Iteration *iteration, double norm);
 Stop iteration_step(Iteration *iteration, double norm);
 
 Stop cg_run(Iteration *iteration, double *x);
+Stop cgnr_run(Iteration *iteration, double *x);
+/* Leaves s = A' B r and B s in the first two work vectors, and returns their product. */
+double cgnr_gradient(const Iteration *iteration, const double *residual);
 Status gmres_allocate(Pool *pool, Iteration *iteration, Error *error);
 Stop gmres_run(Iteration *iteration, double *x);
 

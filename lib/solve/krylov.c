@@ -12,7 +12,7 @@
 
 const Setting krylov_settings[] = {
     {"krylov", SETTING_CHOICE, FIELD(krylov), "auto",
-     "the outer iteration; none iterates the method by itself", KRYLOV_NAMES, 0, 0},
+     "the outer iteration; none is the plain one, cgnr is CG on A'BA", KRYLOV_NAMES, 0, 0},
     {"restart", SETTING_INTEGER, FIELD(restart), "50", "GMRES restarts after this many steps", "N",
      1, 10000},
     {"rtol", SETTING_REAL, FIELD(rtol), "1e-8", "stop when the norm has fallen by this factor", "X",
@@ -42,7 +42,7 @@ static bool is_at_floor(const Solve *solve) {
     const double floor = (4 + sqrt(iteration->count) / 2) * DBL_EPSILON * solve->truth.magnitude;
     /* The preconditioned norm can reach its floor long before the Euclidean one does. */
     const bool by_drift = solve->stop == STOP_TOLERANCE && iteration->arnoldi == NULL &&
-                          iteration->options.norm == NORM_PRECONDITIONED;
+                          iteration->linear && iteration->options.norm == NORM_PRECONDITIONED;
     return isfinite(floor) && (by_drift ? solve->truth.drift : solve->truth.norm) <= floor;
 }
 

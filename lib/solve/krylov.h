@@ -4,8 +4,15 @@
 
 #include "solve/preconditioner.h"
 
-typedef enum { KRYLOV_CG, KRYLOV_FCG, KRYLOV_GMRES, KRYLOV_FGMRES, KRYLOV_NONE } KrylovMethod;
-#define KRYLOV_NAMES "cg|fcg|gmres|fgmres|none"
+typedef enum {
+    KRYLOV_CG,
+    KRYLOV_FCG,
+    KRYLOV_GMRES,
+    KRYLOV_FGMRES,
+    KRYLOV_NONE,
+    KRYLOV_CGNR
+} KrylovMethod;
+#define KRYLOV_NAMES "cg|fcg|gmres|fgmres|none|cgnr"
 
 typedef enum { NORM_RESIDUAL, NORM_PRECONDITIONED } StoppingNorm;
 

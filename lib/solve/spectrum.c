@@ -1,0 +1,199 @@
+#include "solve/spectrum.h"
+
+#include "solve/lanczos.h"
+
+#include <float.h>
+#include <lapacke.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define FIELD(name) offsetof(SpectrumOptions, name)
+
+const Setting spectrum_settings[] = {
+    {"estimate", SETTING_CHOICE, FIELD(estimate), "lanczos",
+     "from a random start, or from the coefficients of the CG solve", "lanczos|cg", 0, 0},
+    {"eigenvalues", SETTING_INTEGER, FIELD(eigenvalues), "3", "how many of the smallest to find",
+     "N", 1, MAX_EIGENVALUES},
+    {"seed", SETTING_INTEGER, FIELD(seed), "1", "of the random start", "N", 0, INDEX_MAX},
+    {"max-steps", SETTING_INTEGER, FIELD(max_steps), "200000",
+     "the most Lanczos steps for one eigenvalue", "N", 1, 10000000},
+    {"eigen-tolerance", SETTING_REAL, FIELD(eigen_tolerance), "1e-4",
+     "bounds the relative error of each eigenvalue", "X", 1e-12, 0.5},
+    {0},
+};
+
+/* A tight cluster can look converged at once; this many steps bring out a value beyond it. */
+enum { FEWEST_STEPS = 20 };
+
+typedef struct {
+    int size;
+    double *diagonal;
+    double *beside;
+    double *vector; /* of the last eigenvalue asked for */
+} Tridiagonal;
+
+static Status tridiagonal_create(Pool *pool, int capacity, Tridiagonal *matrix, Error *error) {
+    matrix->size = 0;
+    ALLOCATE(pool, matrix->diagonal, capacity);
+    ALLOCATE(pool, matrix->beside, capacity);
+    ALLOCATE(pool, matrix->vector, capacity);
+    return CAIRN_OK;
+}
+
+/* The eigenvalue at this place in ascending order, from 1. */
+static Status tridiagonal_eigenvalue(const Tridiagonal *matrix, int place, double *value,
+                                     Error *error) {
+    SCRATCH_POOL(scratch);
+    const int size = matrix->size;
+    double *work = NULL;
+    lapack_int *failed = NULL;
+    ALLOCATE(&scratch, work, 3 * size);
+    ALLOCATE(&scratch, failed, size);
+    memcpy(work + size, matrix->diagonal, (size_t)size * sizeof *work);
+    memcpy(work + 2 * size, matrix->beside, (size_t)size * sizeof *work);
+    lapack_int found = 0;
+    const lapack_int info =
+        LAPACKE_dstevx(LAPACK_COL_MAJOR, 'V', 'I', size, work + size, work + 2 * size, 0, 0, place,
+                       place, 2 * DBL_MIN, &found, work, matrix->vector, size, failed);
+    REQUIRE(info == 0 && found == 1, CAIRN_ERROR_FAILED, "LAPACK's dstevx failed with code %d",
+            (int)info);
+    *value = work[0];
+    return CAIRN_OK;
+}
+
+/* An eigenvalue of B A lies within the residual of its Ritz pair. */
+static bool has_converged(const Tridiagonal *matrix, double value, double tolerance) {
+    const int last = matrix->size - 1;
+    return fabs(matrix->beside[last] * matrix->vector[last]) <= tolerance * fabs(value);
+}
+
+typedef struct {
+    const SpectrumOptions *options;
+    Lanczos lanczos;
+    Tridiagonal matrix;
+    bool has_largest;
+    Spectrum *spectrum;
+} Search;
+
+static Status inspect(Search *search, double *smallest, bool *converged, Error *error) {
+    const Tridiagonal *const matrix = &search->matrix;
+    const double tolerance = search->options->eigen_tolerance;
+    double *const largest = &search->spectrum->largest;
+    if (!search->has_largest) {
+        double value = 0;
+        TRY(tridiagonal_eigenvalue(matrix, matrix->size, &value, error));
+        search->has_largest = has_converged(matrix, value, tolerance);
+        *largest = MAX(*largest, value);
+    }
+    TRY(tridiagonal_eigenvalue(matrix, 1, smallest, error));
+    const double noise = 4 * DBL_EPSILON * *largest;
+    REQUIRE(*smallest >= -noise, CAIRN_ERROR_NOT_SPD,
+            "the matrix is not positive definite: B A has an eigenvalue of %.3g or less%s",
+            *smallest, system_definiteness_advice(search->lanczos.system));
+    REQUIRE(*smallest > noise, CAIRN_ERROR_NOT_SPD, "B A is singular to working precision");
+    *converged = search->has_largest && has_converged(matrix, *smallest, tolerance);
+    return CAIRN_OK;
+}
+
+/* Finds the smallest eigenvalue that is not locked, and leaves its weights in the matrix. */
+static Status find_next(Search *search, uint64_t seed, double *smallest, Error *error) {
+    Tridiagonal *const matrix = &search->matrix;
+    TRY(lanczos_start(&search->lanczos, seed, error));
+    matrix->size = 0;
+    bool converged = false;
+    bool last = false;
+    for (int next_look = FEWEST_STEPS; !converged && !last;) {
+        double *const alpha = &matrix->diagonal[matrix->size];
+        TRY(lanczos_step(&search->lanczos, alpha, error));
+        const double beta = search->lanczos.beta;
+        matrix->beside[matrix->size++] = beta;
+        last = matrix->size == search->options->max_steps || beta == 0;
+        const bool invariant = beta <= 1e-10 * fabs(*alpha);
+        if (last || invariant || matrix->size == next_look) {
+            TRY(inspect(search, smallest, &converged, error));
+            next_look = matrix->size + MAX(5, matrix->size / 16);
+        }
+    }
+    search->spectrum->steps += matrix->size;
+    if (!converged) {
+        search->spectrum->outcome = OUTCOME_MAX_ITERATIONS;
+        search->spectrum->reason = "the eigenvalues have not converged within --max-steps, so the "
+                                   "condition number is a lower bound";
+    }
+    return CAIRN_OK;
+}
+
+static int ascending(const void *left, const void *right) {
+    const double a = *(const double *)left;
+    const double b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+static Status estimate_by_lanczos(const System *system, const Preconditioner *preconditioner,
+                                  const SpectrumOptions *options, Spectrum *spectrum,
+                                  Error *error) {
+    SCRATCH_POOL(scratch);
+    Search search = {.options = options, .spectrum = spectrum};
+    TRY(lanczos_create(&scratch, system, preconditioner, spectrum->count - 1, &search.lanczos,
+                       error));
+    TRY(tridiagonal_create(&scratch, options->max_steps, &search.matrix, error));
+    for (int number = 0; number < spectrum->count; number++) {
+        const uint64_t seed = (uint64_t)options->seed * MAX_EIGENVALUES + (uint64_t)number;
+        TRY(find_next(&search, seed, &spectrum->smallest[number], error));
+        if (number + 1 < spectrum->count) {
+            TRY(lanczos_lock(&search.lanczos, seed, search.matrix.vector, search.matrix.size,
+                             error));
+        }
+    }
+    qsort(spectrum->smallest, (size_t)spectrum->count, sizeof(double), ascending);
+    spectrum->largest = MAX(spectrum->largest, spectrum->smallest[spectrum->count - 1]);
+    return CAIRN_OK;
+}
+
+static Status estimate_by_cg(Pool *pool, const System *system, const Preconditioner *preconditioner,
+                             KrylovOptions options, Spectrum *spectrum, Error *error) {
+    SCRATCH_POOL(scratch);
+    double *x = NULL;
+    KrylovResult result;
+    ALLOCATE(&scratch, x, system->matrix.rows);
+    options.krylov = KRYLOV_CG;
+    TRY(krylov_solve(pool, system, preconditioner, &options, x, &result, error));
+    REQUIRE(result.outcome != OUTCOME_NOT_SPD, CAIRN_ERROR_NOT_SPD, "%s", result.reason);
+    REQUIRE(result.outcome != OUTCOME_BREAKDOWN, CAIRN_ERROR_FAILED, "%s", result.reason);
+    REQUIRE(result.step_count > 0, CAIRN_ERROR_INAPPLICABLE,
+            "CG took no step, so it has no estimate; use --estimate lanczos");
+
+    Tridiagonal matrix;
+    TRY(tridiagonal_create(&scratch, result.step_count, &matrix, error));
+    matrix.size = result.step_count;
+    for (int k = 0; k < matrix.size; k++) {
+        const ConjugateStep *const step = &result.steps[k];
+        matrix.diagonal[k] = 1 / step->alpha + (k > 0 ? step->beta / step[-1].alpha : 0);
+        matrix.beside[k] = k + 1 < matrix.size ? sqrt(step[1].beta) / step->alpha : 0;
+    }
+    spectrum->count = MIN(spectrum->count, matrix.size);
+    spectrum->steps = result.iterations;
+    spectrum->outcome = result.outcome;
+    spectrum->reason = result.reason;
+    for (int number = 0; number < spectrum->count; number++) {
+        TRY(tridiagonal_eigenvalue(&matrix, number + 1, &spectrum->smallest[number], error));
+    }
+    return tridiagonal_eigenvalue(&matrix, matrix.size, &spectrum->largest, error);
+}
+
+Status spectrum_compute(Pool *pool, const System *system, const Preconditioner *preconditioner,
+                        const SpectrumOptions *options, const KrylovOptions *krylov,
+                        Spectrum *spectrum, Error *error) {
+    const Index rank = system->matrix.rows - system->null_space.count;
+    *spectrum = (Spectrum){.count = MIN(options->eigenvalues, rank), .outcome = OUTCOME_CONVERGED};
+    REQUIRE(rank > 0, CAIRN_ERROR_INAPPLICABLE, "the system is empty, and has no eigenvalues");
+    REQUIRE(system->symmetric, CAIRN_ERROR_INAPPLICABLE,
+            "a spectrum needs a symmetric matrix, and this one is nonsymmetric");
+    REQUIRE(preconditioner->symmetric && preconditioner->linear, CAIRN_ERROR_INAPPLICABLE,
+            "a spectrum needs a symmetric linear preconditioner, and this one is %s",
+            preconditioner->symmetric ? "nonlinear" : "nonsymmetric");
+    return options->estimate == ESTIMATE_CG
+               ? estimate_by_cg(pool, system, preconditioner, *krylov, spectrum, error)
+               : estimate_by_lanczos(system, preconditioner, options, spectrum, error);
+}
