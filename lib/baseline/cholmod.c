@@ -104,6 +104,8 @@ static Status factorise(const Setup *setup, Cholesky *cholesky, Error *error) {
     TRY(null_space_pin(&scratch, &setup->system->null_space, &setup->system->matrix, &regular,
                        error));
     TRY(copy_triangle(&scratch, &regular, &triangle, error));
+    /* The analysis may call METIS, which keeps global state. */
+#pragma omp critical(cairn_metis)
     cholesky->factor = cholmod_l_analyze(&triangle, common);
     TRY(check(common, error));
 

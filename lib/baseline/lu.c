@@ -61,13 +61,15 @@ static Status factorise(const Setup *setup, Lu *lu, size_t *bytes, Error *error)
         index[k] = matrix.column[k];
     }
     double info[UMFPACK_INFO];
-    TRY(check(umfpack_dl_symbolic(lu->size, lu->size, matrix.row_start, index, matrix.value,
-                                  &lu->symbolic, lu->control, info),
-              error));
+    SuiteSparse_long status = 0;
+#pragma omp critical(cairn_metis)
+    status = umfpack_dl_symbolic(lu->size, lu->size, matrix.row_start, index, matrix.value,
+                                 &lu->symbolic, lu->control, info);
+    TRY(check(status, error));
     TRY(check_cost(setup, info, error));
     const ThreadState threads = budget_hold_threads();
-    const SuiteSparse_long status = umfpack_dl_numeric(
-        matrix.row_start, index, matrix.value, lu->symbolic, &lu->numeric, lu->control, info);
+    status = umfpack_dl_numeric(matrix.row_start, index, matrix.value, lu->symbolic, &lu->numeric,
+                                lu->control, info);
     budget_restore_threads(threads);
     umfpack_dl_free_symbolic(&lu->symbolic);
     TRY(check(status, error));
