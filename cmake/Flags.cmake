@@ -6,6 +6,12 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmiss
 # ISO mode turns fused multiply-add off, and errno keeps sqrt from vectorising.
 add_compile_options(-ffp-contract=fast -fno-math-errno)
 
+# GCC would vectorise short sparse rows with gather instructions, which are slower than loads.
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
+  set_source_files_properties(lib/linalg/csr.c lib/linalg/kernel_triangle.c lib/linalg/product.c
+                              PROPERTIES COMPILE_OPTIONS -fno-tree-loop-vectorize)
+endif()
+
 if(CAIRN_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -199,22 +199,14 @@ Status csr_validate(const Csr *matrix, Error *error) {
     return CAIRN_OK;
 }
 
-static inline double row_times(const Csr *matrix, Index row, const double *x) {
-    double sum = 0;
-    for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
-        sum += matrix->value[k] * x[matrix->column[k]];
-    }
-    return sum;
-}
-
 void csr_multiply(const Csr *matrix, const double *x, double *y) {
     PARALLEL_FOR (i, matrix->rows) {
-        y[i] = row_times(matrix, i, x);
+        y[i] = csr_row_times(matrix, i, x);
     }
 }
 
 void csr_multiply_add(const Csr *matrix, const double *x, double *y) {
     PARALLEL_FOR (i, matrix->rows) {
-        y[i] += row_times(matrix, i, x);
+        y[i] += csr_row_times(matrix, i, x);
     }
 }

@@ -52,6 +52,28 @@ bool csr_is_symmetric(const Csr *matrix, double tolerance);
 /* Fails unless the offsets and columns are in range and in order, and the values finite. */
 Status csr_validate(const Csr *matrix, Error *error);
 
+/* A sparse row times x. Two sums let the additions overlap. */
+static inline double sparse_dot(Offset length, const Index *column, const double *value,
+                                const double *x) {
+    double even = 0;
+    double odd = 0;
+    Offset k = 0;
+    for (; k + 1 < length; k += 2) {
+        even += value[k] * x[column[k]];
+        odd += value[k + 1] * x[column[k + 1]];
+    }
+    if (k < length) {
+        even += value[k] * x[column[k]];
+    }
+    return even + odd;
+}
+
+static inline double csr_row_times(const Csr *matrix, Index row, const double *x) {
+    const Offset begin = matrix->row_start[row];
+    return sparse_dot(matrix->row_start[row + 1] - begin, matrix->column + begin,
+                      matrix->value + begin, x);
+}
+
 /* y = A x */
 void csr_multiply(const Csr *matrix, const double *x, double *y);
 

@@ -9,25 +9,12 @@ typedef struct {
     double *inverse; /* of each diagonal block */
 } Plain;
 
-/* The product of a row with x, over the columns in `range` alone. */
-static double partial_product(const Csr *matrix, Index row, Range range, const double *x) {
-    double sum = 0;
-    for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
-        const Index column = matrix->column[k];
-        if (column >= range.begin && column < range.end) {
-            sum += matrix->value[k] * x[column];
-        }
-    }
-    return sum;
-}
-
-/* Solves for the block that starts at `first`, taking x as zero from column `end` on. */
-static void relax(const Plain *plain, Index first, Index end, const double *b, double *x) {
+/* Corrects the block of unknowns that starts at `first`. */
+static void relax(const Plain *plain, Index first, const double *b, double *x) {
     const int size = plain->block_size;
     double rest[MAX_BLOCK_SIZE];
-    memset(x + first, 0, (size_t)size * sizeof *x);
     for (int i = 0; i < size; i++) {
-        rest[i] = b[first + i] - partial_product(&plain->matrix, first + i, (Range){0, end}, x);
+        rest[i] = b[first + i] - csr_row_times(&plain->matrix, first + i, x);
     }
     block_add_product(size, 1, plain->inverse + (Offset)first * size, rest, x + first);
 }
@@ -35,12 +22,12 @@ static void relax(const Plain *plain, Index first, Index end, const double *b, d
 static void forward(const void *state, const double *b, double *x, double *r) {
     const Plain *const plain = state;
     const Index rows = plain->matrix.rows;
+    memset(x, 0, (size_t)rows * sizeof *x);
     for (Index first = 0; first < rows; first += plain->block_size) {
-        relax(plain, first, first, b, x);
+        relax(plain, first, b, x);
     }
     for (Index i = 0; i < rows; i++) {
-        const Index next_block = i - i % plain->block_size + plain->block_size;
-        r[i] = -partial_product(&plain->matrix, i, (Range){next_block, rows}, x);
+        r[i] = b[i] - csr_row_times(&plain->matrix, i, x);
     }
 }
 
@@ -48,9 +35,9 @@ static void forward(const void *state, const double *b, double *x, double *r) {
 static void backward(const void *state, const double *b, double *x, double *work) {
     (void)work;
     const Plain *const plain = state;
-    const Index rows = plain->matrix.rows;
-    for (Index first = rows - plain->block_size; first >= 0; first -= plain->block_size) {
-        relax(plain, first, rows, b, x);
+    const int size = plain->block_size;
+    for (Index first = plain->matrix.rows - size; first >= 0; first -= size) {
+        relax(plain, first, b, x);
     }
 }
 
@@ -58,7 +45,7 @@ static double multiply(const void *state, const double *x, double *y) {
     const Csr *const matrix = &((const Plain *)state)->matrix;
     double energy = 0;
     for (Index i = 0; i < matrix->rows; i++) {
-        y[i] = partial_product(matrix, i, (Range){0, matrix->rows}, x);
+        y[i] = csr_row_times(matrix, i, x);
         energy += x[i] * y[i];
     }
     return energy;

@@ -24,6 +24,33 @@ SPECIALISED void apply_symmetric(int size, const double *block, const double *x,
     block_add_transposed(size, 1, block, x, y);
 }
 
+/* rest -= L x for one block row. */
+SPECIALISED void subtract_lower(int size, Index length, const Index *column, const double *lower,
+                                const double *x, double *rest) {
+    if (size == 1) {
+        rest[0] -= sparse_dot(length, column, lower, x);
+        return;
+    }
+    for (Offset k = 0; k < length; k++) {
+        block_add_product(size, -1, lower + k * size * size, x + column[k], rest);
+    }
+}
+
+/* y -= L' x for one block row. */
+SPECIALISED void subtract_upper(int size, Index length, const Index *column, const double *lower,
+                                const double *x, double *y) {
+    Offset k = 0;
+    for (; size == 1 && k + 1 < length; k += 2) {
+        const double first = y[column[k]] - lower[k] * x[0];
+        const double second = y[column[k + 1]] - lower[k + 1] * x[0];
+        y[column[k]] = first;
+        y[column[k + 1]] = second;
+    }
+    for (; k < length; k++) {
+        block_add_transposed(size, -1, lower + k * size * size, x, y + column[k]);
+    }
+}
+
 SPECIALISED void forward_sized(int size, const Triangle *triangle, const double *b, double *x,
                                double *r) {
     const int area = size * size;
@@ -36,17 +63,13 @@ SPECIALISED void forward_sized(int size, const Triangle *triangle, const double 
         for (int i = 0; i < size; i++) {
             rest[i] = b[row * size + i];
         }
-        for (Offset k = 0; k < length; k++) {
-            block_add_product(size, -1, lower + k * area, x + column[k], rest);
-        }
+        subtract_lower(size, length, column, lower, x, rest);
         apply_symmetric(size, triangle->inverse + row * area, rest, solved);
         for (int i = 0; i < size; i++) {
             x[row * size + i] = solved[i];
             r[row * size + i] = 0;
         }
-        for (Offset k = 0; k < length; k++) {
-            block_add_transposed(size, -1, lower + k * area, solved, r + column[k]);
-        }
+        subtract_upper(size, length, column, lower, solved, r);
         column += length;
         lower += (Offset)length * area;
     }
@@ -65,9 +88,7 @@ SPECIALISED void backward_sized(int size, const Triangle *triangle, double *x, d
         for (int i = 0; i < size; i++) {
             rest[i] = -0.0;
         }
-        for (Offset k = length - 1; k >= 0; k--) {
-            block_add_product(size, -1, lower + k * area, x + column[k], rest);
-        }
+        subtract_lower(size, length, column, lower, x, rest);
         /* The previous row has only just written this, so it is read last. */
         for (int i = 0; i < size; i++) {
             rest[i] += rhs[row * size + i];
@@ -76,9 +97,7 @@ SPECIALISED void backward_sized(int size, const Triangle *triangle, double *x, d
         for (int i = 0; i < size; i++) {
             x[row * size + i] = solved[i];
         }
-        for (Offset k = length - 1; k >= 0; k--) {
-            block_add_transposed(size, -1, lower + k * area, solved, rhs + column[k]);
-        }
+        subtract_upper(size, length, column, lower, solved, rhs);
     }
 }
 

@@ -8,42 +8,57 @@
 #include <math.h>
 #include <string.h>
 
-/* A sparse row, as a dense one with the list of the columns in use. */
+/* A sparse row, as a dense one with the list of the columns in use. The others hold -0, which no
+ * sum gives once +0 has been added. */
 typedef struct {
     double *value;
-    bool *in_use;
     Index *columns;
-    Index count;
+    Offset count;
 } Accumulator;
 
+enum { LOOKAHEAD = 6 };
+
 static Status accumulator_create(Pool *pool, Index width, Accumulator *row, Error *error) {
-    ALLOCATE_ZEROED(pool, row->value, width);
-    ALLOCATE_ZEROED(pool, row->in_use, width);
+    ALLOCATE(pool, row->value, width);
     ALLOCATE(pool, row->columns, (Offset)width + 1);
+    for (Index column = 0; column < width; column++) {
+        row->value[column] = -0.0;
+    }
     row->count = 0;
     return CAIRN_OK;
 }
 
 /* Adds a multiple of a matrix row, up to column `last`. Whether a column is new cannot be
  * predicted, so it is always written, and counted without a branch. */
-static inline void accumulate(Accumulator *sum, double factor, const Csr *matrix, Index row,
-                              Index last) {
+SPECIALISED void accumulate(Accumulator *sum, double factor, const Csr *matrix, Index row,
+                            Index last) {
     const Offset end = matrix->row_start[row + 1];
     for (Offset k = matrix->row_start[row]; k < end && matrix->column[k] <= last; k++) {
         const Index column = matrix->column[k];
+        uint64_t bits = 0;
+        memcpy(&bits, &sum->value[column], sizeof bits);
+        sum->value[column] += factor * matrix->value[k] + 0.0;
         sum->columns[sum->count] = column;
-        sum->count += !sum->in_use[column];
-        sum->in_use[column] = true;
-        sum->value[column] += factor * matrix->value[k];
+        sum->count += bits == (uint64_t)1 << 63;
     }
 }
 
 /* Reads an entry and clears it. */
-static inline double take(const Accumulator *row, Index column) {
+SPECIALISED double take(const Accumulator *row, Index column) {
     const double value = row->value[column];
-    row->value[column] = 0;
-    row->in_use[column] = false;
+    row->value[column] = -0.0;
     return value;
+}
+
+/* The rows in a list lie far apart, so they are fetched ahead: first the offset, then the row. */
+SPECIALISED void prefetch_rows(const Csr *matrix, const Index *rows, Offset k, Offset count) {
+    if (k + 2 * LOOKAHEAD < count) {
+        __builtin_prefetch(&matrix->row_start[rows[k + 2 * LOOKAHEAD]]);
+        const Offset start = matrix->row_start[rows[k + LOOKAHEAD]];
+        __builtin_prefetch(&matrix->column[start]);
+        __builtin_prefetch(&matrix->value[start]);
+        __builtin_prefetch((const char *)&matrix->value[start] + 64);
+    }
 }
 
 /* left * middle * right, with the rows of each thread in a matrix of their own, unsorted. */
@@ -56,7 +71,7 @@ typedef struct {
     Csr slices[MAX_THREADS];
 } ProductJob;
 
-static Status multiply_part(Pool *pool, void *context, int part, Error *error) {
+VECTORISED static Status multiply_part(Pool *pool, void *context, int part, Error *error) {
     ProductJob *const job = context;
     const Csr left = *job->left;
     const Csr middle = *job->middle;
@@ -78,6 +93,7 @@ static Status multiply_part(Pool *pool, void *context, int part, Error *error) {
     Offset filled = 0;
     for (Index i = rows.begin; i < rows.end; i++) {
         for (Offset k = left.row_start[i]; k < left.row_start[i + 1]; k++) {
+            prefetch_rows(&middle, left.column, k, left.row_start[rows.end]);
             if (triple) {
                 accumulate(&partial, left.value[k], &middle, left.column[k], INDEX_MAX);
             } else {
@@ -86,6 +102,7 @@ static Status multiply_part(Pool *pool, void *context, int part, Error *error) {
         }
         const Index last = job->lower_only ? i : INDEX_MAX;
         for (Index k = 0; k < partial.count; k++) {
+            prefetch_rows(&right, partial.columns, k, partial.count);
             accumulate(&result, take(&partial, partial.columns[k]), &right, partial.columns[k],
                        last);
         }
@@ -186,20 +203,25 @@ static Status mirror(Pool *pool, const Csr *lower, Csr *whole, Error *error) {
     return CAIRN_OK;
 }
 
-Status csr_galerkin(Pool *pool, const Csr *matrix, const Csr *prolongation, bool symmetric,
-                    Csr *coarse, Error *error) {
-    SCRATCH_POOL(scratch);
-    Csr restriction;
-    TRY(csr_transpose(&scratch, prolongation, &restriction, error));
+Status csr_triple_product(Pool *pool, const Csr *restriction, const Csr *matrix,
+                          const Csr *prolongation, bool symmetric, Csr *coarse, Error *error) {
     ProductJob job = {
-        .left = &restriction, .middle = matrix, .right = prolongation, .lower_only = symmetric};
+        .left = restriction, .middle = matrix, .right = prolongation, .lower_only = symmetric};
     if (!symmetric) {
         TRY(multiply(pool, &job, coarse, error));
         sort_rows(coarse);
         return CAIRN_OK;
     }
+    SCRATCH_POOL(scratch);
     Csr lower;
     TRY(multiply(&scratch, &job, &lower, error));
-    csr_free(&scratch, &restriction);
     return mirror(pool, &lower, coarse, error);
+}
+
+Status csr_galerkin(Pool *pool, const Csr *matrix, const Csr *prolongation, bool symmetric,
+                    Csr *coarse, Error *error) {
+    SCRATCH_POOL(scratch);
+    Csr restriction;
+    TRY(csr_transpose(&scratch, prolongation, &restriction, error));
+    return csr_triple_product(pool, &restriction, matrix, prolongation, symmetric, coarse, error);
 }

@@ -19,4 +19,8 @@ static inline bool is_rounding_noise(double entry, double row_diagonal, double c
 Status csr_galerkin(Pool *pool, const Csr *matrix, const Csr *prolongation, bool symmetric,
                     Csr *coarse, Error *error);
 
+/* The same, for a caller who has P' already. */
+Status csr_triple_product(Pool *pool, const Csr *restriction, const Csr *matrix,
+                          const Csr *prolongation, bool symmetric, Csr *coarse, Error *error);
+
 #endif

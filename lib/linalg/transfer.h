@@ -13,7 +13,8 @@ typedef struct {
     size_t bytes; /* that either of them reads, besides the vectors */
 } Transfer;
 
-/* Keeps a compact copy of the prolongation P, with its weights rounded to single precision. */
-Status transfer_from_csr(Pool *pool, const Csr *prolongation, Transfer *transfer, Error *error);
+/* Borrows the arrays of P and of its transpose. */
+Status transfer_from_csr(Pool *pool, const Csr *prolongation, const Csr *restriction,
+                         Transfer *transfer, Error *error);
 
 #endif

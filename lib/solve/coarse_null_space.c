@@ -2,8 +2,7 @@
 
 #include <math.h>
 
-/* Transfers hold their weights in single precision. */
-static const double reproduced = 1e-5;
+static const double reproduced = 1e-8;
 
 typedef struct {
     bool lost;       /* the coarse level does not hold this null vector */

@@ -105,16 +105,26 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
 }
 
 Status hierarchy_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error) {
+    Pool *const pool = hierarchy->setup.pool;
+    Csr prolongation = coarsening->prolongation;
+    if (coarsening->prolongation_pool != NULL) {
+        pool_adopt(pool, coarsening->prolongation_pool);
+    } else {
+        TRY(csr_copy(pool, &coarsening->prolongation, &prolongation, error));
+    }
+    Csr restriction;
+    Transfer transfer;
+    TRY(csr_transpose(pool, &prolongation, &restriction, error));
+    TRY(transfer_from_csr(pool, &prolongation, &restriction, &transfer, error));
+
     SCRATCH_POOL(coarse_pool);
     Csr coarse;
     if (coarsening->matrix.row_start != NULL) {
         TRY(csr_copy(&coarse_pool, &coarsening->matrix, &coarse, error));
     } else {
-        TRY(csr_galerkin(&coarse_pool, &hierarchy->coarsest.matrix, &coarsening->prolongation,
-                         hierarchy->coarsest.symmetric, &coarse, error));
+        TRY(csr_triple_product(&coarse_pool, &restriction, &hierarchy->coarsest.matrix,
+                               &prolongation, hierarchy->coarsest.symmetric, &coarse, error));
     }
-    Transfer transfer;
-    TRY(transfer_from_csr(hierarchy->setup.pool, &coarsening->prolongation, &transfer, error));
     return hierarchy_add_level(hierarchy, &transfer, &coarse_pool, &coarse,
                                MAX(1, coarsening->block_size), error);
 }

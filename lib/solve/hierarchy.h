@@ -47,9 +47,10 @@ typedef struct {
 
 /* The next level down. */
 typedef struct {
-    Csr prolongation; /* borrowed during hierarchy_add only */
-    Csr matrix;       /* likewise; all zero asks for the Galerkin product */
-    int block_size;   /* 0 means 1 */
+    Csr prolongation;        /* borrowed during hierarchy_add only */
+    Csr matrix;              /* likewise; all zero asks for the Galerkin product */
+    int block_size;          /* 0 means 1 */
+    Pool *prolongation_pool; /* if it owns just that matrix, it is taken over to spare a copy */
 } Coarsening;
 
 /* Begins with the system's matrix as the only level. */

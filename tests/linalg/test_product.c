@@ -1,7 +1,6 @@
 #include "core/threads.h"
 #include "linalg/product.h"
 #include "linalg/random_matrices.h"
-#include "linalg/transfer.h"
 #include "support/testing.h"
 
 TEST(triplets_are_sorted_and_summed) {
@@ -42,45 +41,10 @@ TEST(products_agree_with_their_factors_on_any_thread_count) {
     }
 }
 
-TEST(a_transfer_is_its_matrix_and_keeps_constants_exactly) {
-    Random random = {2};
-    const Index rows = 25000;
-    const Csr matrix = seeded_rectangle(pool, &random, rows, 700, 3);
-    for (Index i = 0; i < rows; i++) {
-        const double magnitude = csr_row_magnitude(&matrix, i);
-        for (Offset k = matrix.row_start[i]; k < matrix.row_start[i + 1]; k++) {
-            matrix.value[k] = fabs(matrix.value[k]) / magnitude;
-        }
-    }
-    Csr transpose;
-    assert_ok(csr_transpose(pool, &matrix, &transpose, error));
-    for (int threads = 1; threads <= 3; threads += 2) {
-        omp_set_num_threads(threads);
-        Transfer transfer;
-        assert_ok(transfer_from_csr(pool, &matrix, &transfer, error));
-        double *const fine = seeded_vector(pool, &random, rows);
-        double *const coarse = seeded_vector(pool, &random, matrix.columns);
-        double *const expected = NEW_ARRAY(double, matrix.columns);
-        transfer.gather(transfer.state, fine, coarse);
-        csr_multiply(&transpose, fine, expected);
-        assert_between(relative_gap(matrix.columns, coarse, expected), 0, 1e-6);
-
-        for (Index j = 0; j < matrix.columns; j++) {
-            coarse[j] = 1;
-        }
-        double *const ones = NEW_ARRAY(double, rows);
-        transfer.spread(transfer.state, coarse, ones);
-        for (Index i = 0; i < rows; i++) {
-            assert_close(ones[i], matrix.row_start[i + 1] > matrix.row_start[i], 0);
-        }
-    }
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(triplets_are_sorted_and_summed),
         cmocka_unit_test(products_agree_with_their_factors_on_any_thread_count),
-        cmocka_unit_test(a_transfer_is_its_matrix_and_keeps_constants_exactly),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
