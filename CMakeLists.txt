@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
 project(Cairn VERSION 0.1.0 DESCRIPTION "Multigrid research toolkit" LANGUAGES C)
 
-option(CAIRN_TESTS "Build the tests" OFF)
+option(CAIRN_TESTS "Build the tests, examples and benchmark programs" OFF)
 option(CAIRN_WERROR "Treat compiler warnings as errors" OFF)
 option(CAIRN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
@@ -31,13 +31,29 @@ target_link_libraries(cairn PRIVATE cairn_dependencies)
 set_target_properties(cairn PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
 file(GLOB command_sources CONFIGURE_DEPENDS apps/*.c)
-if(command_sources)
-  add_executable(cairn_command ${command_sources})
-  target_link_libraries(cairn_command PRIVATE cairn m)
-  set_target_properties(cairn_command PROPERTIES OUTPUT_NAME cairn)
-endif()
+add_executable(cairn_command ${command_sources})
+target_link_libraries(cairn_command PRIVATE cairn m)
+set_target_properties(cairn_command PROPERTIES OUTPUT_NAME cairn)
+
+# One program, named after its file, for each C file of a folder.
+function(cairn_add_programs folder library)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
+  foreach(source ${sources})
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE ${library} m)
+  endforeach()
+endfunction()
+
+include(GNUInstallDirs)
+set_target_properties(cairn_command PROPERTIES INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")
+install(TARGETS cairn cairn_command)
+install(DIRECTORY lib/include/cairn TYPE INCLUDE)
+install(DIRECTORY data/ DESTINATION ${CMAKE_INSTALL_DATADIR}/cairn)
 
 if(CAIRN_TESTS)
+  cairn_add_programs(apps/examples cairn)
+  cairn_add_programs(bench cairn_objects)
   enable_testing()
   add_subdirectory(tests)
 endif()

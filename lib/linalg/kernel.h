@@ -48,4 +48,8 @@ Status kernel_create_triangle(Pool *pool, const KernelSource *source, Kernel *ke
  * kernel all zero if the matrix is not of that kind. */
 Status kernel_create_stencil(Pool *pool, const KernelSource *source, Kernel *kernel, Error *error);
 
+/* A matrix whose rows mostly repeat the one before, with one copy for each run of them. Leaves the
+ * kernel all zero if the matrix is not of that kind. */
+Status kernel_create_runs(Pool *pool, const KernelSource *source, Kernel *kernel, Error *error);
+
 #endif

@@ -9,7 +9,10 @@ static Status kernel_create(Pool *pool, const KernelSource *source, bool symmetr
         return kernel_create_plain(pool, source, kernel, error);
     }
     if (source->block_size == 1 && source->range.end > source->range.begin) {
-        TRY(kernel_create_stencil(pool, source, kernel, error));
+        TRY(kernel_create_runs(pool, source, kernel, error));
+        if (kernel->state == NULL) {
+            TRY(kernel_create_stencil(pool, source, kernel, error));
+        }
     }
     return kernel->state != NULL ? CAIRN_OK : kernel_create_triangle(pool, source, kernel, error);
 }

@@ -39,6 +39,11 @@ static void apply(void *state, const double *b, double *x) {
     visit(cycle, 0, cycle->hierarchy->settings->cycle, b, x);
 }
 
+void cycle_apply_from(const Operator *cycle, int depth, const double *b, double *x) {
+    const Cycle *const state = cycle->state;
+    visit(state, depth, state->hierarchy->settings->cycle, b, x);
+}
+
 Status cycle_create(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error) {
     TRY(hierarchy_finish(hierarchy, preconditioner, error));
     Pool *const pool = hierarchy->setup.pool;

@@ -7,4 +7,7 @@
 /* Finishes the hierarchy, and makes one cycle on it the preconditioner. */
 Status cycle_create(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error);
 
+/* x = B b for the part of a cycle from this level down; `cycle` is the inverse made above. */
+void cycle_apply_from(const Operator *cycle, int depth, const double *b, double *x);
+
 #endif

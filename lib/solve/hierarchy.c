@@ -11,7 +11,8 @@ enum { DEFAULT_COARSE_SIZE = 400, LARGEST_DIRECT_SOLVE = 3000, MOST_SWEEPS = 409
 #define FIELD(name) offsetof(CycleSettings, name)
 
 const Setting cycle_keys[] = {
-    {"cycle", SETTING_CHOICE, FIELD(cycle), "auto", "the shape of the cycle", "v|w|f", 0, 0},
+    {"cycle", SETTING_CHOICE, FIELD(cycle), "auto",
+     "the shape of the cycle; auto takes w where it is cheap", "v|w|f", 0, 0},
     {"smoother", SETTING_CHOICE, FIELD(smoother), "auto",
      "gs sweeps forward before and backward after, sgs both ways on each side; blocks are DG cells",
      SMOOTHER_NAMES, 0, 0},
@@ -37,7 +38,6 @@ static void decide(int *setting, int choice) {
 }
 
 static void decide_settings(const System *system, CycleSettings *settings) {
-    decide(&settings->cycle, CYCLE_V);
     decide(&settings->smoother, system->block_size > 1 ? SMOOTHER_BLOCK_GS : SMOOTHER_GS);
     decide(&settings->sweeps, 1);
     if (settings->growth == SETTING_AUTO) {
@@ -141,8 +141,22 @@ static const char *choose_coarse_solver(const Hierarchy *hierarchy) {
     return hierarchy->coarsest.symmetric ? "cholmod" : "lu";
 }
 
+/* A W-cycle saves about a third of the iterations, and so pays while it adds less than that. */
+static CycleShape choose_cycle(const Hierarchy *hierarchy) {
+    double work[2] = {0, 0};
+    for (int depth = 0; depth < hierarchy->count - 1; depth++) {
+        const Level *const level = &hierarchy->levels[depth];
+        /* The outer iteration counts as one more sweep of the finest level. */
+        const double visit = (double)level->nonzeros * (level->sweeps + (depth == 0));
+        work[CYCLE_V] += visit;
+        work[CYCLE_W] += ldexp(visit, depth);
+    }
+    return work[CYCLE_W] < 1.25 * work[CYCLE_V] ? CYCLE_W : CYCLE_V;
+}
+
 Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error) {
     pool_adopt(hierarchy->setup.pool, &hierarchy->coarsest_pool);
+    decide(&hierarchy->settings->cycle, choose_cycle(hierarchy));
     Setup coarse_setup = hierarchy->setup;
     coarse_setup.system = &hierarchy->coarsest;
     Preconditioner *const coarse = &hierarchy->coarse_solver;

@@ -1,5 +1,7 @@
 #include "solve/lattice.h"
 
+#include "core/threads.h"
+
 #include <math.h>
 
 static Axis halve(Axis fine) {
@@ -39,6 +41,31 @@ Index lattice_parent_line(const LatticeStep *step, Index line, int side) {
     const Index z = lattice_parent(step, 2, line / step->fine.axes[1].count, side);
     const bool inside = y >= 0 && y < coarse[1].count && z >= 0 && z < coarse[2].count;
     return inside ? y + z * coarse[1].count : NO_INDEX;
+}
+
+static Range child_positions(const LatticeStep *step, int axis, Index position, int side) {
+    const Axis *const fine = &step->fine.axes[axis];
+    if (step->coarse.axes[axis].cells == fine->cells) {
+        return (Range){position, position + 1};
+    }
+    Range range = {MAX(0, 2 * position + fine->first - 1),
+                   MIN(fine->count, 2 * position + fine->first + 2)};
+    range.begin += lattice_parent(step, axis, range.begin, side) != position;
+    range.end -= lattice_parent(step, axis, range.end - 1, side) != position;
+    return range;
+}
+
+int lattice_child_lines(const LatticeStep *step, Index line, int side,
+                        Index children[MAX_CHILD_LINES]) {
+    const Range along_y = child_positions(step, 1, line % step->coarse.axes[1].count, side);
+    const Range along_z = child_positions(step, 2, line / step->coarse.axes[1].count, side);
+    int count = 0;
+    for (Index z = along_z.begin; z < along_z.end; z++) {
+        for (Index y = along_y.begin; y < along_y.end; y++) {
+            children[count++] = y + z * step->fine.axes[1].count;
+        }
+    }
+    return count;
 }
 
 Status lattice_prolongation(Pool *pool, const LatticeStep *step, Csr *prolongation, Error *error) {

@@ -59,6 +59,12 @@ static inline Index lattice_parent(const LatticeStep *step, int axis, Index posi
 /* The coarse line along x that holds these parents of a fine line, or NO_INDEX if it is fixed. */
 Index lattice_parent_line(const LatticeStep *step, Index line, int side);
 
+enum { MAX_CHILD_LINES = 4 };
+
+/* The fine lines whose parents on this side lie in a coarse line; returns how many. */
+int lattice_child_lines(const LatticeStep *step, Index line, int side,
+                        Index children[MAX_CHILD_LINES]);
+
 /* The step's prolongation as a matrix. */
 Status lattice_prolongation(Pool *pool, const LatticeStep *step, Csr *prolongation, Error *error);
 
@@ -66,7 +72,7 @@ Status lattice_prolongation(Pool *pool, const LatticeStep *step, Csr *prolongati
 Status lattice_transfer(Pool *pool, const LatticeStep *steps, int count, Transfer *transfer,
                         Error *error);
 
-/* P' A P on a compact lattice. */
+/* P' A P on a compact lattice. Every diagonal entry must be stored. */
 Status lattice_galerkin(Pool *pool, const LatticeStep *step, const Csr *matrix, Csr *coarse,
                         Error *error);
 

@@ -10,6 +10,8 @@
 #include "core/threads.h"
 #include "linalg/product.h"
 
+#include <string.h>
+
 enum { POINTS = 27, CENTRE = 13 };
 
 typedef struct {
@@ -23,8 +25,7 @@ typedef struct {
 typedef struct {
     const LatticeStep *step;
     const Csr *matrix;
-    Codes *codes;          /* of each fine unknown */
-    Neighbourhood *halves; /* C, for each coarse unknown */
+    Codes *codes; /* of each fine unknown */
     int parts;
     Csr slices[MAX_THREADS];
 } GalerkinJob;
@@ -40,37 +41,53 @@ static void find_codes(const LatticeStep *step, Index line, Codes *codes) {
     }
 }
 
-static void add_line(const GalerkinJob *job, Index line, int side, Neighbourhood *halves) {
+/* Even and odd vertices go in turn, so that consecutive rows add to different stencils. */
+VECTORISED static void add_line(const GalerkinJob *job, Index line, int side,
+                                Neighbourhood *halves) {
     const LatticeStep step = *job->step;
     const Csr matrix = *job->matrix;
     const Codes *const codes = job->codes;
-    for (Index x = 0; x < step.fine.axes[0].count; x++) {
-        const Index parent = lattice_parent(&step, 0, x, side);
-        if (parent < 0 || parent == step.coarse.axes[0].count) {
-            continue;
-        }
-        const Index row = line * step.fine.axes[0].count + x;
-        const int origin = CENTRE - codes[row].of_parent[side];
-        double *const at = halves[parent].at;
-        const Offset end = matrix.row_start[row + 1];
-        for (Offset k = matrix.row_start[row]; k < end && matrix.column[k] <= row; k++) {
-            const double quarter = (matrix.column[k] == row ? 0.125 : 0.25) * matrix.value[k];
-            const Codes target = codes[matrix.column[k]];
-            at[(uint8_t)(origin + target.of_parent[0])] += quarter;
-            at[(uint8_t)(origin + target.of_parent[1])] += quarter;
+    for (Index parity = 0; parity < 2; parity++) {
+        for (Index x = parity; x < step.fine.axes[0].count; x += 2) {
+            const Index parent = lattice_parent(&step, 0, x, side);
+            if (parent < 0 || parent == step.coarse.axes[0].count) {
+                continue;
+            }
+            const Index row = line * step.fine.axes[0].count + x;
+            const int origin = CENTRE - codes[row].of_parent[side];
+            double *const at = halves[parent].at;
+            Offset k = matrix.row_start[row];
+            for (; matrix.column[k] < row; k++) {
+                const double quarter = 0.25 * matrix.value[k];
+                const Codes target = codes[matrix.column[k]];
+                at[(uint8_t)(origin + target.of_parent[0])] += quarter;
+                at[(uint8_t)(origin + target.of_parent[1])] += quarter;
+            }
+            at[CENTRE] += 0.125 * matrix.value[k];
+            at[(uint8_t)(origin + codes[row].of_parent[1 - side])] += 0.125 * matrix.value[k];
         }
     }
 }
 
-static void add_part(const GalerkinJob *job, int part) {
-    const LatticeStep *const step = job->step;
-    const Range owned = part_range(lattice_lines(&step->coarse), job->parts, part);
-    for (Index line = 0; line < lattice_lines(&step->fine); line++) {
-        for (int side = 0; side < 2; side++) {
-            const Index parent = lattice_parent_line(step, line, side);
-            if (parent >= owned.begin && parent < owned.end) {
-                add_line(job, line, side, job->halves + parent * step->coarse.axes[0].count);
-            }
+/* C for the coarse lines near the one being written, in a ring that stays in cache. */
+typedef struct {
+    Index lines;
+    Index length;
+    Neighbourhood *halves;
+} Ring;
+
+static Neighbourhood *ring_line(const Ring *ring, Index line) {
+    return ring->halves + line % ring->lines * ring->length;
+}
+
+static void fill_line(const GalerkinJob *job, const Ring *ring, Index line) {
+    Neighbourhood *const halves = ring_line(ring, line);
+    memset(halves, 0, (size_t)ring->length * sizeof *halves);
+    for (int side = 0; side < 2; side++) {
+        Index children[MAX_CHILD_LINES];
+        const int count = lattice_child_lines(job->step, line, side, children);
+        for (int k = 0; k < count; k++) {
+            add_line(job, children[k], side, halves);
         }
     }
 }
@@ -80,44 +97,64 @@ static Range steps_within(const Axis *axis, Index position) {
     return (Range){position > 0 ? -1 : 0, position + 1 < axis->count ? 2 : 1};
 }
 
-/* Appends a row of C + C'. Couplings to fixed vertices fall away here. */
-static Offset write_row(const GalerkinJob *job, Index row, Index x, Index line, const Csr *slice,
-                        Offset filled) {
-    const Axis *const axes = job->step->coarse.axes;
-    const Range along_x = steps_within(&axes[0], x);
+/* Appends the rows of C + C' for one line. Couplings to fixed vertices fall away here. */
+static void write_line(const Axis axes[3], const Ring *ring, Index line, const Csr *slice,
+                       Offset *row_start) {
+    struct {
+        const Neighbourhood *halves;
+        Index first_row;
+        int place;
+    } near[9];
+    int near_count = 0;
     const Range along_y = steps_within(&axes[1], line % axes[1].count);
     const Range along_z = steps_within(&axes[2], line / axes[1].count);
-    const double *const own = job->halves[row].at;
     for (Index dz = along_z.begin; dz < along_z.end; dz++) {
-        for (Index dy = along_y.begin; dy < along_y.end; dy++) {
-            for (Index dx = along_x.begin; dx < along_x.end; dx++) {
-                const Index column = row + dx + axes[0].count * (dy + axes[1].count * dz);
-                const int place = dx + 3 * dy + 9 * dz;
-                const double *const other = job->halves[column].at;
-                const double value = own[CENTRE + place] + other[CENTRE - place];
-                slice->column[filled] = column;
-                slice->value[filled] = value;
-                filled +=
-                    column == row || !is_rounding_noise(value, 2 * own[CENTRE], 2 * other[CENTRE]);
-            }
+        for (Index dy = along_y.begin; dy < along_y.end; dy++, near_count++) {
+            const Index other = line + dy + axes[1].count * dz;
+            near[near_count].halves = ring_line(ring, other);
+            near[near_count].first_row = other * ring->length;
+            near[near_count].place = 3 * dy + 9 * dz;
         }
     }
-    return filled;
+    const Neighbourhood *const halves = ring_line(ring, line);
+    Offset filled = row_start[0];
+    for (Index x = 0; x < ring->length; x++) {
+        const Range along_x = steps_within(&axes[0], x);
+        const double *const own = halves[x].at;
+        for (int k = 0; k < near_count; k++) {
+            for (Index dx = along_x.begin; dx < along_x.end; dx++) {
+                const int place = near[k].place + dx;
+                const double *const other = near[k].halves[x + dx].at;
+                const double value = own[CENTRE + place] + other[CENTRE - place];
+                if (place == 0 || !is_rounding_noise(value, 2 * own[CENTRE], 2 * other[CENTRE])) {
+                    slice->column[filled] = near[k].first_row + x + dx;
+                    slice->value[filled++] = value;
+                }
+            }
+        }
+        row_start[x + 1] = filled;
+    }
 }
 
-static Status write_part(Pool *pool, void *context, int part, Error *error) {
+static Status multiply_part(Pool *pool, void *context, int part, Error *error) {
     GalerkinJob *const job = context;
     const Lattice *const coarse = &job->step->coarse;
-    const Index length = coarse->axes[0].count;
     const Range lines = part_range(lattice_lines(coarse), job->parts, part);
-    const Index rows = (lines.end - lines.begin) * length;
+    const Index reach = coarse->axes[2].count > 1 ? coarse->axes[1].count + 1 : 1;
+    SCRATCH_POOL(scratch);
+    Ring ring = {.lines = 2 * reach + 1, .length = coarse->axes[0].count};
+    ALLOCATE(&scratch, ring.halves, (Offset)ring.lines * ring.length);
+    const Index rows = (lines.end - lines.begin) * ring.length;
     Csr *const slice = &job->slices[part];
     TRY(csr_allocate(pool, rows, lattice_size(coarse), (Offset)rows * POINTS, slice, error));
-    Offset *end = slice->row_start;
+
+    Index ahead = MAX(0, lines.begin - reach);
     for (Index line = lines.begin; line < lines.end; line++) {
-        for (Index x = 0; x < length; x++, end++) {
-            end[1] = write_row(job, line * length + x, x, line, slice, end[0]);
+        for (; ahead <= line + reach && ahead < lattice_lines(coarse); ahead++) {
+            fill_line(job, &ring, ahead);
         }
+        write_line(coarse->axes, &ring, line, slice,
+                   slice->row_start + (line - lines.begin) * ring.length);
     }
     return CAIRN_OK;
 }
@@ -127,14 +164,10 @@ Status lattice_galerkin(Pool *pool, const LatticeStep *step, const Csr *matrix, 
     SCRATCH_POOL(scratch);
     GalerkinJob job = {.step = step, .matrix = matrix, .parts = parts_for(matrix->rows)};
     ALLOCATE(&scratch, job.codes, matrix->rows);
-    ALLOCATE_ZEROED(&scratch, job.halves, lattice_size(&step->coarse));
     PARALLEL_FOR (line, lattice_lines(&step->fine)) {
         find_codes(step, line, job.codes + line * step->fine.axes[0].count);
     }
-    FOR_EACH_PART (part, job.parts) {
-        add_part(&job, part);
-    }
     SCRATCH_POOL(slices);
-    TRY(parts_run(&slices, job.parts, write_part, &job, error));
+    TRY(parts_run(&slices, job.parts, multiply_part, &job, error));
     return csr_stack(pool, &slices, job.slices, job.parts, coarse, error);
 }

@@ -10,104 +10,103 @@ typedef struct {
     int count;
     LatticeStep steps[3];
     double *between[2]; /* the vectors between consecutive steps */
+    double *zeros;      /* stands for a line of fixed vertices */
 } LatticeTransfer;
 
-/* The stretch of a fine line that repeats one pattern: from position `begin`, an even vertex, for
- * `pairs` pairs of vertices, all of whose parents are unknowns. The rest is done one by one. */
-typedef struct {
-    Index begin;
-    Index pairs;
-} Stretch;
-
-static Stretch regular_stretch(const LatticeStep *step) {
+/* The stretch of a fine line that repeats one pattern: pairs of an even and an odd vertex, all of
+ * whose parents are unknowns. The other positions are done one by one. An odd line ends in a short
+ * cell, which is not regular. */
+static Range regular_stretch(const LatticeStep *step) {
     const Axis *const fine = &step->fine.axes[0];
     const Axis *const coarse = &step->coarse.axes[0];
-    /* An odd line ends in a short cell, which is not regular. */
     const Index last = MIN(coarse->first + coarse->count - 1, fine->cells / 2);
-    return (Stretch){fine->first, MAX(0, last - coarse->first)};
+    return (Range){fine->first, fine->first + 2 * MAX(0, last - coarse->first)};
 }
 
-/* With x not coarsened, both transfers add half of one line to another. */
-static inline bool add_if_parallel(const LatticeStep *step, const double *restrict from,
-                                   double *restrict to) {
-    const bool parallel = step->coarse.axes[0].cells == step->fine.axes[0].cells;
-    const Index count = parallel ? step->fine.axes[0].count : 0;
-    for (Index i = 0; i < count; i++) {
-        to[i] += 0.5 * from[i];
-    }
-    return parallel;
+static bool coarsens_x(const LatticeStep *step) {
+    return step->coarse.axes[0].cells != step->fine.axes[0].cells;
 }
 
-VECTORISED static void spread_line(const LatticeStep *step, int side, const double *restrict coarse,
+static inline double parent_value(const LatticeStep *step, const double *line, Index i, int side) {
+    const Index parent = lattice_parent(step, 0, i, side);
+    return parent >= 0 && parent < step->coarse.axes[0].count ? line[parent] : 0;
+}
+
+VECTORISED static void spread_line(const LatticeStep *step, const double *low, const double *high,
                                    double *restrict fine) {
-    if (add_if_parallel(step, coarse, fine)) {
+    const Index length = step->fine.axes[0].count;
+    if (!coarsens_x(step)) {
+        for (Index i = 0; i < length; i++) {
+            fine[i] += 0.5 * (low[i] + high[i]);
+        }
         return;
     }
-    const Stretch stretch = regular_stretch(step);
+    const Range stretch = regular_stretch(step);
     double *const regular = fine + stretch.begin;
-    for (Index pair = 0; pair < stretch.pairs; pair++) {
-        regular[2 * (Offset)pair] += 0.5 * coarse[pair];
-        regular[2 * (Offset)pair + 1] += 0.5 * coarse[pair + side];
+    for (Offset pair = 0; pair < (stretch.end - stretch.begin) / 2; pair++) {
+        regular[2 * pair] += 0.5 * (low[pair] + high[pair]);
+        regular[2 * pair + 1] += 0.5 * (low[pair] + high[pair + 1]);
     }
-    for (Index i = 0; i < step->fine.axes[0].count; i++) {
-        i += i == stretch.begin ? 2 * stretch.pairs : 0;
-        const Index parent = lattice_parent(step, 0, i, side);
-        if (parent >= 0 && parent < step->coarse.axes[0].count) {
-            fine[i] += 0.5 * coarse[parent];
-        }
+    for (Index i = 0; i < length; i++) {
+        i = i == stretch.begin ? stretch.end : i;
+        fine[i] += 0.5 * (parent_value(step, low, i, 0) + parent_value(step, high, i, 1));
     }
 }
 
 VECTORISED static void gather_line(const LatticeStep *step, int side, const double *restrict fine,
                                    double *restrict coarse) {
-    if (add_if_parallel(step, fine, coarse)) {
+    const Index length = step->fine.axes[0].count;
+    if (!coarsens_x(step)) {
+        for (Index i = 0; i < length; i++) {
+            coarse[i] += 0.5 * fine[i];
+        }
         return;
     }
-    const Stretch stretch = regular_stretch(step);
     /* A high parent takes the odd vertex before it, a low one the odd vertex after it. */
+    const Range stretch = regular_stretch(step);
     const double *const regular = fine + stretch.begin + side;
-    for (Index pair = 0; pair < stretch.pairs; pair++) {
-        coarse[pair + side] += 0.5 * (regular[2 * (Offset)pair] + regular[2 * (Offset)pair + 1]);
+    for (Offset pair = 0; pair < (stretch.end - stretch.begin) / 2; pair++) {
+        coarse[pair + side] += 0.5 * (regular[2 * pair] + regular[2 * pair + 1]);
     }
-    for (Index i = 0; i < step->fine.axes[0].count; i++) {
-        i += i == stretch.begin + side ? 2 * stretch.pairs : 0;
+    for (Index i = 0; i < length; i++) {
+        i = i == stretch.begin + side ? stretch.end + side : i;
         const Index parent = lattice_parent(step, 0, i, side);
-        if (i < step->fine.axes[0].count && parent >= 0 && parent < step->coarse.axes[0].count) {
+        if (i < length && parent >= 0 && parent < step->coarse.axes[0].count) {
             coarse[parent] += 0.5 * fine[i];
         }
     }
 }
 
-static void spread_step(const LatticeStep *step, const double *coarse, double *fine) {
+static void spread_step(const LatticeStep *step, const double *zeros, const double *coarse,
+                        double *fine) {
     const int parts = parts_for(lattice_size(&step->fine));
     FOR_EACH_PART (part, parts) {
         const Range lines = part_range(lattice_lines(&step->fine), parts, part);
         for (Index line = lines.begin; line < lines.end; line++) {
+            const double *parents[2];
             for (int side = 0; side < 2; side++) {
                 const Index parent = lattice_parent_line(step, line, side);
-                if (parent != NO_INDEX) {
-                    spread_line(step, side, coarse + parent * step->coarse.axes[0].count,
-                                fine + line * step->fine.axes[0].count);
-                }
+                parents[side] =
+                    parent != NO_INDEX ? coarse + parent * step->coarse.axes[0].count : zeros;
             }
+            spread_line(step, parents[0], parents[1], fine + line * step->fine.axes[0].count);
         }
     }
 }
 
-/* Each thread owns some coarse lines, and passes over the fine lines that do not reach them. */
 static void gather_step(const LatticeStep *step, const double *fine, double *coarse) {
     const int parts = parts_for(lattice_size(&step->fine));
     const Index length = step->coarse.axes[0].count;
     FOR_EACH_PART (part, parts) {
-        const Range owned = part_range(lattice_lines(&step->coarse), parts, part);
-        memset(coarse + owned.begin * length, 0,
-               (size_t)((owned.end - owned.begin) * length) * sizeof *coarse);
-        for (Index line = 0; line < lattice_lines(&step->fine); line++) {
+        const Range lines = part_range(lattice_lines(&step->coarse), parts, part);
+        for (Index line = lines.begin; line < lines.end; line++) {
+            memset(coarse + line * length, 0, (size_t)length * sizeof *coarse);
             for (int side = 0; side < 2; side++) {
-                const Index parent = lattice_parent_line(step, line, side);
-                if (parent >= owned.begin && parent < owned.end) {
-                    gather_line(step, side, fine + line * step->fine.axes[0].count,
-                                coarse + parent * length);
+                Index children[MAX_CHILD_LINES];
+                const int count = lattice_child_lines(step, line, side, children);
+                for (int k = 0; k < count; k++) {
+                    gather_line(step, side, fine + children[k] * step->fine.axes[0].count,
+                                coarse + line * length);
                 }
             }
         }
@@ -126,16 +125,17 @@ static void spread(void *state, const double *coarse, double *fine) {
     const LatticeTransfer *const transfer = state;
     for (int k = transfer->count - 1; k > 0; k--) {
         vector_zero(lattice_size(&transfer->steps[k].fine), transfer->between[k - 1]);
-        spread_step(&transfer->steps[k], coarse, transfer->between[k - 1]);
+        spread_step(&transfer->steps[k], transfer->zeros, coarse, transfer->between[k - 1]);
         coarse = transfer->between[k - 1];
     }
-    spread_step(&transfer->steps[0], coarse, fine);
+    spread_step(&transfer->steps[0], transfer->zeros, coarse, fine);
 }
 
 Status lattice_transfer(Pool *pool, const LatticeStep *steps, int count, Transfer *transfer,
                         Error *error) {
     LatticeTransfer *state = NULL;
     ALLOCATE_ZEROED(pool, state, 1);
+    ALLOCATE_ZEROED(pool, state->zeros, steps->coarse.axes[0].count);
     state->count = count;
     memcpy(state->steps, steps, (size_t)count * sizeof *steps);
     for (int k = 1; k < count; k++) {

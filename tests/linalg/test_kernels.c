@@ -51,6 +51,26 @@ TEST(a_stencil_finds_a_band_that_its_sample_missed) {
     assert_matches_plain(pool, error, &source, &kernel);
 }
 
+TEST(runs_match_the_plain_kernel) {
+    Random random = {9};
+    for (int bands = 1; bands <= COUNT_OF(offsets); bands++) {
+        const Csr matrix = seeded_banded(pool, &random, 6000, offsets + (bands == 2), bands, 0);
+        const KernelSource source = {&matrix, {5, 5990}, 1, NULL};
+        Kernel kernel;
+        assert_ok(kernel_create_runs(pool, &source, &kernel, error));
+        assert_null(kernel.state);
+        for (Index i = 0; i < matrix.rows; i++) {
+            const Index layer = i / 777;
+            for (Offset k = matrix.row_start[i]; k < matrix.row_start[i + 1]; k++) {
+                matrix.value[k] = matrix.column[k] == i ? 9 + layer : 1.0 / (matrix.column[k] - i);
+            }
+        }
+        assert_ok(kernel_create_runs(pool, &source, &kernel, error));
+        assert_non_null(kernel.state);
+        assert_matches_plain(pool, error, &source, &kernel);
+    }
+}
+
 TEST(triangles_match_the_plain_kernel_at_every_block_size) {
     Random random = {4};
     const Csr matrix = seeded_banded(pool, &random, 600, offsets, 4, 30);
@@ -118,6 +138,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(stencils_match_the_plain_kernel),
         cmocka_unit_test(a_stencil_finds_a_band_that_its_sample_missed),
+        cmocka_unit_test(runs_match_the_plain_kernel),
         cmocka_unit_test(triangles_match_the_plain_kernel_at_every_block_size),
         cmocka_unit_test(threaded_sweeps_are_exact_gauss_seidel),
         cmocka_unit_test(a_negative_diagonal_is_not_definite),
