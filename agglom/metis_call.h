@@ -4,9 +4,9 @@
 
 #include "agglom/graph.h"
 
-/* METIS prints complaints when a group could come out empty, so it is given at least this many
- * nodes for each. */
-enum { METIS_SMALLEST_GROUP = 4 };
+/* The k-way routine prints complaints if a group runs empty on its way, as happens when groups are
+ * tiny or so many that their shares drift in single precision. These limits keep well clear. */
+enum { METIS_SMALLEST_GROUP = 16, METIS_MOST_GROUPS = 256 };
 
 /* Cuts a graph into two or more groups, sized to hold `parts` equal parts between them: by
  * bisection if there are two, otherwise k-way. A group may be disconnected or empty. Safe to call

@@ -7,12 +7,8 @@
 #include <math.h>
 #include <string.h>
 
-enum {
-    FAST_GROUPS = 64,      /* a k-way call costs little more than a bisection, up to this many */
-    FAST_GROUP_SIZE = 200, /* groups, as long as they are this large */
-    MOST_GROUPS = 4096,    /* METIS adds up their shares in single precision */
-    SCALE_SEARCH_STEPS = 60
-};
+/* A k-way call costs little more than a bisection for up to 64 groups of 200 nodes or more. */
+enum { FAST_MOST_GROUPS = 64, FAST_SMALLEST_GROUP = 200, SCALE_SEARCH_STEPS = 60 };
 
 /* The nodes at these positions of the order are to become so many parts. */
 typedef struct {
@@ -87,17 +83,14 @@ static void extract(Splitter *splitter, Range range) {
     }
 }
 
-/* How many groups to ask METIS for; fewer than two leaves the piece to the light splitter. */
+/* How many groups to ask METIS for; 0 leaves the piece to the light splitter. */
 static Index groups_for_metis(Partitioner partitioner, Index nodes, Index parts) {
-    const Index most = MIN(parts, nodes / METIS_SMALLEST_GROUP);
-    if (partitioner == PARTITIONER_KWAY) {
-        return MIN(most, MOST_GROUPS);
+    if (partitioner == PARTITIONER_FAST) {
+        const Index groups = MIN(FAST_MOST_GROUPS, nodes / FAST_SMALLEST_GROUP);
+        return nodes <= LARGEST_LIGHT_GRAPH ? 0 : MIN(parts, groups < 4 ? 2 : groups);
     }
-    if (partitioner == PARTITIONER_BISECTION) {
-        return MIN(most, 2);
-    }
-    const Index worthwhile = MIN(FAST_GROUPS, nodes / FAST_GROUP_SIZE);
-    return nodes <= LARGEST_LIGHT_GRAPH ? 0 : MIN(most, worthwhile < 4 ? 2 : worthwhile);
+    const Index groups = MIN(METIS_MOST_GROUPS, nodes / METIS_SMALLEST_GROUP);
+    return partitioner == PARTITIONER_KWAY ? MIN(parts, MAX(2, groups)) : 2;
 }
 
 /* Sets group_start from the groups of the local graph, and returns the size of the largest. */
