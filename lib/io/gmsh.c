@@ -107,10 +107,7 @@ static Status skip_reals(Scanner *scanner, int count, Error *error) {
     if (scanner->binary) {
         return scan_bytes(scanner, "a coordinate", count, scanner->real_bytes, &bytes, error);
     }
-    for (int i = 0; i < count; i++) {
-        scan_word(scanner);
-    }
-    return CAIRN_OK;
+    return scan_skip_words(scanner, "a coordinate", count, error);
 }
 
 static Status read_entity(Gmsh *gmsh, int dim, bool partitioned, Error *error) {

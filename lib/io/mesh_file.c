@@ -10,7 +10,12 @@ typedef struct {
 } MeshFormat;
 
 static const MeshFormat formats[] = {
+    {vtk_legacy_recognise, vtk_legacy_read, true},
+    {vtu_recognise, vtu_read, true},
     {gmsh_recognise, gmsh_read, false},
+    {mfem_recognise, mfem_read, false},
+    {medit_recognise, medit_read, false},
+    {triangle_recognise, triangle_read, false},
 };
 
 static Status find_format(const InputFile *file, const MeshFormat **format, Error *error) {

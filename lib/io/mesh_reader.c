@@ -5,20 +5,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const struct {
-    int corners;
-    Shape shape;
-} element_kinds[] = {[ELEMENT_POINT] = {.corners = 1},
-                     [ELEMENT_SEGMENT] = {.corners = 2},
-                     [ELEMENT_TRIANGLE] = {3, SHAPE_TRIANGLE},
-                     [ELEMENT_QUADRILATERAL] = {4, SHAPE_QUADRILATERAL},
-                     [ELEMENT_TETRAHEDRON] = {4, SHAPE_TETRAHEDRON},
-                     [ELEMENT_HEXAHEDRON] = {8, SHAPE_HEXAHEDRON},
-                     [ELEMENT_PRISM] = {6, SHAPE_PRISM},
-                     [ELEMENT_PYRAMID] = {5, SHAPE_PYRAMID}};
+Shape element_shape(ElementKind kind) {
+    static const Shape shapes[] = {[ELEMENT_TRIANGLE] = SHAPE_TRIANGLE,
+                                   [ELEMENT_QUADRILATERAL] = SHAPE_QUADRILATERAL,
+                                   [ELEMENT_TETRAHEDRON] = SHAPE_TETRAHEDRON,
+                                   [ELEMENT_HEXAHEDRON] = SHAPE_HEXAHEDRON,
+                                   [ELEMENT_PRISM] = SHAPE_PRISM,
+                                   [ELEMENT_PYRAMID] = SHAPE_PYRAMID};
+    return shapes[kind];
+}
 
 int element_corner_count(ElementKind kind) {
-    return element_kinds[kind].corners;
+    return kind == ELEMENT_POINT     ? 1
+           : kind == ELEMENT_SEGMENT ? 2
+                                     : shape_info(element_shape(kind))->corner_count;
 }
 
 Status reader_note(MeshReader *reader, const char *note, Error *error) {
@@ -33,14 +33,23 @@ Status reader_note(MeshReader *reader, const char *note, Error *error) {
     return text_list_add(reader->pool, notes, copy, error);
 }
 
+static Status located(Status status, const Scanner *scanner, Error *error) {
+    return status == CAIRN_OK || scanner == NULL ? status : scan_locate(scanner, error);
+}
+
+Status reader_add_point(MeshReader *reader, const Scanner *scanner, int64_t id,
+                        const double position[3], Error *error) {
+    bool added = false;
+    TRY(id_map_add(&reader->points, id, &added, error));
+    return located(added ? mesh_builder_add_point(reader->builder, position, error)
+                         : FAIL(CAIRN_ERROR_INPUT, "node %lld is defined twice", (long long)id),
+                   scanner, error);
+}
+
 Status reader_scan_point(MeshReader *reader, Scanner *scanner, int64_t id, int dim, Error *error) {
     double position[3] = {0};
     TRY(scan_reals(scanner, "a coordinate", dim, position, error));
-    bool added = false;
-    TRY(id_map_add(&reader->points, id, &added, error));
-    SCAN_REQUIRE(scanner, added, "node %lld is defined twice", (long long)id);
-    const Status status = mesh_builder_add_point(reader->builder, position, error);
-    return status == CAIRN_OK ? CAIRN_OK : scan_locate(scanner, error);
+    return reader_add_point(reader, scanner, id, position, error);
 }
 
 Status reader_scan_corners(MeshReader *reader, Scanner *scanner, ElementType type,
@@ -65,10 +74,10 @@ Status reader_add_element(MeshReader *reader, const Scanner *scanner, ElementKin
     if (kind == ELEMENT_SEGMENT) {
         status = mesh_builder_add_segment(reader->builder, corners, tags, tag_count, error);
     } else if (kind != ELEMENT_POINT) {
-        status = mesh_builder_add_element(reader->builder, element_kinds[kind].shape, corners,
+        status = mesh_builder_add_element(reader->builder, element_shape(kind), corners,
                                           element_corner_count(kind), tags, tag_count, error);
     }
-    return status == CAIRN_OK ? CAIRN_OK : scan_locate(scanner, error);
+    return located(status, scanner, error);
 }
 
 Status reader_scan_name(MeshReader *reader, Scanner *scanner, char **name, Error *error) {

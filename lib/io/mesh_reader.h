@@ -36,18 +36,25 @@ typedef struct {
     MeshFileReport report;
 } MeshReader;
 
+/* Not for points and segments. */
+Shape element_shape(ElementKind kind);
+
 int element_corner_count(ElementKind kind);
 
 Status reader_note(MeshReader *reader, const char *note, Error *error);
 
-/* Reads `dim` coordinates, of the point that the file calls `id`. */
+/* Adds the point that the file calls `id`. Here and below, a failure points to the scanner's
+ * latest item, unless the scanner is NULL. */
+Status reader_add_point(MeshReader *reader, const Scanner *scanner, int64_t id,
+                        const double position[3], Error *error);
+
+/* Reads `dim` coordinates and adds the point. */
 Status reader_scan_point(MeshReader *reader, Scanner *scanner, int64_t id, int dim, Error *error);
 
 /* Reads the nodes of an element, and keeps its corners. */
 Status reader_scan_corners(MeshReader *reader, Scanner *scanner, ElementType type,
                            Index corners[MAX_CORNERS], Error *error);
 
-/* A failure points to the scanner's latest item. */
 Status reader_add_element(MeshReader *reader, const Scanner *scanner, ElementKind kind,
                           const Index *corners, const int *tags, int tag_count, Error *error);
 
@@ -60,5 +67,20 @@ Status reader_tags_from_values(MeshReader *reader, const double *values, Index c
 
 bool gmsh_recognise(const InputFile *file);
 Status gmsh_read(MeshReader *reader, Error *error);
+
+bool mfem_recognise(const InputFile *file);
+Status mfem_read(MeshReader *reader, Error *error);
+
+bool medit_recognise(const InputFile *file);
+Status medit_read(MeshReader *reader, Error *error);
+
+bool triangle_recognise(const InputFile *file);
+Status triangle_read(MeshReader *reader, Error *error);
+
+bool vtk_legacy_recognise(const InputFile *file);
+Status vtk_legacy_read(MeshReader *reader, Error *error);
+
+bool vtu_recognise(const InputFile *file);
+Status vtu_read(MeshReader *reader, Error *error);
 
 #endif

@@ -191,6 +191,15 @@ Status scan_bytes(Scanner *scanner, const char *what, int64_t count, int size, c
     return CAIRN_OK;
 }
 
+Status scan_skip_words(Scanner *scanner, const char *what, Offset count, Error *error) {
+    for (Offset i = 0; i < count; i++) {
+        if (scan_word(scanner).length == 0) {
+            return scan_fail_expected(scanner, what, error);
+        }
+    }
+    return CAIRN_OK;
+}
+
 static Status scan_real(Scanner *scanner, const char *what, double *value, Error *error) {
     if (scanner->binary) {
         const NumberType type = {NUMBER_REAL, scanner->real_bytes};

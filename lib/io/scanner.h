@@ -83,6 +83,9 @@ Status scan_expect(Scanner *scanner, const char *word, Error *error);
 Status scan_bytes(Scanner *scanner, const char *what, int64_t count, int size, const char **bytes,
                   Error *error);
 
+/* Takes `count` words, whatever they are. */
+Status scan_skip_words(Scanner *scanner, const char *what, Offset count, Error *error);
+
 /* Finite numbers only. */
 Status scan_reals(Scanner *scanner, const char *what, Offset count, double *values, Error *error);
 

@@ -7,13 +7,11 @@
 
 #include <string.h>
 
-static const struct {
-    uint8_t type;
-    int corners;
-} vtk_shapes[] = {[SHAPE_TRIANGLE] = {VTK_TRIANGLE, 3},     [SHAPE_QUADRILATERAL] = {VTK_QUAD, 4},
-                  [SHAPE_POLYGON] = {VTK_POLYGON, 0},       [SHAPE_TETRAHEDRON] = {VTK_TETRA, 4},
-                  [SHAPE_HEXAHEDRON] = {VTK_HEXAHEDRON, 8}, [SHAPE_PRISM] = {VTK_WEDGE, 6},
-                  [SHAPE_PYRAMID] = {VTK_PYRAMID, 5},       [SHAPE_MIXED] = {VTK_EMPTY_CELL, 0}};
+static const uint8_t vtk_types[] = {
+    [SHAPE_TRIANGLE] = VTK_TRIANGLE,     [SHAPE_QUADRILATERAL] = VTK_QUAD,
+    [SHAPE_POLYGON] = VTK_POLYGON,       [SHAPE_TETRAHEDRON] = VTK_TETRA,
+    [SHAPE_HEXAHEDRON] = VTK_HEXAHEDRON, [SHAPE_PRISM] = VTK_WEDGE,
+    [SHAPE_PYRAMID] = VTK_PYRAMID};
 
 enum { CHUNK = 3 * 1024 };
 
@@ -110,11 +108,21 @@ static void write_points(Encoder *encoder, const VtuGrid *grid) {
 
 static Offset cell_start(const VtuGrid *grid, Index cell) {
     return grid->cell_start != NULL ? grid->cell_start[cell]
-                                    : (Offset)cell * vtk_shapes[grid->shape].corners;
+                                    : (Offset)cell * shape_info(grid->shape)->corner_count;
 }
 
 static Index point_at(const VtuGrid *grid, Offset position) {
     return grid->connectivity != NULL ? grid->connectivity[position] : (Index)position;
+}
+
+static uint8_t cell_type(const VtuGrid *grid, Index cell) {
+    if (grid->face_start != NULL) {
+        return VTK_POLYHEDRON;
+    }
+    if (grid->vtk_type != 0) {
+        return (uint8_t)grid->vtk_type;
+    }
+    return vtk_types[grid->shape == SHAPE_MIXED ? grid->cell_shapes[cell] : grid->shape];
 }
 
 static void write_cells(Encoder *encoder, const VtuGrid *grid, const Index *order) {
@@ -136,11 +144,7 @@ static void write_cells(Encoder *encoder, const VtuGrid *grid, const Index *orde
     end_array(encoder);
     begin_array(encoder, "UInt8", "types", 1, count);
     for (Index i = 0; i < count; i++) {
-        uint8_t type = VTK_POLYHEDRON;
-        if (grid->face_start == NULL) {
-            const bool mixed = grid->shape == SHAPE_MIXED;
-            type = vtk_shapes[mixed ? grid->cell_shapes[item_at(order, i)] : grid->shape].type;
-        }
+        const uint8_t type = cell_type(grid, item_at(order, i));
         encode(encoder, &type, 1);
     }
     end_array(encoder);

@@ -29,6 +29,7 @@ typedef struct {
     const double *coordinates; /* dim for each point */
     Index cell_count;
     Shape shape;                /* ignored for polyhedra */
+    int vtk_type;               /* if not 0, VTK's number for every cell, in place of `shape` */
     const uint8_t *cell_shapes; /* SHAPE_MIXED only */
     const Offset *cell_start;   /* cell_count + 1; NULL will do if `shape` fixes the size */
     const Offset *face_start;   /* polyhedra only: one more than there are faces */

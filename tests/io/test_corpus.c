@@ -1,0 +1,101 @@
+/* Every file of the corpus must match the facts in its manifest. */
+#include "support/testing.h"
+
+#include "io/matrix_market.h"
+#include "io/mesh_file.h"
+
+#include <string.h>
+
+enum {
+    PATH,
+    FORMAT = 4,
+    DIM,
+    VERTICES,
+    CELLS,
+    CELL_TYPES,
+    REGIONS,
+    MEASURE,
+    ROWS = 12,
+    NONZEROS,
+    SPD,
+    EXPECT
+};
+
+static double fact(const TextList *row, int column) {
+    double value = 0;
+    assert_true(text_to_real(row->items[column], &value));
+    return value;
+}
+
+static void check_cells(Pool *pool, const Mesh *mesh, const TextList *row, Error *error) {
+    static const char *const names[] = {"tri", "quad", "polygon", "tet", "hex", "prism", "pyramid"};
+    Index counts[SHAPE_MIXED] = {0};
+    double measure = 0;
+    for (Index cell = 0; cell < mesh->cell_count; cell++) {
+        counts[mesh_cell_shape(mesh, cell)]++;
+        measure += mesh_cell_measure(mesh, cell);
+    }
+    assert_close(measure, fact(row, MEASURE), 1e-11);
+    for (int shape = 0; shape < SHAPE_MIXED; shape++) {
+        Text entry = {.pool = pool};
+        assert_ok(text_append(&entry, error, "%s:%d", names[shape], counts[shape]));
+        assert_true(counts[shape] == 0 || strstr(row->items[CELL_TYPES], entry.chars) != NULL);
+    }
+}
+
+static void check_mesh(Pool *pool, const char *path, const TextList *row, Error *error) {
+    Mesh mesh;
+    const Status status = mesh_file_read(pool, path, NULL, &mesh, NULL, error);
+    if (strcmp(row->items[EXPECT], "refuse") == 0) {
+        assert_fails(status, CAIRN_ERROR_INPUT, path);
+        return;
+    }
+    assert_ok(status);
+    assert_int_equal(mesh.dim, fact(row, DIM));
+    assert_int_equal(mesh.vertex_count, fact(row, VERTICES));
+    assert_int_equal(mesh.cell_count, fact(row, CELLS));
+    assert_int_equal(mesh.region_count, fact(row, REGIONS));
+    check_cells(pool, &mesh, row, error);
+}
+
+/* A nonsymmetric matrix is read: only the methods that need symmetry refuse it. */
+static void check_matrix(Pool *pool, const char *path, const TextList *row, Error *error) {
+    Csr matrix;
+    const Status status = matrix_market_read(pool, path, &matrix, error);
+    if (strstr(row->items[FORMAT], "pattern") != NULL) {
+        assert_fails(status, CAIRN_ERROR_INPUT, "no values");
+    } else if (strstr(row->items[FORMAT], "no-banner") != NULL) {
+        assert_fails(status, CAIRN_ERROR_INPUT, "no Matrix Market banner");
+    } else {
+        assert_ok(status);
+        assert_int_equal(matrix.rows, fact(row, ROWS));
+        assert_int_equal(csr_entries(&matrix), fact(row, NONZEROS));
+        assert_int_equal(csr_is_symmetric(&matrix, 1e-12), strcmp(row->items[SPD], "yes") == 0);
+    }
+}
+
+TEST(every_file_matches_the_manifest) {
+    InputFile manifest;
+    assert_ok(
+        input_file_load_text(pool, shared_path(pool, "corpus/manifest.csv"), &manifest, error));
+    int checked = 0;
+    char *rest = NULL;
+    strtok_r(manifest.bytes, "\n", &rest);
+    for (const char *line; (line = strtok_r(NULL, "\n", &rest)) != NULL; checked++) {
+        SCRATCH_POOL(scratch);
+        TextList row;
+        Text name = {.pool = &scratch};
+        assert_ok(text_split(&scratch, line, ',', &row, error));
+        assert_true(row.count > EXPECT);
+        assert_ok(text_append(&name, error, "corpus/%s", row.items[PATH]));
+        const bool matrix = strncmp(row.items[FORMAT], "mtx", 3) == 0;
+        (matrix ? check_matrix : check_mesh)(&scratch, shared_path(&scratch, name.chars), &row,
+                                             error);
+    }
+    assert_true(checked > 0);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(every_file_matches_the_manifest)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
