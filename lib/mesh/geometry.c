@@ -88,6 +88,22 @@ double mesh_cell_measure(const Mesh *mesh, Index cell) {
     return total / mesh->cell_count;
 }
 
+/* Kahan's summation keeps all digits over millions of cells. */
+double mesh_total_measure(const Mesh *mesh) {
+    if (mesh->grid != NULL) {
+        return mesh_cell_measure(mesh, 0) * mesh->cell_count;
+    }
+    double total = 0;
+    double lost = 0;
+    for (Index cell = 0; cell < mesh->cell_count; cell++) {
+        const double term = mesh_cell_measure(mesh, cell) + lost;
+        const double sum = total + term;
+        lost = term - (sum - total);
+        total = sum;
+    }
+    return total;
+}
+
 void mesh_cell_centroid(const Mesh *mesh, Index cell, double centroid[3]) {
     Point origin;
     const Mass mass = cell_mass(mesh, cell, &origin);

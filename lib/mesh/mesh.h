@@ -84,6 +84,8 @@ Index mesh_cell_region(const Mesh *mesh, Index cell);
 /* Area or volume, never negative; bilinear and trilinear cells are exact. */
 double mesh_cell_measure(const Mesh *mesh, Index cell);
 
+double mesh_total_measure(const Mesh *mesh);
+
 /* The centre of mass; a warped face counts as four triangles round its middle. */
 void mesh_cell_centroid(const Mesh *mesh, Index cell, double centroid[3]);
 

@@ -1,34 +1,10 @@
-/* Every cell's facets, or edges, are put in the bucket of their smallest vertex. Equal ones then
- * meet in a bucket that fits in the cache, and threads take whole buckets. */
 #include "mesh/topology.h"
 
 #include "core/parts.h"
-#include "core/threads.h"
+#include "mesh/buckets.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* One facet or edge, as one cell sees it. */
-typedef struct {
-    Index cell;
-    int local;
-} Use;
-
-/* The ascending vertices of a facet or edge; 0 where there are no more. */
-typedef struct {
-    Index vertices[MAX_FACET_CORNERS];
-} Key;
-
-typedef struct {
-    const Mesh *mesh;
-    bool edges;
-    bool numbering; /* the result is entity numbers, not neighbours */
-    int parts;
-    Offset *bucket_start; /* vertex_count + 1 */
-    Use *uses;            /* within a bucket the cells ascend */
-    Index *result;
-    Offset found[MAX_THREADS]; /* entities in each part */
-} Search;
 
 /* The workspace for one bucket. */
 typedef struct {
@@ -42,112 +18,6 @@ typedef struct {
 Offset mesh_side_start(const Mesh *mesh, Index cell) {
     return mesh->side_start != NULL ? mesh->side_start[cell]
                                     : (Offset)cell * shape_info(mesh->shape)->side_count;
-}
-
-/* Euler's formula gives the edges of mixed cells. */
-static inline Offset entity_start(const Mesh *mesh, bool edges, Index cell) {
-    if (!edges) {
-        return mesh_side_start(mesh, cell);
-    }
-    if (mesh->cell_start == NULL) {
-        return (Offset)cell * shape_info(mesh->shape)->edge_count;
-    }
-    return mesh->cell_start[cell] +
-           (mesh->dim == 2 ? 0 : mesh->side_start[cell] - 2 * (Offset)cell);
-}
-
-/* The facets and edges of stored tetrahedra get loops of their own. */
-typedef enum { ANY_ENTITIES, TETRAHEDRON_FACETS, TETRAHEDRON_EDGES } Kind;
-
-static Kind kind_of(const Search *search) {
-    if (search->mesh->shape != SHAPE_TETRAHEDRON || search->mesh->grid != NULL) {
-        return ANY_ENTITIES;
-    }
-    return search->edges ? TETRAHEDRON_EDGES : TETRAHEDRON_FACETS;
-}
-
-SPECIALISED Offset start_of(const Search *search, Kind kind, Index cell) {
-    return kind == ANY_ENTITIES ? entity_start(search->mesh, search->edges, cell)
-                                : (Offset)cell * (kind == TETRAHEDRON_EDGES ? 6 : 4);
-}
-
-SPECIALISED Key key_of(const Search *search, Kind kind, Use use) {
-    const Mesh *const mesh = search->mesh;
-    Index buffer[MAX_CORNERS];
-    int count = 4;
-    const Index *const corners = kind == ANY_ENTITIES
-                                     ? mesh_cell_corners(mesh, use.cell, buffer, &count)
-                                     : mesh->cell_vertices + 4 * (Offset)use.cell;
-    if (kind == TETRAHEDRON_FACETS) {
-        const Index a = corners[use.local ^ 1];
-        const Index b = corners[use.local ^ 2];
-        const Index c = corners[use.local ^ 3];
-        const Index low = MIN(a, MIN(b, c));
-        const Index high = MAX(a, MAX(b, c));
-        return (Key){{low, a ^ b ^ c ^ low ^ high, high}};
-    }
-    const Shape shape = kind == ANY_ENTITIES ? mesh_cell_shape(mesh, use.cell) : SHAPE_TETRAHEDRON;
-    if (kind == TETRAHEDRON_EDGES || (search->edges && shape != SHAPE_POLYGON)) {
-        const Index a = corners[shape_info(shape)->edges[use.local][0]];
-        const Index b = corners[shape_info(shape)->edges[use.local][1]];
-        return (Key){{MIN(a, b), MAX(a, b)}};
-    }
-    Key key = {0};
-    sort_corners(key.vertices, shape_side_corners(shape, corners, count, use.local, key.vertices));
-    return key;
-}
-
-/* Advances the cursor of each use's bucket, and stores the use if there is an array for it. */
-SPECIALISED void deal_cells(const Search *search, Kind kind, Range cells, Offset *cursor) {
-    Use *const uses = search->uses;
-    for (Index cell = cells.begin; cell < cells.end; cell++) {
-        const int count = (int)(start_of(search, kind, cell + 1) - start_of(search, kind, cell));
-        PRAGMA(GCC unroll 6)
-        for (int local = 0; local < count; local++) {
-            const Use use = {cell, local};
-            const Offset at = cursor[key_of(search, kind, use).vertices[0]]++;
-            if (uses != NULL) {
-                uses[at] = use;
-            }
-        }
-    }
-}
-
-static void deal(const Search *search, Offset *cursors) {
-    FOR_EACH_PART (part, search->parts) {
-        const Range cells = part_range(search->mesh->cell_count, search->parts, part);
-        Offset *const cursor = cursors + (Offset)part * search->mesh->vertex_count;
-        if (kind_of(search) == TETRAHEDRON_FACETS) {
-            deal_cells(search, TETRAHEDRON_FACETS, cells, cursor);
-        } else if (kind_of(search) == TETRAHEDRON_EDGES) {
-            deal_cells(search, TETRAHEDRON_EDGES, cells, cursor);
-        } else {
-            deal_cells(search, ANY_ENTITIES, cells, cursor);
-        }
-    }
-}
-
-static Status fill_buckets(Pool *pool, Search *search, Error *error) {
-    const Index vertices = search->mesh->vertex_count;
-    SCRATCH_POOL(scratch);
-    Offset *cursors = NULL;
-    ALLOCATE_ZEROED(&scratch, cursors, (Offset)search->parts * vertices);
-    ALLOCATE(pool, search->bucket_start, (Offset)vertices + 1);
-    deal(search, cursors);
-    Offset total = 0;
-    for (Index vertex = 0; vertex < vertices; vertex++) {
-        search->bucket_start[vertex] = total;
-        for (int part = 0; part < search->parts; part++) {
-            Offset *const cursor = &cursors[(Offset)part * vertices + vertex];
-            const Offset count = *cursor;
-            *cursor = total;
-            total += count;
-        }
-    }
-    search->bucket_start[vertices] = total;
-    ALLOCATE(pool, search->uses, total);
-    deal(search, cursors);
-    return CAIRN_OK;
 }
 
 static Status bucket_reserve(Pool *pool, Bucket *bucket, Offset count, Error *error) {
@@ -177,10 +47,14 @@ SPECIALISED void match_uses(const Search *search, Kind kind, const Use *uses, In
         uint64_t at = ((uint64_t)vertices[1] * 0x9E3779B97F4A7C15U +
                        (uint64_t)vertices[2] * 0xBF58476D1CE4E5B9U) >>
                       shift;
-        while (table[at] != NO_INDEX && memcmp(&keys[table[at]], &keys[i], sizeof *keys) != 0) {
-            at = (at + 1) & mask;
+        /* A free place counts as a match with itself, which leaves no branch to mispredict. */
+        for (;; at = (at + 1) & mask) {
+            const Index first = (Index)MIN((uint32_t)table[at], (uint32_t)i);
+            if (memcmp(&keys[first], &keys[i], sizeof *keys) == 0) {
+                table[at] = bucket->first[i] = first;
+                break;
+            }
         }
-        table[at] = bucket->first[i] = table[at] == NO_INDEX ? i : table[at];
     }
 }
 
@@ -314,7 +188,7 @@ static Status run_search(Pool *pool, Pool *scratch, Search *search, Error *error
     const Mesh *const mesh = search->mesh;
     search->parts = MIN(parts_for(mesh->cell_count), MOST_PARTS);
     ALLOCATE(pool, search->result, entity_start(mesh, search->edges, mesh->cell_count));
-    TRY(fill_buckets(scratch, search, error));
+    TRY(buckets_fill(scratch, search, error));
     return parts_run(scratch, search->parts, search_part, search, error);
 }
 
