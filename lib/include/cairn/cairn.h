@@ -12,6 +12,7 @@
 #include <cairn/record.h>
 #include <cairn/solver.h>
 #include <cairn/status.h>
+#include <cairn/study.h>
 #include <cairn/tasks.h>
 
 #ifdef __cplusplus

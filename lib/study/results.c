@@ -1,0 +1,170 @@
+#include "study/results.h"
+
+#include "io/input_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static void release_json(void *value) {
+    json_decref(value);
+}
+
+Status json_keep(Pool *pool, json_t *value, Error *error) {
+    REQUIRE(value != NULL, CAIRN_ERROR_MEMORY, "out of memory for a record");
+    return pool_defer(pool, release_json, value, error);
+}
+
+static void close_file(void *file) {
+    fclose(file);
+}
+
+static Status fail_to_write(const char *path, int cause, Error *error) {
+    return FAIL(CAIRN_ERROR_OUTPUT, "cannot write to %s: %s", path, strerror(cause));
+}
+
+/* A record from outside a sweep has no `run`, and so replaces nothing. */
+static Status keep_record(json_t *record, int newest_version, json_t *latest, Error *error) {
+    const json_int_t version = json_integer_value(json_object_get(record, "format_version"));
+    REQUIRE(version >= 1, CAIRN_ERROR_INPUT, "not a record of Cairn: it has no format_version");
+    REQUIRE(version <= newest_version, CAIRN_ERROR_INPUT,
+            "this record has format_version %lld and needs a newer Cairn: this one reads up to %d",
+            (long long)version, newest_version);
+    char serial[32];
+    snprintf(serial, sizeof serial, "#%zu", json_object_size(latest));
+    const char *const run = json_string_value(json_object_get(record, "run"));
+    REQUIRE(json_object_set(latest, run != NULL ? run : serial, record) == 0, CAIRN_ERROR_MEMORY,
+            "out of memory for a record");
+    return CAIRN_OK;
+}
+
+typedef struct {
+    off_t sound_bytes; /* all but a torn line */
+    bool lacks_newline;
+} Extent;
+
+static Status read_line(const char *line, size_t size, int newest_version, json_t *latest,
+                        Extent *extent, Error *error) {
+    SCRATCH_POOL(scratch);
+    const size_t mark = strncmp(line, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
+    const bool is_ended = line[size - 1] == '\n';
+    if (mark + strspn(line + mark, " \t\r\n") < size) {
+        json_error_t fault;
+        json_t *const record = json_loadb(line + mark, size - mark, 0, &fault);
+        /* A power cut can leave zeros. The rest of the test spares a file that is not ours. */
+        const bool may_be_torn = line[0] == '{' || line[0] == '\0' || json_object_size(latest) > 0;
+        if (record == NULL && !is_ended && may_be_torn) {
+            return CAIRN_OK;
+        }
+        REQUIRE(record != NULL, CAIRN_ERROR_INPUT,
+                "not a line of a results file, which is JSON in UTF-8: %s", fault.text);
+        TRY(json_keep(&scratch, record, error));
+        TRY(keep_record(record, newest_version, latest, error));
+    }
+    *extent = (Extent){extent->sound_bytes + (off_t)size, !is_ended};
+    return CAIRN_OK;
+}
+
+static Status read_records(Pool *pool, FILE *file, int newest_version, Results *results,
+                           Extent *extent, Error *error) {
+    results->latest = json_object();
+    TRY(json_keep(pool, results->latest, error));
+    *extent = (Extent){0};
+    char *line = NULL;
+    size_t capacity = 0;
+    long number = 0;
+    Status status = CAIRN_OK;
+    for (ssize_t size; status == CAIRN_OK && (size = getline(&line, &capacity, file)) > 0;) {
+        number++;
+        status = read_line(line, (size_t)size, newest_version, results->latest, extent, error);
+    }
+    const int cause = errno;
+    free(line);
+    if (status != CAIRN_OK) {
+        return error_prefix(error, "%s:%ld", results->path, number);
+    }
+    REQUIRE(feof(file), CAIRN_ERROR_INPUT, "cannot read %s: %s", results->path, strerror(cause));
+    return CAIRN_OK;
+}
+
+Status results_read(Pool *pool, const char *path, int newest_version, Results *results,
+                    Error *error) {
+    SCRATCH_POOL(scratch);
+    *results = (Results){.path = path, .descriptor = -1};
+    InputFile input;
+    TRY(input_file_load(&scratch, path, &input, error));
+    FILE *const file = fmemopen(input.bytes, (size_t)input.size, "r");
+    REQUIRE(file != NULL, CAIRN_ERROR_MEMORY, "out of memory for %s", path);
+    TRY(pool_defer(&scratch, close_file, file, error));
+    Extent extent;
+    return read_records(pool, file, newest_version, results, &extent, error);
+}
+
+/* A POSIX lock works on network file systems, and a child process does not inherit it: so it ends
+ * with the sweep, however that ends. */
+static Status lock(const Results *results, Error *error) {
+    struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+    if (fcntl(results->descriptor, F_SETLK, &whole) == 0) {
+        return CAIRN_OK;
+    }
+    REQUIRE(errno != EACCES && errno != EAGAIN, CAIRN_ERROR_OUTPUT,
+            "another sweep is writing to %s; give each its own results file", results->path);
+    return FAIL(CAIRN_ERROR_OUTPUT, "cannot lock %s: %s", results->path, strerror(errno));
+}
+
+Status results_open(Pool *pool, const char *path, int newest_version, Results *results,
+                    Error *error) {
+    struct stat facts;
+    REQUIRE(stat(path, &facts) != 0 || S_ISREG(facts.st_mode), CAIRN_ERROR_OUTPUT,
+            "cannot keep results in %s: it is not a regular file", path);
+    FILE *const file = fopen(path, "a+e");
+    if (file == NULL) {
+        return fail_to_write(path, errno, error);
+    }
+    TRY(pool_defer(pool, close_file, file, error));
+    *results = (Results){.path = path, .descriptor = fileno(file)};
+    TRY(lock(results, error));
+    rewind(file);
+    Extent extent;
+    TRY(read_records(pool, file, newest_version, results, &extent, error));
+    if ((ftello(file) > extent.sound_bytes &&
+         ftruncate(results->descriptor, extent.sound_bytes) != 0) ||
+        (extent.lacks_newline && write(results->descriptor, "\n", 1) != 1)) {
+        return fail_to_write(path, errno, error);
+    }
+    return CAIRN_OK;
+}
+
+static bool write_durably(int descriptor, const char *bytes, size_t size) {
+    while (size > 0) {
+        const ssize_t written = write(descriptor, bytes, size);
+        if (written < 0 && errno != EINTR) {
+            return false;
+        }
+        bytes += MAX(written, 0);
+        size -= (size_t)MAX(written, 0);
+    }
+    return fdatasync(descriptor) == 0;
+}
+
+Status results_append(const Results *results, const json_t *record, Error *error) {
+    SCRATCH_POOL(scratch);
+    const size_t size = json_dumpb(record, NULL, 0, JSON_COMPACT);
+    char *line = NULL;
+    ALLOCATE(&scratch, line, size + 1);
+    REQUIRE(size > 0 && json_dumpb(record, line, size, JSON_COMPACT) == size, CAIRN_ERROR_MEMORY,
+            "out of memory for a record");
+    line[size] = '\n';
+    const off_t end = lseek(results->descriptor, 0, SEEK_END);
+    if (write_durably(results->descriptor, line, size + 1)) {
+        return CAIRN_OK;
+    }
+    const int cause = errno;
+    const bool is_whole = ftruncate(results->descriptor, end) == 0;
+    return FAIL(CAIRN_ERROR_OUTPUT, "cannot write to %s: %s; %sthe same command resumes from there",
+                results->path, strerror(cause), is_whole ? "its records are whole, and " : "");
+}
