@@ -14,4 +14,8 @@ bool assemble_is_symmetric(const Space *space);
 Status assemble_null_space(Pool *pool, const Space *space, const Csr *matrix, NullSpace *null_space,
                            Error *error);
 
+/* The integral of kappa grad u . grad v + rho u v over one cell, by rows, for all its nodes in the
+ * order of space_cell_unknowns. DG face terms are not part of it. Safe from several threads. */
+Status assemble_cell_matrix(const Space *space, Index cell, double *matrix, Error *error);
+
 #endif

@@ -20,11 +20,16 @@ typedef enum { FORM_SIPG, FORM_NIPG, FORM_IIPG, FORM_BAUMANN_ODEN } DgForm;
 typedef enum { FACE_SIZE_SQRT_AREA, FACE_SIZE_SQRT_2AREA } FaceSize;
 typedef enum { AVERAGE_ARITHMETIC, AVERAGE_HARMONIC } Average;
 
+/* Low is how Dobrev's Table 5.1 was made: DG boundary data at face centroids, and errors by rules
+ * of degree 3 in cells and 2 on faces. */
+typedef enum { QUADRATURE_FULL, QUADRATURE_LOW } Quadrature;
+
 typedef struct {
     DgForm form;
     double penalty; /* or SETTING_AUTO */
     FaceSize face_size;
     Average average;
+    Quadrature quadrature;
 } DgSettings;
 
 /* The command-line options of the same names. */
@@ -50,11 +55,29 @@ typedef struct {
     const struct ProblemData *data; /* the coefficients and boundary conditions */
 } Problem;
 
-/* Checks the options against the mesh, which the problem borrows. */
+/* Checks the options against the mesh, which the problem borrows. If they name no space, the cells
+ * may have any shape until one is created. */
 Status problem_create(Pool *pool, const MeshLevels *levels, const ProblemOptions *options,
                       Problem *problem, Error *error);
 
+/* Compiles the formulas in one value of an option, which needs no mesh. Other options pass. */
+Status problem_check_option(const char *name, const char *value, Error *error);
+
 /* The word that --space takes. */
 const char *element_name(Element element);
+
+/* Whether the element needs quadrilaterals or hexahedra. */
+bool element_needs_cubes(Element element);
+
+bool element_is_discontinuous(Element element);
+
+bool problem_has_exact(const Problem *problem);
+
+/* The mean of kappa's diagonal at the centre of each cell of a level. */
+Status problem_cell_kappa(Pool *pool, const Problem *problem, int level, double **kappa,
+                          Error *error);
+
+/* Whether kappa jumps enough between two cells of this level for the split space to be cut. */
+Status problem_has_jumps(const Problem *problem, int level, bool *jumps, Error *error);
 
 #endif

@@ -21,6 +21,14 @@ typedef struct {
     Continuity continuity;
     int cell_nodes;
     Index unknown_count;
+
+    /* Nodes are the places of the unknowns and of the Dirichlet values. */
+    Index node_count;
+    const Index *nodes_of_cell; /* NULL if they are the vertices, or go cell by cell */
+    const Index *node_unknown;  /* NULL if every node is free, or the free ones form a box */
+    Index free_first[3];
+    Index free_count[3]; /* all zero unless space_free_box holds */
+    const struct CellRules *rules;
 } Space;
 
 Status space_create(Pool *pool, const Problem *problem, int level, Element element,
@@ -28,5 +36,18 @@ Status space_create(Pool *pool, const Problem *problem, int level, Element eleme
 
 /* The unknown at each node of a cell, or NO_INDEX at a Dirichlet node. */
 void space_cell_unknowns(const Space *space, Index cell, Index unknowns[MAX_CELL_NODES]);
+
+void space_cell_nodes(const Space *space, Index cell, Index nodes[MAX_CELL_NODES]);
+
+Index space_node_unknown(const Space *space, Index node);
+
+/* For p1 and q1 on a box, plain or weak: the first free vertex and their count along each axis
+ * (0 and 1 along z in 2D). False for any other space. */
+bool space_free_box(const Space *space, Index first[3], Index count[3]);
+
+/* Whether the form has the DG terms on faces. */
+static inline bool space_has_face_terms(const Space *space) {
+    return element_is_discontinuous(space->element) || space->continuity != CONTINUITY_PLAIN;
+}
 
 #endif

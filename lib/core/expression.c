@@ -1,0 +1,127 @@
+#include "core/expression.h"
+
+#include "core/text.h"
+#include "core/threads.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <muParserDLL.h>
+#include <stdatomic.h>
+#include <string.h>
+
+/* A parser has state, so a thread claims one for each call. They are created on first use. */
+typedef struct {
+    _Alignas(64) atomic_bool claimed;
+    muParserHandle_t parser;
+    double point[3];
+} Evaluator;
+
+typedef struct Formula {
+    Evaluator evaluators[MAX_THREADS];
+    char *text;
+} Formula;
+
+static void release_parsers(void *handle) {
+    Formula *const formula = handle;
+    for (int i = 0; i < MAX_THREADS; i++) {
+        if (formula->evaluators[i].parser != NULL) {
+            mupRelease(formula->evaluators[i].parser);
+        }
+    }
+}
+
+static void create_parser(Evaluator *evaluator, const char *text) {
+    muParserHandle_t parser = mupCreate(muBASETYPE_FLOAT);
+    mupDefineVar(parser, "x", &evaluator->point[0]);
+    mupDefineVar(parser, "y", &evaluator->point[1]);
+    mupDefineVar(parser, "z", &evaluator->point[2]);
+    mupDefineConst(parser, "pi", M_PI);
+    mupDefineConst(parser, "_pi", M_PI); /* muparser's own has 13 digits */
+    mupDefineConst(parser, "e", M_E);
+    mupDefineFun1(parser, "floor", floor, true);
+    mupDefineFun1(parser, "ceil", ceil, true);
+    mupDefineFun2(parser, "pow", pow, true);
+    mupDefineFun2(parser, "mod", fmod, true);
+    mupSetExpr(parser, text);
+    evaluator->parser = parser;
+}
+
+/* muparser would take "x = 1" as an assignment. */
+static bool has_assignment(const char *text) {
+    for (const char *c = text; *c != '\0'; c++) {
+        if (c[0] == '=' && c[1] != '=' && (c == text || strchr("<>!=", c[-1]) == NULL)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static Status first_evaluation(Formula *formula, Expression *expression, Error *error) {
+    create_parser(formula->evaluators, formula->text);
+    muParserHandle_t parser = formula->evaluators->parser;
+    int count = 0;
+    const double *const values = mupEvalMulti(parser, &count);
+    if (mupError(parser) || values == NULL) {
+        const char *const cause = mupGetErrorMsg(parser);
+        const int length = (int)strlen(cause);
+        return FAIL(CAIRN_ERROR_INPUT, "bad formula '%.200s': %c%.*s", formula->text,
+                    length > 0 ? tolower((unsigned char)cause[0]) : '?',
+                    length > 1 ? length - 1 - (cause[length - 1] == '.') : 0, cause + (length > 0));
+    }
+    REQUIRE(count == 1, CAIRN_ERROR_INPUT,
+            "bad formula '%.200s': a comma may only separate the arguments of a function",
+            formula->text);
+    *expression = (Expression){.constant = values[0]};
+    if (mupGetExprVarNum(parser) > 0) {
+        *expression = (Expression){.formula = formula};
+    }
+    return CAIRN_OK;
+}
+
+Status expression_parse(Pool *pool, const char *text, Expression *expression, Error *error) {
+    *expression = (Expression){0};
+    if (text_to_real(text, &expression->constant)) {
+        return CAIRN_OK;
+    }
+    REQUIRE(!has_assignment(text), CAIRN_ERROR_INPUT,
+            "bad formula '%.200s': write == to compare two values", text);
+    Formula *formula = NULL;
+    ALLOCATE_ZEROED(pool, formula, 1);
+    TRY(text_copy(pool, text, strlen(text), &formula->text, error));
+    TRY(pool_defer(pool, release_parsers, formula, error));
+    Status status = CAIRN_OK;
+    /* muparser keeps its messages in a static buffer. */
+#pragma omp critical(cairn_muparser)
+    status = first_evaluation(formula, expression, error);
+    return status;
+}
+
+static Evaluator *claim_evaluator(Formula *formula) {
+    int slot = omp_get_thread_num() % MAX_THREADS;
+    while (
+        atomic_exchange_explicit(&formula->evaluators[slot].claimed, true, memory_order_acquire)) {
+        slot = (slot + 1) % MAX_THREADS;
+    }
+    Evaluator *const evaluator = &formula->evaluators[slot];
+    if (evaluator->parser == NULL) {
+#pragma omp critical(cairn_muparser)
+        create_parser(evaluator, formula->text);
+    }
+    return evaluator;
+}
+
+void expression_evaluate(const Expression *expression, int count, const double *points,
+                         double *values) {
+    if (expression_is_constant(expression)) {
+        for (int i = 0; i < count; i++) {
+            values[i] = expression->constant;
+        }
+        return;
+    }
+    Evaluator *const evaluator = claim_evaluator(expression->formula);
+    for (int i = 0; i < count; i++) {
+        memcpy(evaluator->point, points + 3 * i, sizeof evaluator->point);
+        values[i] = mupEval(evaluator->parser);
+    }
+    atomic_store_explicit(&evaluator->claimed, false, memory_order_release);
+}

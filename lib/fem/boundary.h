@@ -1,0 +1,14 @@
+/* Boundary data. */
+#ifndef CAIRN_FEM_BOUNDARY_H
+#define CAIRN_FEM_BOUNDARY_H
+
+#include "fem/space.h"
+
+/* A value for each node: the Dirichlet data where it is eliminated, and 0 elsewhere. Gives NULL if
+ * all would be 0. */
+Status boundary_node_values(Pool *pool, const Space *space, double **values, Error *error);
+
+/* Adds what the Neumann and Dirichlet data contribute to the right-hand side. */
+Status boundary_add_load(const Space *space, double *rhs, Error *error);
+
+#endif

@@ -1,0 +1,41 @@
+/* What a user wants from a solved system: its errors, and a picture. */
+#ifndef CAIRN_FEM_SOLUTION_H
+#define CAIRN_FEM_SOLUTION_H
+
+#include "fem/space.h"
+#include "linalg/null_space.h"
+
+/* The value at each node: the unknowns `x`, with the Dirichlet data put back. */
+Status solution_node_values(Pool *pool, const Space *space, const double *x, double **values,
+                            Error *error);
+
+typedef struct {
+    double l2;
+    double h1;   /* the L2 norm of the error's gradient, cell by cell */
+    double jump; /* DG: the root of the sum of |[error]|^2 / h_F over inner and Dirichlet faces */
+} ErrorNorms;
+
+/* The errors of the unknowns `x` against --exact. Given a null space, the error is measured
+ * without its part in that space, which the problem does not determine. */
+Status solution_errors(const Space *space, const double *x, const NullSpace *null_space,
+                       ErrorNorms *norms, Error *error);
+
+/* Cells in VTK's node order: those of the mesh's shape, quadratic for p2 and dg2. The cells of a
+ * discontinuous or nonconforming space share no points. Cells keep the order of their file. */
+typedef struct {
+    Shape shape;
+    bool quadratic;
+    int cell_points;
+    Index point_count;
+    Index cell_count;
+    double *positions; /* x, y and z of each point */
+    Index *points;     /* those of one cell after another */
+    double *values;    /* at each point, Dirichlet values included */
+    double *kappa;     /* of each cell */
+    Index *regions;    /* of each cell: the first tag of its region, or 0 */
+} SolutionPlot;
+
+Status solution_plot(Pool *pool, const Space *space, const double *x, SolutionPlot *plot,
+                     Error *error);
+
+#endif
