@@ -7,6 +7,14 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+/* Open MPI leaks from plugins that it unloads again, so no suppression file can name them. */
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#define IGNORING_LEAKS(call) (__lsan_disable(), (call), __lsan_enable())
+#else
+#define IGNORING_LEAKS(call) (call)
+#endif
+
 /* A lone process needs no daemon, no network and no survey of the hardware. */
 static const char *const singleton_environment[][2] = {
     {"OMPI_MCA_ess_singleton_isolated", "1"},
@@ -29,7 +37,7 @@ static bool mpi_has_ended(void) {
 static void finish(void) {
     if (!mpi_has_ended()) {
         HYPRE_Finalize();
-        MPI_Finalize();
+        IGNORING_LEAKS(MPI_Finalize());
     }
 }
 
@@ -60,7 +68,7 @@ static bool mpi_has_started(void) {
 
 static void start(void) {
     if (!mpi_has_started()) {
-        start_mpi();
+        IGNORING_LEAKS(start_mpi());
     }
     HYPRE_Init();
 }

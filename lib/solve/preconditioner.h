@@ -26,6 +26,7 @@ typedef struct {
     double setup_complexity;  /* multiplications of the sparse products over nnz(A), or 0 */
     size_t foreign_bytes;     /* held by a dependency, outside the pool */
     double uncounted_seconds; /* of the setup: starting MPI, copying into hypre's format */
+    const struct Hierarchy *hierarchy; /* of a multilevel method, for its profile; or NULL */
 
     const char *name;     /* these two are filled in by preconditioner_create, */
     const char *settings; /* unless the method passed the work on to another */
