@@ -1,0 +1,65 @@
+/* Geometric multigrid is the fastest method where its transfers suit the matrix. They do not if the
+ * coefficient jumps from cell to cell, or if the strong direction is one that no coarsening of an
+ * axis can follow. Both show in a sample of the rows. */
+#include "api/auto.h"
+
+#include "core/random.h"
+#include "solve/lattice_levels.h"
+
+enum { SAMPLED_ROWS = 2000 };
+
+/* The shares of the sampled rows that have each property. */
+typedef struct {
+    double rough;       /* a neighbour's diagonal entry is of another size */
+    double anisotropic; /* two couplings outweigh all the others by far */
+} RowTraits;
+
+static RowTraits sample_rows(const Csr *matrix) {
+    RowTraits traits = {0};
+    Random random = {1};
+    for (int sample = 0; sample < SAMPLED_ROWS && matrix->rows > 0; sample++) {
+        const Index row = random_index(&random, matrix->rows);
+        const double diagonal = csr_entry(matrix, row, row);
+        double largest[2] = {0, 0};
+        double total = 0;
+        bool rough = false;
+        for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
+            const double other = csr_entry(matrix, matrix->column[k], matrix->column[k]);
+            const double coupling = MAX(0, -matrix->value[k]);
+            rough |= other > 10 * diagonal || diagonal > 10 * other;
+            largest[1] = MAX(largest[1], MIN(largest[0], coupling));
+            largest[0] = MAX(largest[0], coupling);
+            total += coupling;
+        }
+        traits.rough += (double)rough / SAMPLED_ROWS;
+        traits.anisotropic += (double)(largest[0] + largest[1] > 0.9 * total) / SAMPLED_ROWS;
+    }
+    return traits;
+}
+
+static const char *choose(const System *system) {
+    const Space *const space = system->space;
+    if (space != NULL && element_is_discontinuous(space->element) &&
+        space->problem->dg.form == FORM_BAUMANN_ODEN) {
+        return "baumann-oden";
+    }
+    if (space == NULL || (space->level == 0 && space->mesh->grid == NULL)) {
+        return "amg";
+    }
+    const RowTraits traits = sample_rows(&system->matrix);
+    Lattice lattice;
+    const bool follows_axes = lattice_of_space(space, &lattice) && traits.anisotropic > 0.95;
+    return traits.rough < 0.15 && (traits.anisotropic < 0.2 || follows_axes) ? "gmg" : "amg";
+}
+
+static Status create(const Setup *setup, void *settings, Preconditioner *preconditioner,
+                     Error *error) {
+    (void)settings;
+    return preconditioner_create(setup, choose(setup->system), preconditioner, error);
+}
+
+const Method method_auto = {
+    .name = "auto",
+    .summary = "picks a method from the properties of the system, and says which",
+    .create = create,
+};

@@ -1,0 +1,9 @@
+#ifndef CAIRN_API_AUTO_H
+#define CAIRN_API_AUTO_H
+
+#include "solve/preconditioner.h"
+
+/* Passes the work to the method that suits the system. */
+extern const Method method_auto;
+
+#endif

@@ -1,0 +1,14 @@
+/* The levels of a box, added to a hierarchy. */
+#ifndef CAIRN_SOLVE_LATTICE_LEVELS_H
+#define CAIRN_SOLVE_LATTICE_LEVELS_H
+
+#include "solve/hierarchy.h"
+#include "solve/lattice.h"
+
+/* False unless the unknowns of the space are the vertices of a box, less whole sides. */
+bool lattice_of_space(const Space *space, Lattice *lattice);
+
+/* Coarsens the hierarchy's coarsest level, whose unknowns form this lattice, as far as wanted. */
+Status lattice_add_levels(Hierarchy *hierarchy, const Lattice *finest, Error *error);
+
+#endif
