@@ -14,7 +14,6 @@ typedef struct {
 typedef struct {
     int dim;
     int tag;
-    Index order;
     char *name;
 } TagName;
 
@@ -109,7 +108,7 @@ Status tag_sets_unite(TagSets *sets, Index *set, Index other, Error *error) {
 Status tag_sets_name(TagSets *sets, int dim, int tag, const char *name, Error *error) {
     RESERVE(sets->pool, sets->names, sets->name_capacity, sets->name_count + 1);
     TagName *const entry = &sets->names[sets->name_count];
-    *entry = (TagName){dim, tag, sets->name_count, NULL};
+    *entry = (TagName){dim, tag, NULL};
     TRY(text_copy(sets->pool, name, strlen(name), &entry->name, error));
     sets->name_count++;
     return CAIRN_OK;
@@ -131,43 +130,37 @@ static int compare_sets(const void *a, const void *b, void *context) {
 static int compare_tags(const void *a, const void *b) {
     const TagName *const left = a;
     const TagName *const right = b;
-    return (left->tag > right->tag) - (left->tag < right->tag);
+    return left->dim != right->dim ? left->dim - right->dim
+                                   : (left->tag > right->tag) - (left->tag < right->tag);
 }
 
 static int compare_names(const void *a, const void *b) {
     const int by_tag = compare_tags(a, b);
-    return by_tag != 0 ? by_tag : ((const TagName *)a)->order - ((const TagName *)b)->order;
+    return by_tag != 0 ? by_tag : strcmp(((const TagName *)a)->name, ((const TagName *)b)->name);
 }
 
-static Status name_labels(Pool *pool, const TagSets *sets, int dim, const TagMembers *members,
-                          Error *error) {
-    SCRATCH_POOL(scratch);
-    TagName *names = NULL;
-    ALLOCATE(&scratch, names, sets->name_count);
-    Index count = 0;
-    for (Index i = 0; i < sets->name_count; i++) {
-        if (sets->names[i].dim == dim) {
-            names[count++] = sets->names[i];
-        }
+/* Adds a label for each name of the tag, or one without a name. The names must be sorted. */
+static Status add_labels(Pool *pool, const TagSets *sets, TagName key, Index member,
+                         TagMembers *members, Offset *capacity, Error *error) {
+    const TagName *name = sets->name_count > 0 ? bsearch(&key, sets->names, sets->name_count,
+                                                         sizeof key, compare_tags)
+                                               : NULL;
+    while (name != NULL && name > sets->names && compare_tags(name - 1, &key) == 0) {
+        name--;
     }
-    qsort(names, count, sizeof *names, compare_names);
-    for (int i = 0; i < members->label_count; i++) {
-        const TagName key = {.tag = members->labels[i].tag};
-        const TagName *found = bsearch(&key, names, count, sizeof *names, compare_tags);
-        if (found == NULL) {
-            continue;
-        }
-        while (found + 1 < names + count && found[1].tag == key.tag) {
-            found++;
-        }
+    do {
         char *copy = NULL;
-        TRY(text_copy(pool, found->name, strlen(found->name), &copy, error));
-        members->labels[i].name = copy;
-    }
+        if (name != NULL) {
+            TRY(text_copy(pool, name->name, strlen(name->name), &copy, error));
+        }
+        RESERVE(pool, members->labels, *capacity, members->label_count + 1);
+        members->labels[members->label_count++] = (MeshLabel){member, key.tag, copy};
+    } while (name != NULL && ++name < sets->names + sets->name_count &&
+             compare_tags(name, &key) == 0);
     return CAIRN_OK;
 }
 
-Status tag_sets_to_members(Pool *pool, const TagSets *sets, int dim, Index *items, Index item_count,
+Status tag_sets_to_members(Pool *pool, TagSets *sets, int dim, Index *items, Index item_count,
                            TagMembers *members, Error *error) {
     SCRATCH_POOL(scratch);
     Index *member_of = NULL;
@@ -182,17 +175,19 @@ Status tag_sets_to_members(Pool *pool, const TagSets *sets, int dim, Index *item
         }
     }
     qsort_r(used, members->count, sizeof *used, compare_sets, sets->items);
+    if (sets->name_count > 0) {
+        qsort(sets->names, sets->name_count, sizeof *sets->names, compare_names);
+    }
     Offset capacity = 0;
     for (Index member = 0; member < members->count; member++) {
         member_of[used[member]] = member;
         for (Index set = used[member]; set != NO_TAGS; set = sets->items[set].rest) {
-            RESERVE(pool, members->labels, capacity, members->label_count + 1);
-            members->labels[members->label_count++] =
-                (MeshLabel){member, sets->items[set].tag, NULL};
+            const TagName key = {dim, sets->items[set].tag, NULL};
+            TRY(add_labels(pool, sets, key, member, members, &capacity, error));
         }
     }
     for (Index i = 0; i < item_count; i++) {
         items[i] = member_of[items[i]];
     }
-    return name_labels(pool, sets, dim, members, error);
+    return CAIRN_OK;
 }

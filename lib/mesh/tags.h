@@ -15,7 +15,7 @@ Status tag_sets_create(Pool *pool, TagSets **sets, Error *error);
 Status tag_sets_add(TagSets *sets, Index *set, const int *tags, int count, Error *error);
 Status tag_sets_unite(TagSets *sets, Index *set, Index other, Error *error);
 
-/* The name is copied. A later name for the same tag wins. */
+/* The name is copied. A tag may have several. */
 Status tag_sets_name(TagSets *sets, int dim, int tag, const char *name, Error *error);
 
 /* The regions or the patches of a mesh. */
@@ -27,7 +27,7 @@ typedef struct {
 
 /* Each set that occurs among the items becomes a member, in the order of their tags, and the
  * items are changed from sets to members. The labels carry the names given for `dim`. */
-Status tag_sets_to_members(Pool *pool, const TagSets *sets, int dim, Index *items, Index item_count,
+Status tag_sets_to_members(Pool *pool, TagSets *sets, int dim, Index *items, Index item_count,
                            TagMembers *members, Error *error);
 
 #endif

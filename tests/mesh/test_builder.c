@@ -133,12 +133,14 @@ TEST(facets_gather_their_tags_and_inner_ones_are_no_boundary) {
     assert_ok(mesh_builder_add_segment(builder, (Index[]){1, 4}, (int[]){5}, 1, error));
     assert_ok(mesh_builder_add_segment(builder, (Index[]){7, 8}, (int[]){6}, 1, error));
     assert_ok(mesh_builder_name_tag(builder, 1, 3, "floor", error));
+    assert_ok(mesh_builder_name_tag(builder, 1, 3, "south", error));
     assert_ok(mesh_builder_name_tag(builder, 2, 2, "steel", error));
     Mesh mesh;
     assert_ok(mesh_builder_finish(pool, builder, &mesh, error));
     assert_int_equal(mesh.boundary_count, 6);
     assert_int_equal(mesh.patch_count, 3);
     assert_int_equal(facets_named(pool, &mesh, "floor", error), 2);
+    assert_int_equal(facets_named(pool, &mesh, "south", error), 2);
     assert_int_equal(facets_named(pool, &mesh, "9", error), 3);
     bool selected[3] = {false};
     assert_fails(mesh_select_patches(&mesh, "5", selected, error), CAIRN_ERROR_INPUT, "floor");
