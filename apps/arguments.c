@@ -50,7 +50,7 @@ static CairnStatus read_option(char *name, char ***next, Invocation *invocation,
     } else if (value == NULL && **next != NULL && strncmp(**next, "--", 2) != 0) {
         value = *(*next)++;
     }
-    if (strcmp(name, "format") == 0) {
+    if (strcmp(name, "format") == 0 && info.name == NULL) {
         return read_format(value, &invocation->format, error);
     }
     if (strcmp(name, "pc") == 0 && !info.repeats && cairn_options_get(invocation->options, name)) {

@@ -1,5 +1,19 @@
 #include "command.h"
 
+extern const Command command_solve;
+extern const Command command_compare;
+extern const Command command_spectrum;
+extern const Command command_converge;
+extern const Command command_info;
+extern const Command command_export;
+
+/* In the order of the help. */
 const Command *const command_table[] = {
+    &command_solve,
+    &command_compare,
+    &command_spectrum,
+    &command_converge,
+    &command_info,
+    &command_export,
     NULL,
 };

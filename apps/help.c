@@ -6,16 +6,6 @@
 
 enum { HELP_COLUMN = 28 };
 
-static void print_entry(const char *term, const char *text) {
-    int column = printf("  %s", term);
-    if (column > HELP_COLUMN - 2) {
-        putchar('\n');
-        column = 0;
-    }
-    printf("%*s", HELP_COLUMN - column, "");
-    print_wrapped(text, HELP_COLUMN);
-}
-
 static void print_option(const CairnOptionInfo *info, bool is_key) {
     char term[256];
     char text[CAIRN_MESSAGE_SIZE];
@@ -24,7 +14,7 @@ static void print_option(const CairnOptionInfo *info, bool is_key) {
     const bool shows_default = info->fallback != NULL && (is_key || !info->is_flag);
     snprintf(text, sizeof text, shows_default ? "%s (default %s)" : "%s%s", info->help,
              shows_default ? info->fallback : "");
-    print_entry(term, text);
+    print_entry(term, text, HELP_COLUMN);
 }
 
 void help_overview(FILE *stream) {
@@ -48,6 +38,7 @@ void help_command(const Command *command, const CairnOptions *options) {
            command->usage);
     const char *section = "";
     bool takes_methods = false;
+    bool has_own_format = false;
     CairnOptionInfo info;
     for (int i = 0; cairn_options_describe(options, i, &info); i++) {
         if (strcmp(info.section, section) != 0) {
@@ -56,15 +47,19 @@ void help_command(const Command *command, const CairnOptions *options) {
         }
         print_option(&info, false);
         takes_methods |= strcmp(info.name, "pc") == 0;
+        has_own_format |= strcmp(info.name, "format") == 0;
     }
-    printf("%s", strcmp(section, "Output") == 0 ? "" : "\nOutput:\n");
-    print_entry("--format table|csv|json", "json is one object a line (default table)");
+    if (!has_own_format) {
+        printf("%s", strcmp(section, "Output") == 0 ? "" : "\nOutput:\n");
+        print_entry("--format table|csv|json", "json is one object a line (default table)",
+                    HELP_COLUMN);
+    }
     if (takes_methods) {
         puts("\nMethods ('cairn help METHOD' lists the keys):");
         const char *name = NULL;
         const char *summary = NULL;
         for (int i = 0; cairn_method_describe(i, &name, &summary); i++) {
-            print_entry(name, summary);
+            print_entry(name, summary, HELP_COLUMN);
         }
     }
     if (command->examples != NULL) {

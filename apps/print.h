@@ -24,12 +24,16 @@ typedef struct {
 
 /* A row for each record. Columns that no record fills are left out. */
 void print_table(const CairnRecords *records, const Column *columns);
+void print_first_rows(const CairnRecords *records, int rows, const Column *columns);
 
 /* A line for each column that the record fills. */
 void print_fields(const CairnRecord *record, const Column *columns);
 
 /* Finishes a line that has reached column `indent`, and continues below it if need be. */
 void print_wrapped(const char *text, int indent);
+
+/* An indented term, and a text that starts at column `indent`. */
+void print_entry(const char *term, const char *text, int indent);
 
 /* The header names every field of any record. */
 CairnStatus print_csv(const CairnRecords *records, CairnError *error);

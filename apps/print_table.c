@@ -11,6 +11,13 @@ typedef struct {
     char text[2 * CAIRN_MESSAGE_SIZE];
 } Cell;
 
+/* Names come from files, and must not steer the terminal. */
+static void print_text(const char *text, size_t length) {
+    for (size_t i = 0; i < length; i++) {
+        putchar((unsigned char)text[i] < ' ' ? ' ' : text[i]);
+    }
+}
+
 /* In characters rather than bytes. */
 static int width_of(const char *text, size_t length) {
     int width = 0;
@@ -72,10 +79,6 @@ static void format_cell(const CairnRecord *record, const Column *column, Cell *c
     } else if (type == CAIRN_FIELD_OBJECT) {
         cairn_record_json(record, field, cell->text, sizeof cell->text);
     }
-    /* Names come from files, and must not steer the terminal. */
-    for (char *c = cell->text; *c != '\0'; c++) {
-        *c = (unsigned char)*c < ' ' ? ' ' : *c;
-    }
 }
 
 typedef struct {
@@ -83,9 +86,9 @@ typedef struct {
     bool is_text;
 } Layout;
 
-static Layout lay_out(const CairnRecords *records, const Column *column) {
+static Layout lay_out(const CairnRecords *records, int rows, const Column *column) {
     Layout layout = {0};
-    for (int row = 0; row < cairn_records_count(records); row++) {
+    for (int row = 0; row < rows; row++) {
         const CairnRecord *const record = cairn_records_at(records, row);
         Cell cell;
         format_cell(record, column, &cell);
@@ -98,7 +101,8 @@ static Layout lay_out(const CairnRecords *records, const Column *column) {
     return layout;
 }
 
-/* With no record, the headings. Spaces wait for the next text, so that none end a line. */
+/* With no record, the headings. Spaces wait for the next text, so that none end a line. A first
+ * cell that is too wide for the page gets a line of its own. */
 static void print_row(const CairnRecord *record, const Column *columns, const Layout *layouts,
                       int count) {
     int spaces = 0;
@@ -115,24 +119,39 @@ static void print_row(const CairnRecord *record, const Column *columns, const La
         const int padding = layouts[i].width - width_of(text, strlen(text));
         spaces += layouts[i].is_text ? 0 : padding;
         if (text[0] != '\0') {
-            printf("%*s%s", spaces, "", text);
+            printf("%*s", spaces, "");
+            print_text(text, strlen(text));
             spaces = 0;
         }
         spaces += 2 + (layouts[i].is_text ? padding : 0);
+        if (padding < 0) {
+            putchar('\n');
+            spaces = layouts[i].width + 2;
+        }
     }
     putchar('\n');
 }
 
-void print_table(const CairnRecords *records, const Column *columns) {
+void print_first_rows(const CairnRecords *records, int rows, const Column *columns) {
     Layout layouts[MOST_COLUMNS];
     int count = 0;
+    int excess = -2 - PAGE_WIDTH;
     for (; count < MOST_COLUMNS && columns[count].field != NULL; count++) {
-        layouts[count] = lay_out(records, &columns[count]);
+        layouts[count] = lay_out(records, rows, &columns[count]);
+        excess += layouts[count].width > 0 ? layouts[count].width + 2 : 0;
+    }
+    if (count > 0 && excess > 0 && layouts[0].is_text &&
+        layouts[0].width - excess >= (int)strlen(columns[0].heading)) {
+        layouts[0].width -= excess;
     }
     print_row(NULL, columns, layouts, count);
-    for (int row = 0; row < cairn_records_count(records); row++) {
+    for (int row = 0; row < rows; row++) {
         print_row(cairn_records_at(records, row), columns, layouts, count);
     }
+}
+
+void print_table(const CairnRecords *records, const Column *columns) {
+    print_first_rows(records, cairn_records_count(records), columns);
 }
 
 void print_fields(const CairnRecord *record, const Column *columns) {
@@ -150,10 +169,20 @@ void print_fields(const CairnRecord *record, const Column *columns) {
     }
 }
 
+/* Lines break at spaces, and in a word that is too long for one, after a comma. */
+static size_t next_piece(const char *text, int room) {
+    const size_t length = strcspn(text, " ");
+    size_t piece = (size_t)room;
+    while (piece < length && piece > 0 && text[piece - 1] != ',') {
+        piece--;
+    }
+    return piece < length && piece > 0 ? piece : length;
+}
+
 void print_wrapped(const char *text, int indent) {
     int column = indent;
     while (*text != '\0') {
-        const size_t length = strcspn(text, " ");
+        const size_t length = next_piece(text, PAGE_WIDTH - indent);
         const int width = width_of(text, length);
         if (column > indent && column + 1 + width > PAGE_WIDTH) {
             printf("\n%*s", indent, "");
@@ -161,9 +190,18 @@ void print_wrapped(const char *text, int indent) {
         } else if (column > indent) {
             column += printf(" ");
         }
-        fwrite(text, 1, length, stdout);
+        print_text(text, length);
         column += width;
         text += length + strspn(text + length, " ");
     }
     putchar('\n');
+}
+
+void print_entry(const char *term, const char *text, int indent) {
+    const int end = 2 + width_of(term, strlen(term));
+    const bool fits = end + 2 <= indent;
+    printf("  ");
+    print_text(term, strlen(term));
+    printf("%s%*s", fits ? "" : "\n", fits ? indent - end : indent, "");
+    print_wrapped(text, indent);
 }

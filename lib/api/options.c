@@ -159,6 +159,14 @@ Status options_read(Pool *pool, const CairnOptions *options, const Setting *tabl
     return CAIRN_OK;
 }
 
+bool options_have(const CairnOptions *options, const OptionSection *section) {
+    const OptionSection *const *candidate = options->set->sections;
+    while (*candidate != NULL && *candidate != section) {
+        candidate++;
+    }
+    return *candidate != NULL;
+}
+
 const char *options_first_given(const CairnOptions *options, const Setting *table) {
     for (int i = 0; i < options->count; i++) {
         if (find_in_table(table, options->items[i].name) != NULL) {

@@ -31,6 +31,8 @@ Status options_copy(Pool *pool, const CairnOptions *options, CairnOptions **copy
 Status options_read(Pool *pool, const CairnOptions *options, const Setting *table, void *values,
                     Error *error);
 
+bool options_have(const CairnOptions *options, const OptionSection *section);
+
 /* The name of the first option of the table that was set, or NULL. */
 const char *options_first_given(const CairnOptions *options, const Setting *table);
 

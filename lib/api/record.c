@@ -55,7 +55,7 @@ static int sequence_length(const unsigned char *bytes) {
 
 Field text_field(const char *name, const char *text) {
     if (text == NULL) {
-        return (Field){name, json_null()};
+        return null_field(name);
     }
     static const char replacement[3] = {'\xEF', '\xBF', '\xBD'};
     SCRATCH_POOL(scratch);
@@ -81,17 +81,39 @@ Field integer_field(const char *name, int64_t value) {
     return (Field){name, json_integer(value)};
 }
 
+Field count_field(const char *name, bool is_known, int64_t value) {
+    return is_known ? integer_field(name, value) : null_field(name);
+}
+
 Field flag_field(const char *name, bool value) {
     return (Field){name, json_boolean(value)};
 }
 
+Field null_field(const char *name) {
+    return (Field){name, json_null()};
+}
+
+/* Takes over both values, and gives NULL if either is or memory runs out. */
+static json_t *with_item(json_t *list, json_t *item) {
+    if (json_array_append_new(list, item) != 0) {
+        json_decref(list);
+        return NULL;
+    }
+    return list;
+}
+
 Field list_field(const char *name, const double *values, int count) {
-    json_t *const list = json_array();
+    json_t *list = json_array();
     for (int i = 0; i < count; i++) {
-        if (json_array_append_new(list, real_field(name, values[i]).value) != 0) {
-            json_decref(list);
-            return (Field){name, NULL};
-        }
+        list = with_item(list, real_field(name, values[i]).value);
+    }
+    return (Field){name, list};
+}
+
+Field integer_list_field(const char *name, const int64_t *values, int count) {
+    json_t *list = json_array();
+    for (int i = 0; i < count; i++) {
+        list = with_item(list, json_integer(values[i]));
     }
     return (Field){name, list};
 }

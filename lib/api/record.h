@@ -38,8 +38,11 @@ Status records_append(CairnRecords *records, json_t *record, Error *error);
 Field text_field(const char *name, const char *text);
 Field real_field(const char *name, double value);
 Field integer_field(const char *name, int64_t value);
+Field count_field(const char *name, bool is_known, int64_t value); /* null unless known */
 Field flag_field(const char *name, bool value);
+Field null_field(const char *name);
 Field list_field(const char *name, const double *values, int count);
+Field integer_list_field(const char *name, const int64_t *values, int count);
 
 /* Adds or replaces fields, and takes over their values whether it succeeds or not. */
 Status record_set(json_t *record, const Field *fields, size_t count, Error *error);

@@ -22,7 +22,7 @@ CAIRN_EXPORT CairnStatus cairn_compare_options(CairnOptions **options, CairnErro
 CAIRN_EXPORT CairnStatus cairn_compare(const CairnProblem *problem, const CairnOptions *options,
                                        CairnRecords *records, CairnError *error);
 
-/* Appends a record with the extreme eigenvalues of the preconditioned matrix, for each "pc". */
+/* Appends a record with the extreme eigenvalues of the preconditioned matrix. */
 CAIRN_EXPORT CairnStatus cairn_spectrum_options(CairnOptions **options, CairnError *error);
 CAIRN_EXPORT CairnStatus cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
                                         CairnRecords *records, CairnError *error);

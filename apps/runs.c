@@ -1,0 +1,42 @@
+#include "runs.h"
+
+#include "print.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+CairnStatus run_on_problem(ProblemTask *task, Invocation *invocation, CairnError *error) {
+    CairnProblem *problem = NULL;
+    TRY(cairn_problem_create(invocation->options, &problem, error));
+    const CairnStatus status = task(problem, invocation->options, invocation->records, error);
+    cairn_problem_destroy(&problem);
+    return status;
+}
+
+CairnStatus judge_runs(Invocation *invocation, CairnError *error) {
+    for (int i = 0; i < cairn_records_count(invocation->records); i++) {
+        const CairnRecord *const record = cairn_records_at(invocation->records, i);
+        if (strcmp(cairn_record_text(record, "status"), "skipped") == 0) {
+            return refuse(error, "--pc %s: %s", cairn_record_text(record, "requested"),
+                          cairn_record_text(record, "reason"));
+        }
+        if (!cairn_record_solved(record)) {
+            invocation->exit_status = EXIT_UNSOLVED;
+        }
+    }
+    return CAIRN_OK;
+}
+
+void print_problem(const CairnRecord *record) {
+    const char *const space = cairn_record_text(record, "space");
+    const int64_t threads = cairn_record_integer(record, "threads");
+    char line[CAIRN_MESSAGE_SIZE];
+    snprintf(line, sizeof line,
+             "%.800s: %" PRId64 " %s%sunknowns, %" PRId64 " nonzeros, %" PRId64 " thread%s",
+             cairn_record_text(record, "problem"), cairn_record_integer(record, "unknowns"),
+             space != NULL ? space : "", space != NULL ? " " : "",
+             cairn_record_integer(record, "nonzeros"), threads, threads == 1 ? "" : "s");
+    print_wrapped(line, 0);
+    putchar('\n');
+}

@@ -1,0 +1,112 @@
+#include <cairn/tasks.h>
+
+#include "api/methods.h"
+#include "api/race.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The fastest BoomerAMG settings that the speed suite finds for nodal and for DG matrices. */
+static const char tuned_for_nodes[] = "boomeramg:relax=l1-sgs,aggressive=1,threshold=0.25";
+static const char tuned_for_dg[] = "boomeramg:relax=l1-sgs,aggressive=1,threshold=0.8";
+
+Status cairn_compare_options(CairnOptions **options, Error *error) {
+    static const OptionSection *const sections[] = {PROBLEM_SECTIONS,
+                                                    &method_list_section,
+                                                    &krylov_section,
+                                                    &threads_section,
+                                                    &repeat_section,
+                                                    &detail_section,
+                                                    NULL};
+    static const OptionSet set = {sections, run_options_check};
+    return options_create(&set, options, error);
+}
+
+/* Leaves out methods that only pass the work on, and specialists that would only decline. */
+static bool is_worth_entering(const char *name, const System *system) {
+    if (strcmp(name, "lu") == 0) {
+        return !system->symmetric;
+    }
+    if (strcmp(name, "baumann-oden") == 0) {
+        return system->space != NULL && system->space->problem->dg.form == FORM_BAUMANN_ODEN;
+    }
+    return strcmp(name, "auto") != 0 && strcmp(name, "krylov") != 0;
+}
+
+/* `amg` suits any system, so it goes first and sets the pace that the others are held to. The
+ * baseline always runs to the end. */
+static int enter_every_method(const System *system, Contestant *contestants) {
+    int count = 0;
+    for (const Method *const *method = method_table; *method != NULL; method++) {
+        const char *const name = (*method)->name;
+        if (strcmp(name, "boomeramg") == 0) {
+            contestants[count++] = (Contestant){.spec = name};
+            contestants[count++] =
+                (Contestant){.spec = system->block_size > 1 ? tuned_for_dg : tuned_for_nodes};
+        } else if (strcmp(name, "amg") == 0) {
+            memmove(contestants + 1, contestants, count++ * sizeof *contestants);
+            contestants[0] = (Contestant){.spec = name};
+        } else if (is_worth_entering(name, system)) {
+            contestants[count++] = (Contestant){.spec = name, .may_be_skipped = true};
+        }
+    }
+    return count;
+}
+
+/* Infinite for a method that did not solve the problem. */
+static double finishing_time(const Contestant *contestant) {
+    const CairnRecord *const record = record_from_json(contestant->record);
+    return cairn_record_solved(record) ? cairn_record_real(record, "total_s") : INFINITY;
+}
+
+/* Stable, so that those who did not finish keep their order. */
+static void rank(Contestant *contestants, int count) {
+    for (int i = 1; i < count; i++) {
+        const Contestant moving = contestants[i];
+        int place = i;
+        for (; place > 0 && finishing_time(&contestants[place - 1]) > finishing_time(&moving);
+             place--) {
+            contestants[place] = contestants[place - 1];
+        }
+        contestants[place] = moving;
+    }
+}
+
+static Status record_place(const Contestant *ranked, int place, Error *error) {
+    const Contestant *const contestant = &ranked[place];
+    const double seconds = finishing_time(contestant);
+    const bool is_tuned = contestant->spec == tuned_for_nodes || contestant->spec == tuned_for_dg;
+    return RECORD_SET(contestant->record,
+                      text_field("label", is_tuned ? "boomeramg (tuned)" : contestant->spec),
+                      isfinite(seconds) ? integer_field("place", place + 1) : null_field("place"),
+                      real_field("relative_time", seconds / finishing_time(&ranked[0])));
+}
+
+Status cairn_compare(const CairnProblem *problem, const CairnOptions *options,
+                     CairnRecords *records, Error *error) {
+    SCRATCH_POOL(scratch);
+    RunOptions run_options;
+    TRY(run_options_read(&scratch, options, &run_options, error));
+    int count = run_options.pcs.count;
+    int methods = 0;
+    while (method_table[methods] != NULL) {
+        methods++;
+    }
+    Contestant *contestants = NULL;
+    ALLOCATE(&scratch, contestants, MAX(count, methods + 1));
+    for (int i = 0; i < count; i++) {
+        contestants[i] = (Contestant){.spec = run_options.pcs.items[i]};
+    }
+    if (count == 0) {
+        count = enter_every_method(&problem->system, contestants);
+    }
+    double *x = NULL;
+    ALLOCATE(&scratch, x, problem->system.matrix.rows);
+    TRY(race(&scratch, problem, options, contestants, count, x, error));
+    rank(contestants, count);
+    for (int place = 0; place < count; place++) {
+        TRY(record_place(contestants, place, error));
+        TRY(records_append(records, contestants[place].record, error));
+    }
+    return CAIRN_OK;
+}

@@ -1,0 +1,219 @@
+/* From options to an assembled system. */
+#include "api/problem.h"
+
+#include "api/presets.h"
+#include "api/run.h"
+#include "api/threads.h"
+#include "core/timer.h"
+#include "io/matrix_market.h"
+#include "io/mesh_file.h"
+#include "mesh/box.h"
+
+Status problem_build(ProblemBuilder *build, const void *input, CairnProblem **problem,
+                     Error *error) {
+    Pool pool = {0};
+    *problem = NULL;
+    ALLOCATE(&pool, *problem, 1);
+    **problem = (CairnProblem){.pool = pool};
+    const Status status = build(*problem, input, error);
+    if (status != CAIRN_OK) {
+        cairn_problem_destroy(problem);
+    }
+    return status;
+}
+
+void cairn_problem_destroy(CairnProblem **problem) {
+    if (*problem != NULL) {
+        Pool pool = (*problem)->pool;
+        pool_release(&pool);
+        *problem = NULL;
+    }
+}
+
+CairnCsr cairn_problem_matrix(const CairnProblem *problem) {
+    const Csr *const matrix = &problem->system.matrix;
+    return (CairnCsr){matrix->rows, matrix->row_start, matrix->column, matrix->value};
+}
+
+const double *cairn_problem_rhs(const CairnProblem *problem) {
+    return problem->system.rhs;
+}
+
+Status read_mesh_with_notes(Pool *pool, const CairnOptions *options, const InputFile *file,
+                            Mesh *mesh, const char **format, Error *error) {
+    MeshFileReport report = {0};
+    TRY(mesh_file_parse(pool, file, cairn_options_get(options, "region-array"), mesh, &report,
+                        error));
+    for (int i = 0; i < report.notes.count; i++) {
+        options_notify(options, CAIRN_EVENT_NOTE, "%s: %s", file->path, report.notes.items[i]);
+    }
+    if (format != NULL) {
+        *format = report.format;
+    }
+    return CAIRN_OK;
+}
+
+static Status load_mesh(Pool *pool, const CairnOptions *options, const char *path, Mesh *mesh,
+                        Error *error) {
+    SCRATCH_POOL(scratch);
+    InputFile file;
+    options_notify(options, CAIRN_EVENT_PROGRESS, "reading %s", path);
+    TRY(input_file_load(&scratch, path, &file, error));
+    return read_mesh_with_notes(pool, options, &file, mesh, NULL, error);
+}
+
+static Shape shape_for_space(int space, int dim) {
+    if (space != SETTING_AUTO && element_needs_cubes(space)) {
+        return dim == 2 ? SHAPE_QUADRILATERAL : SHAPE_HEXAHEDRON;
+    }
+    return dim == 2 ? SHAPE_TRIANGLE : SHAPE_TETRAHEDRON;
+}
+
+static Status apply_extent(const char *extent, int dim, Grid *grid, Error *error) {
+    int extent_dim = dim;
+    if (extent != NULL) {
+        TRY(parse_extent(extent, grid, &extent_dim, error));
+    }
+    REQUIRE(extent_dim == dim, CAIRN_ERROR_INPUT, "--extent is %dD, but the box is %dD", extent_dim,
+            dim);
+    return CAIRN_OK;
+}
+
+static Status create_box(Pool *pool, const SourceOptions *source, int space, Mesh *mesh,
+                         Error *error) {
+    Grid grid = {.upper = {1, 1, 1}};
+    int dim = 0;
+    TRY(parse_box(source->box, &grid, &dim, error));
+    TRY(apply_extent(source->extent, dim, &grid, error));
+    if (mesh_create_box(pool, &grid, shape_for_space(space, dim), mesh, error) != CAIRN_OK) {
+        return error_prefix(error, "--box %s", source->box);
+    }
+    return CAIRN_OK;
+}
+
+static Status create_preset(Pool *pool, const SourceOptions *source, int space, Mesh *mesh,
+                            Error *error) {
+    const Preset *preset = NULL;
+    TRY(preset_find(source->problem, &preset, error));
+    TRY(preset->create_mesh(pool, shape_for_space(space, preset->dim), mesh, error));
+    if (source->extent != NULL) {
+        REQUIRE(mesh->grid != NULL, CAIRN_ERROR_INPUT, "--extent needs a box, and %s is none",
+                preset->name);
+        Grid *grid = NULL;
+        ALLOCATE(pool, grid, 1);
+        *grid = *mesh->grid;
+        mesh->grid = grid;
+        TRY(apply_extent(source->extent, mesh->dim, grid, error));
+    }
+    return CAIRN_OK;
+}
+
+Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
+                          const SourceOptions *source, const ProblemOptions *equation,
+                          Error *error) {
+    Pool *const pool = &problem->pool;
+    const double start = timer_now();
+    options_notify(options, CAIRN_EVENT_PROGRESS, "assembling");
+    if (mesh_levels_create(pool, mesh, source->refine, source->refinement, &problem->levels,
+                           error) != CAIRN_OK) {
+        return error_prefix(error, "--refine %d", source->refine);
+    }
+    TRY(problem_create(pool, &problem->levels, equation, &problem->equation, error));
+    TRY(space_create(pool, &problem->equation, problem->levels.count - 1, problem->equation.element,
+                     CONTINUITY_PLAIN, &problem->space, error));
+    TRY(system_from_space(pool, &problem->space, &problem->system, error));
+    problem->assemble_seconds = timer_now() - start;
+    problem->refinements = source->refine;
+    if (problem->system.matrix.rows == 0) {
+        options_notify(options, CAIRN_EVENT_NOTE,
+                       "there are no unknowns, since every node has a Dirichlet value; --refine "
+                       "adds inner nodes");
+    }
+    return CAIRN_OK;
+}
+
+static Status load_system(CairnProblem *problem, const CairnOptions *options,
+                          const SourceOptions *source, Error *error) {
+    Pool *const pool = &problem->pool;
+    Csr matrix;
+    options_notify(options, CAIRN_EVENT_PROGRESS, "reading %s", source->matrix);
+    TRY(matrix_market_read(pool, source->matrix, &matrix, error));
+    REQUIRE(matrix.rows == matrix.columns, CAIRN_ERROR_INPUT,
+            "%s: the matrix is %d x %d, and not square", source->matrix, matrix.rows,
+            matrix.columns);
+    const double *rhs = NULL;
+    if (source->rhs != NULL) {
+        double *values = NULL;
+        Index count = 0;
+        TRY(matrix_market_read_vector(pool, source->rhs, &values, &count, error));
+        REQUIRE(count == matrix.rows, CAIRN_ERROR_INPUT,
+                "%s: the right-hand side has %d entries, but the matrix has %d rows", source->rhs,
+                count, matrix.rows);
+        rhs = values;
+    } else {
+        TRY(copy_rhs(pool, matrix.rows, NULL, &rhs, error));
+    }
+    const double start = timer_now();
+    if (system_from_matrix(pool, &matrix, rhs, &problem->system, error) != CAIRN_OK) {
+        return error_prefix(error, "%s", source->matrix);
+    }
+    problem->name = source->matrix;
+    problem->assemble_seconds = timer_now() - start;
+    return CAIRN_OK;
+}
+
+static Status create_mesh(CairnProblem *problem, const CairnOptions *options,
+                          const SourceOptions *source, int space, Mesh *mesh, Error *error) {
+    Pool *const pool = &problem->pool;
+    if (source->mesh == NULL && source->box == NULL) {
+        problem->name = source->problem;
+        return create_preset(pool, source, space, mesh, error);
+    }
+    if (source->problem != NULL) {
+        options_notify(options, CAIRN_EVENT_NOTE, "--%s replaces the mesh and the regions of %s",
+                       source_option_name(source), source->problem);
+    }
+    if (source->mesh != NULL) {
+        problem->name = source->mesh;
+        return load_mesh(pool, options, source->mesh, mesh, error);
+    }
+    Text name = {.pool = pool};
+    TRY(text_append(&name, error, "box %s", source->box));
+    problem->name = name.chars;
+    return create_box(pool, source, space, mesh, error);
+}
+
+typedef struct {
+    const CairnOptions *options;
+    int refinements; /* or SETTING_AUTO for those of the options */
+} OptionsInput;
+
+static Status build_from_options(CairnProblem *problem, const void *context, Error *error) {
+    const OptionsInput *const input = context;
+    const CairnOptions *const options = input->options;
+    SourceOptions source;
+    ProblemOptions equation;
+    int threads = 0;
+    TRY(cairn_options_check(options, error));
+    TRY(problem_options_read(&problem->pool, options, &source, &equation, error));
+    REQUIRE(source_option_name(&source) != NULL, CAIRN_ERROR_INPUT,
+            "no problem is given: use --problem, --mesh, --box or --matrix");
+    TRY(options_thread_count(options, &threads, error));
+    USE_THREADS(threads);
+    if (source.matrix != NULL) {
+        return load_system(problem, options, &source, error);
+    }
+    source.refine = input->refinements != SETTING_AUTO ? input->refinements : source.refine;
+    Mesh mesh;
+    TRY(create_mesh(problem, options, &source, equation.space, &mesh, error));
+    return problem_discretise(problem, &mesh, options, &source, &equation, error);
+}
+
+Status problem_create_refined(const CairnOptions *options, int refinements, CairnProblem **problem,
+                              Error *error) {
+    return problem_build(build_from_options, &(OptionsInput){options, refinements}, problem, error);
+}
+
+Status cairn_problem_create(const CairnOptions *options, CairnProblem **problem, Error *error) {
+    return problem_create_refined(options, SETTING_AUTO, problem, error);
+}

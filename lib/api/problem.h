@@ -1,0 +1,43 @@
+#ifndef CAIRN_API_PROBLEM_H
+#define CAIRN_API_PROBLEM_H
+
+#include "api/problem_options.h"
+#include "io/input_file.h"
+#include "solve/system.h"
+
+#include <cairn/problem.h>
+
+struct CairnProblem {
+    Pool pool; /* owns this struct too */
+    const char *name;
+    System system;
+    double assemble_seconds;
+    /* These are all zero for a bare matrix. */
+    MeshLevels levels;
+    Problem equation;
+    Space space;
+    int refinements;
+};
+
+/* Fills a new problem, or destroys it and leaves NULL. */
+typedef Status ProblemBuilder(CairnProblem *problem, const void *input, Error *error);
+Status problem_build(ProblemBuilder *build, const void *input, CairnProblem **problem,
+                     Error *error);
+
+/* As cairn_problem_create, for a task that reads "refine" in its own way. */
+Status problem_create_refined(const CairnOptions *options, int refinements, CairnProblem **problem,
+                              Error *error);
+
+/* Reads a mesh by "region-array", and passes the reader's notes on. `format` may be NULL. */
+Status read_mesh_with_notes(Pool *pool, const CairnOptions *options, const InputFile *file,
+                            Mesh *mesh, const char **format, Error *error);
+
+/* Refines the mesh, which the problem's pool must own, and assembles the system on it. */
+Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
+                          const SourceOptions *source, const ProblemOptions *equation,
+                          Error *error);
+
+/* A NULL right-hand side gives ones; values that are not finite are refused. */
+Status copy_rhs(Pool *pool, Index size, const double *rhs, const double **copy, Error *error);
+
+#endif

@@ -1,0 +1,224 @@
+#include "api/problem_options.h"
+
+#include "api/presets.h"
+#include "core/output_file.h"
+
+#include <math.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#define FIELD(name) offsetof(SourceOptions, name)
+
+static const Setting source_settings[] = {
+    {"problem", SETTING_TEXT, FIELD(problem), NULL,
+     "a preset of the other options: square, cube, dg-cube or dg-fichera", "NAME", 0, 0},
+    {"mesh", SETTING_TEXT, FIELD(mesh), NULL, "a mesh file; the format comes from its content",
+     "FILE", 0, 0},
+    {"box", SETTING_TEXT, FIELD(box), NULL,
+     "a structured mesh, with the boundaries xmin, xmax, ymin...", "NX,NY[,NZ]", 0, 0},
+    {"extent", SETTING_TEXT, FIELD(extent), NULL, "the bounds of the box, if not 0 and 1",
+     "X0,X1,Y0,Y1[,Z0,Z1]", 0, 0},
+    {"matrix", SETTING_TEXT, FIELD(matrix), NULL, "a bare system, as a Matrix Market file", "FILE",
+     0, 0},
+    {"rhs", SETTING_TEXT, FIELD(rhs), NULL, "its right-hand side, if not ones", "FILE", 0, 0},
+    {0},
+};
+
+static const Setting mesh_file_settings[] = {
+    {"region-array", SETTING_TEXT, FIELD(region_array), NULL,
+     "the cell array of a VTK file that holds the regions, if not a usual one", "NAME", 0, 0},
+    {0},
+};
+
+static const Setting refine_settings[] = {
+    {"refine", SETTING_INTEGER, FIELD(refine), "0",
+     "uniform refinements; they are the geometric levels", "L", 0, MOST_REFINEMENTS},
+    {0},
+};
+
+static const Setting refinement_settings[] = {
+    {"refinement", SETTING_CHOICE, FIELD(refinement), "red",
+     "how simplices are refined; the DG presets bisect, and nested keeps the vertex numbers",
+     "red|bisection|nested-bisection", 0, 0},
+    {0},
+};
+
+/* Reads 2 or 3 groups of numbers, one group for each axis. */
+static Status parse_axes(const char *text, int per_axis, double numbers[6], int *dim,
+                         Error *error) {
+    SCRATCH_POOL(scratch);
+    TextList pieces;
+    TRY(text_split(&scratch, text, ',', &pieces, error));
+    REQUIRE(pieces.count == 2 * per_axis || pieces.count == 3 * per_axis, CAIRN_ERROR_INPUT,
+            "'%s' is not %d or %d numbers with commas between them", text, 2 * per_axis,
+            3 * per_axis);
+    for (int i = 0; i < pieces.count; i++) {
+        REQUIRE(text_to_real(pieces.items[i], &numbers[i]), CAIRN_ERROR_INPUT,
+                "'%s' is not a number", pieces.items[i]);
+    }
+    *dim = pieces.count / per_axis;
+    return CAIRN_OK;
+}
+
+Status parse_box(const char *text, Grid *grid, int *dim, Error *error) {
+    double counts[6] = {1, 1, 1};
+    TRY(parse_axes(text, 1, counts, dim, error));
+    for (int axis = 0; axis < 3; axis++) {
+        REQUIRE(counts[axis] >= 1 && counts[axis] <= INDEX_MAX &&
+                    counts[axis] == rint(counts[axis]),
+                CAIRN_ERROR_INPUT, "the counts in '%s' must be whole numbers from 1 to %d", text,
+                INDEX_MAX);
+        grid->cells[axis] = (Index)counts[axis];
+    }
+    return CAIRN_OK;
+}
+
+Status parse_extent(const char *text, Grid *grid, int *dim, Error *error) {
+    double bounds[6];
+    TRY(parse_axes(text, 2, bounds, dim, error));
+    for (int axis = 0; axis < *dim; axis++) {
+        grid->lower[axis] = bounds[2 * axis];
+        grid->upper[axis] = bounds[2 * axis + 1];
+        REQUIRE(grid->lower[axis] < grid->upper[axis], CAIRN_ERROR_INPUT,
+                "in '%s' the lower bound of %c is not below the upper one", text, "xyz"[axis]);
+    }
+    return CAIRN_OK;
+}
+
+static Status check_source_value(const char *name, const char *value, Error *error) {
+    if (strcmp(name, "problem") == 0) {
+        const Preset *preset = NULL;
+        return preset_find(value, &preset, error);
+    }
+    Grid grid;
+    int dim = 0;
+    if (strcmp(name, "box") == 0) {
+        return parse_box(value, &grid, &dim, error);
+    }
+    return strcmp(name, "extent") == 0 ? parse_extent(value, &grid, &dim, error) : CAIRN_OK;
+}
+
+const OptionSection source_section = {"Mesh or matrix", source_settings, check_source_value};
+const OptionSection mesh_file_section = {"Mesh or matrix", mesh_file_settings, NULL};
+const OptionSection refine_section = {"Mesh or matrix", refine_settings, NULL};
+const OptionSection refinement_section = {"Mesh or matrix", refinement_settings, NULL};
+const OptionSection equation_section = {"Equation and discretisation", problem_settings, NULL};
+
+const char *source_option_name(const SourceOptions *source) {
+    return source->matrix != NULL    ? "matrix"
+           : source->mesh != NULL    ? "mesh"
+           : source->box != NULL     ? "box"
+           : source->problem != NULL ? "problem"
+                                     : NULL;
+}
+
+/* The preset's options come first, so that the user's replace them or win over them. */
+static Status apply_preset(Pool *pool, const CairnOptions **options, Error *error) {
+    const Preset *preset = NULL;
+    TRY(preset_find(cairn_options_get(*options, "problem"), &preset, error));
+    CairnOptions *merged = NULL;
+    TRY(options_copy(pool, *options, &merged, error));
+    const char *name = NULL;
+    const char *value = NULL;
+    while (cairn_options_item(merged, 0, &name, &value)) {
+        cairn_options_unset(merged, name);
+    }
+    for (const PresetOption *option = preset->options; option->name != NULL; option++) {
+        TRY(cairn_options_set(merged, option->name, option->value, error));
+    }
+    for (int i = 0; cairn_options_item(*options, i, &name, &value); i++) {
+        TRY(cairn_options_set(merged, name, value, error));
+    }
+    *options = merged;
+    return CAIRN_OK;
+}
+
+static Status check_bare_matrix(const CairnOptions *options, const SourceOptions *source,
+                                Error *error) {
+    static const char *const of_meshes[] = {"problem", "mesh", "box", "extent", "refinement"};
+    const char *unused =
+        source->refine > 0 ? "refine" : options_first_given(options, problem_settings);
+    for (int i = 0; i < COUNT_OF(of_meshes); i++) {
+        unused = cairn_options_get(options, of_meshes[i]) != NULL ? of_meshes[i] : unused;
+    }
+    REQUIRE(unused == NULL, CAIRN_ERROR_INPUT, "--%s cannot be combined with --matrix", unused);
+    return CAIRN_OK;
+}
+
+static Status check_source(const CairnOptions *options, const SourceOptions *source, Error *error) {
+    REQUIRE(source->region_array == NULL || source->mesh != NULL, CAIRN_ERROR_INPUT,
+            "--region-array needs --mesh");
+    if (source->matrix != NULL) {
+        return check_bare_matrix(options, source, error);
+    }
+    REQUIRE(source->rhs == NULL, CAIRN_ERROR_INPUT,
+            "--rhs needs --matrix; on a mesh the right-hand side is --source");
+    REQUIRE(source->mesh == NULL || source->box == NULL, CAIRN_ERROR_INPUT,
+            "--mesh and --box cannot be combined");
+    REQUIRE(source->extent == NULL || (source->mesh == NULL && source_option_name(source) != NULL),
+            CAIRN_ERROR_INPUT, "--extent needs --box");
+    return CAIRN_OK;
+}
+
+static Status check_dg_options(const CairnOptions *options, const ProblemOptions *equation,
+                               Error *error) {
+    static const char *const of_dg[] = {"form", "penalty", "face-size", "average", "quadrature"};
+    const bool is_dg = equation->space != SETTING_AUTO && element_is_discontinuous(equation->space);
+    for (int i = 0; i < COUNT_OF(of_dg); i++) {
+        REQUIRE(is_dg || cairn_options_get(options, of_dg[i]) == NULL, CAIRN_ERROR_INPUT,
+                "--%s needs a DG space, such as --space dg1", of_dg[i]);
+    }
+    const bool uses_face_size = equation->dg.penalty != SETTING_AUTO || equation->exact.count > 0 ||
+                                equation->dg.form == FORM_BAUMANN_ODEN;
+    REQUIRE(uses_face_size || cairn_options_get(options, "face-size") == NULL, CAIRN_ERROR_INPUT,
+            "--face-size needs a number for --penalty");
+    return CAIRN_OK;
+}
+
+Status problem_options_read(Pool *pool, const CairnOptions *options, SourceOptions *source,
+                            ProblemOptions *equation, Error *error) {
+    SCRATCH_POOL(scratch);
+    if (cairn_options_get(options, "problem") != NULL) {
+        TRY(apply_preset(&scratch, &options, error));
+    }
+    *source = (SourceOptions){0};
+    *equation = (ProblemOptions){0};
+    TRY(options_read(pool, options, source_settings, source, error));
+    TRY(options_read(pool, options, mesh_file_settings, source, error));
+    TRY(options_read(pool, options, refinement_settings, source, error));
+    if (options_have(options, &refine_section)) {
+        TRY(options_read(pool, options, refine_settings, source, error));
+    }
+    TRY(options_read(pool, options, problem_settings, equation, error));
+    TRY(check_source(options, source, error));
+    return check_dg_options(options, equation, error);
+}
+
+Status problem_options_check(const CairnOptions *options, Error *error) {
+    SCRATCH_POOL(scratch);
+    SourceOptions source;
+    ProblemOptions equation;
+    return problem_options_read(&scratch, options, &source, &equation, error);
+}
+
+static bool is_same_file(const char *path, const char *other) {
+    struct stat first;
+    struct stat second;
+    return other != NULL && stat(path, &first) == 0 && S_ISREG(first.st_mode) &&
+           stat(other, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+Status check_output_option(const CairnOptions *options, const char *name, Error *error) {
+    static const char *const inputs[] = {"mesh", "matrix", "rhs"};
+    const char *const path = cairn_options_get(options, name);
+    if (path == NULL) {
+        return CAIRN_OK;
+    }
+    for (int i = 0; i < COUNT_OF(inputs); i++) {
+        REQUIRE(!is_same_file(path, cairn_options_get(options, inputs[i])), CAIRN_ERROR_INPUT,
+                "--%s: %s would overwrite the input of --%s", name, path, inputs[i]);
+    }
+    return output_file_check(path, error) == CAIRN_OK ? CAIRN_OK
+                                                      : error_prefix(error, "--%s", name);
+}

@@ -1,0 +1,18 @@
+/* Timed runs of one or more methods on one problem. */
+#ifndef CAIRN_API_RACE_H
+#define CAIRN_API_RACE_H
+
+#include "api/run.h"
+
+typedef struct {
+    const char *spec;
+    bool may_be_skipped; /* if it would take far longer than the best so far */
+    json_t *record;      /* the result */
+} Contestant;
+
+/* Runs the contestants in turn, for as many rounds as "repeat" asks, and gives each a record that
+ * the pool owns. `x` is left as the last run left it. */
+Status race(Pool *pool, const CairnProblem *problem, const CairnOptions *options,
+            Contestant *contestants, int count, double *x, Error *error);
+
+#endif

@@ -1,0 +1,72 @@
+#include <cairn/tasks.h>
+
+#include "api/run.h"
+#include "api/threads.h"
+#include "core/timer.h"
+#include "solve/spectrum.h"
+
+#include <math.h>
+
+Status cairn_spectrum_options(CairnOptions **options, Error *error) {
+    static const OptionSection spectrum_section = {"Eigenvalues", spectrum_settings, NULL};
+    static const OptionSection *const sections[] = {PROBLEM_SECTIONS,  &method_section,
+                                                    &krylov_section,   &threads_section,
+                                                    &spectrum_section, NULL};
+    static const OptionSet set = {sections, run_options_check};
+    return options_create(&set, options, error);
+}
+
+static Status record_spectrum(const Spectrum *spectrum, const Run *run, double seconds,
+                              bool from_cg, json_t *record, Error *error) {
+    double conditions[MAX_EIGENVALUES];
+    for (int m = 0; m < spectrum->count; m++) {
+        conditions[m] = spectrum->largest / spectrum->smallest[m];
+    }
+    return RECORD_SET(record, text_field("krylov", from_cg ? "cg" : NULL),
+                      integer_field("iterations", spectrum->steps), real_field("solve_s", seconds),
+                      real_field("total_s", run->setup_seconds + seconds),
+                      real_field("lambda_min", spectrum->smallest[0]),
+                      real_field("lambda_max", spectrum->largest),
+                      real_field("condition", conditions[0]),
+                      real_field("effective_condition", spectrum->count > 1 ? conditions[1] : NAN),
+                      text_field("estimate", from_cg ? "cg" : "lanczos"),
+                      list_field("smallest_eigenvalues", spectrum->smallest, spectrum->count),
+                      list_field("effective_conditions", conditions + 1, spectrum->count - 1));
+}
+
+Status cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
+                      CairnRecords *records, Error *error) {
+    SCRATCH_POOL(scratch);
+    RunOptions run_options;
+    SpectrumOptions wanted = {0};
+    TRY(run_options_read(&scratch, options, &run_options, error));
+    TRY(options_read(&scratch, options, spectrum_settings, &wanted, error));
+    const bool from_cg = wanted.estimate == ESTIMATE_CG;
+    const char *const stopping_option = options_first_given(options, krylov_settings);
+    if (!from_cg && stopping_option != NULL) {
+        options_notify(options, CAIRN_EVENT_NOTE, "--%s has no effect without --estimate cg",
+                       stopping_option);
+    }
+    const System *const system = &problem->system;
+    REQUIRE(system->matrix.rows > 0, CAIRN_ERROR_INPUT, "there are no unknowns, so no eigenvalues");
+    USE_THREADS(run_options.threads);
+    options_notify(options, CAIRN_EVENT_PROGRESS, "finding eigenvalues with %s", run_options.pc);
+
+    Run run;
+    Spectrum spectrum = {0};
+    TRY(run_setup(&scratch, system, run_options.pc, 0, &run, error));
+    const double start = timer_now();
+    if (run.is_set_up) {
+        TRY(run_keep_failure(spectrum_compute(&scratch, system, &run.preconditioner, &wanted,
+                                              &run_options.krylov, &spectrum, &run.failure),
+                             &run, error));
+    }
+    const double seconds = timer_now() - start;
+    run.result = (KrylovResult){.outcome = spectrum.outcome, .reason = spectrum.reason};
+    json_t *record = NULL;
+    TRY(run_record(&scratch, problem, &run_options, &run, &record, error));
+    if (run.failure.status == CAIRN_OK) {
+        TRY(record_spectrum(&spectrum, &run, seconds, from_cg, record, error));
+    }
+    return records_append(records, record, error);
+}
