@@ -1,0 +1,132 @@
+/* Cut-off and corrupted files: a refusal that names the file, or a valid result. */
+#include "io/files.h"
+
+#include "core/random.h"
+#include "io/matrix_market.h"
+#include "io/number_list.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { MUTANTS = 1500 };
+
+static bool parse_mesh(Pool *pool, const InputFile *file, Mesh *mesh, Error *error) {
+    const Status status = mesh_file_parse(pool, file, NULL, mesh, NULL, error);
+    if (status != CAIRN_OK) {
+        assert_fails(status, CAIRN_ERROR_INPUT, "tests/io/samples/");
+    }
+    return status == CAIRN_OK;
+}
+
+TEST(a_cut_off_file_never_gives_another_mesh) {
+    for (int i = 0; i < strip_sample_count; i++) {
+        const InputFile whole = load_sample(pool, strip_samples[i]);
+        for (Offset size = 0; size < whole.size; size++) {
+            SCRATCH_POOL(scratch);
+            const InputFile file = memory_file(&scratch, whole.path, whole.bytes, size);
+            Mesh mesh;
+            /* Nothing tells that polygonal data, cut between two lists, had the second. */
+            if (parse_mesh(&scratch, &file, &mesh, error) &&
+                strstr(whole.path, "polydata") == NULL) {
+                assert_strip_geometry(&mesh);
+            }
+        }
+    }
+}
+
+TEST(a_cut_off_gzip_file_is_refused) {
+    const InputFile whole = load_sample(pool, "gmsh41.msh");
+    char packed[2048];
+    FILE *const stream = fopen(gzip_file(pool, "whole", whole.bytes, whole.size), "rb");
+    const size_t packed_size = fread(packed, 1, sizeof packed, stream);
+    fclose(stream);
+    for (size_t size = 2; size < packed_size; size += 7) {
+        SCRATCH_POOL(scratch);
+        Mesh mesh;
+        assert_fails(mesh_file_read(&scratch, temporary_file(&scratch, "part", packed, size), NULL,
+                                    &mesh, NULL, error),
+                     CAIRN_ERROR_INPUT, "cut off");
+    }
+}
+
+/* Replaces a few short stretches by random bytes, awkward numbers or other parts of the file. */
+static InputFile mutate(Pool *pool, const InputFile *original, Random *random, Error *error) {
+    static const char *const words[] = {"-1",    "0",  "9", "2147483647",       "4294967296",
+                                        "1e308", "\n", " ", "\xFF\xFF\xFF\x7F", ""};
+    enum { LONGEST = 40, MOST_EDITS = 3 };
+    char *const bytes = NEW_ARRAY(char, original->size + LONGEST * MOST_EDITS);
+    Index size = (Index)original->size;
+    memcpy(bytes, original->bytes, size);
+    for (int edits = 1 + random_index(random, MOST_EDITS); edits > 0; edits--) {
+        const char byte = (char)random_bits(random);
+        const int kind = random_index(random, 3);
+        const char *const inserted =
+            kind == 0   ? &byte
+            : kind == 1 ? words[random_index(random, COUNT_OF(words))]
+                        : original->bytes + random_index(random, (Index)original->size - LONGEST);
+        const int length = kind == 0   ? 1
+                           : kind == 1 ? (int)strlen(inserted)
+                                       : random_index(random, LONGEST);
+        const Index at = random_index(random, size);
+        const int wanted = random_index(random, 2) == 0 ? length : 1;
+        const int removed = MIN(wanted, size - at);
+        memmove(bytes + at + length, bytes + at + removed, size - at - removed);
+        memcpy(bytes + at, inserted, length);
+        size += length - removed;
+    }
+    return memory_file(pool, original->path, bytes, size);
+}
+
+static void mutate_mesh(Pool *pool, const char *name, Error *error) {
+    const InputFile original = load_sample(pool, name);
+    Random random = {(uint64_t)original.size};
+    int refused = 0;
+    for (int i = 0; i < MUTANTS; i++) {
+        SCRATCH_POOL(scratch);
+        const InputFile file = mutate(&scratch, &original, &random, error);
+        Mesh mesh;
+        if (parse_mesh(&scratch, &file, &mesh, error)) {
+            assert_ok(mesh_validate(&mesh, error));
+        } else {
+            refused++;
+        }
+    }
+    assert_between(refused, 0.3 * MUTANTS, MUTANTS - 1);
+}
+
+TEST(a_corrupted_mesh_is_refused_or_valid) {
+    for (int i = 0; i < strip_sample_count; i++) {
+        mutate_mesh(pool, strip_samples[i], error);
+    }
+    mutate_mesh(pool, "triangle.node", error);
+    mutate_mesh(pool, "triangle.ele", error);
+}
+
+TEST(a_corrupted_matrix_or_list_is_refused_or_valid) {
+    const InputFile original = load_sample(pool, "symmetric.mtx");
+    Random random = {1};
+    for (int i = 0; i < MUTANTS; i++) {
+        SCRATCH_POOL(scratch);
+        const InputFile file = mutate(&scratch, &original, &random, error);
+        Csr matrix;
+        if (matrix_market_parse(&scratch, &file, &matrix, error) == CAIRN_OK) {
+            assert_true(csr_is_symmetric(&matrix, 0));
+        } else {
+            assert_fails(error->status, CAIRN_ERROR_INPUT, "symmetric.mtx:");
+        }
+        NumberList list;
+        if (number_list_parse(&scratch, &file, &list, error) != CAIRN_OK) {
+            assert_fails(error->status, CAIRN_ERROR_INPUT, "symmetric.mtx:");
+        }
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_cut_off_file_never_gives_another_mesh),
+        cmocka_unit_test(a_cut_off_gzip_file_is_refused),
+        cmocka_unit_test(a_corrupted_mesh_is_refused_or_valid),
+        cmocka_unit_test(a_corrupted_matrix_or_list_is_refused_or_valid),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
