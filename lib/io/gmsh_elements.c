@@ -1,4 +1,5 @@
-#include "io/gmsh_elements.h"
+/* The element types of Gmsh, by the numbers that its files give them. */
+#include "io/gmsh.h"
 
 /* Complete and serendipity elements of every order in common use. */
 /* clang-format off */

@@ -161,6 +161,7 @@ Status matrix_market_parse(Pool *pool, const InputFile *file, Csr *matrix, Error
     REQUIRE(!scan_at_end(&scanner), CAIRN_ERROR_INPUT, "%s: the file is empty", file->path);
     Header header = {0};
     TRY(read_banner(&scanner, &header, error));
+    scan_line(&scanner);
     scanner.comments = "%#";
     scanner.within_line = true;
     TRY(read_sizes(&scanner, &header, error));

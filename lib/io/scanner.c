@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MAX_WORD_LENGTH = 1 << 20, MAX_PLAIN_DIGITS = 18, DOS_END_OF_FILE = 0x1A };
+enum { MAX_WORD_LENGTH = 1 << 20, DOS_END_OF_FILE = 0x1A };
 
 static bool is_line_break(char c) {
     return c == '\n' || c == '\r';
@@ -233,28 +233,52 @@ static Status scan_binary_integer(Scanner *scanner, const char *what, int width,
     return CAIRN_OK;
 }
 
-Status scan_integer(Scanner *scanner, const char *what, int64_t *value, Error *error) {
+/* Reads up to seven digits that a blank follows, all at once and without a branch on their
+ * number: such integers are most of a mesh file. Returns how many digits, or 0 for anything else.
+ */
+static inline int parse_short_integer(const char *text, int64_t *value) {
+    const uint64_t ones = 0x0101010101010101U;
+    uint64_t bytes = 0;
+    memcpy(&bytes, text, sizeof bytes);
+    uint64_t digits = (HOST_IS_BIG_ENDIAN ? __builtin_bswap64(bytes) : bytes) ^ ('0' * ones);
+    const uint64_t others = ((digits + (0x80 - 10) * ones) | digits) & (0x80 * ones);
+    const int length = others != 0 ? __builtin_ctzll(others) / 8 : 0;
+    if (length == 0 || !is_blank(text[length])) {
+        return 0;
+    }
+    digits <<= 8 * (8 - length);
+    digits = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FFU;
+    digits = (digits * 100 + (digits >> 16)) & 0x0000FFFF0000FFFFU;
+    *value = (int64_t)((digits * 10000 + (digits >> 32)) & 0xFFFFFFFFU);
+    return length;
+}
+
+__attribute__((noinline)) static Status scan_any_integer(Scanner *scanner, const char *what,
+                                                         int64_t *value, Error *error) {
     if (scanner->binary) {
         return scan_binary_integer(scanner, what, scanner->integer_bytes, value, error);
     }
-    skip_blanks(scanner, scanner->within_line);
-    const char *cursor = scanner->cursor;
-    uint64_t sum = 0;
-    for (; is_digit(*cursor); cursor++) {
-        sum = 10 * sum + (uint64_t)(*cursor - '0');
-    }
-    const ptrdiff_t length = cursor - scanner->cursor;
-    if (length > 0 && length <= MAX_PLAIN_DIGITS && is_blank(*cursor)) {
-        scanner->cursor = cursor;
-        *value = (int64_t)sum;
-        return CAIRN_OK;
-    }
     double real = 0;
     TRY(scan_real(scanner, what, &real, error));
-    if (real != floor(real) || fabs(real) > 0x1p53) {
+    if (real != floor(real) || fabs(real) >= 0x1p53) {
         return scan_fail_expected(scanner, what, error);
     }
     *value = (int64_t)real;
+    return CAIRN_OK;
+}
+
+Status scan_integer(Scanner *scanner, const char *what, int64_t *value, Error *error) {
+    const char *cursor = scanner->cursor;
+    while (!scanner->binary && (*cursor == ' ' || (*cursor == '\n' && !scanner->within_line))) {
+        cursor++;
+    }
+    const bool plain = !scanner->binary && scanner->end - cursor >= 8;
+    const int length = plain ? parse_short_integer(cursor, value) : 0;
+    if (length == 0) {
+        return scan_any_integer(scanner, what, value, error);
+    }
+    scanner->item = cursor;
+    scanner->cursor = cursor + length;
     return CAIRN_OK;
 }
 

@@ -71,7 +71,9 @@ static InputFile mutate(Pool *pool, const InputFile *original, Random *random, E
         const int wanted = random_index(random, 2) == 0 ? length : 1;
         const int removed = MIN(wanted, size - at);
         memmove(bytes + at + length, bytes + at + removed, size - at - removed);
-        memcpy(bytes + at, inserted, length);
+        for (int i = 0; i < length; i++) {
+            bytes[at + i] = inserted[i];
+        }
         size += length - removed;
     }
     return memory_file(pool, original->path, bytes, size);

@@ -3,8 +3,8 @@
 #include "core/random.h"
 #include "io/id_map.h"
 #include "io/matrix_market.h"
-#include "io/number.h"
 #include "io/number_list.h"
+#include "io/scanner.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -46,6 +46,26 @@ TEST(decimal_numbers_are_correctly_rounded) {
     for (int i = 0; i < COUNT_OF(refused); i++) {
         assert_null(number_parse(refused[i], &(double){0}));
     }
+}
+
+TEST(integers_of_every_length_are_read) {
+    Text text = {.pool = pool};
+    Random random = {3};
+    int64_t numbers[2000];
+    for (int i = 0; i < COUNT_OF(numbers); i++) {
+        numbers[i] = (int64_t)(random_bits(&random) >> (12 + i % 52)) - 2;
+        assert_ok(text_append(&text, error, "%lld%c", (long long)numbers[i], " \n\t\r"[i % 4]));
+    }
+    assert_ok(text_append(&text, error, "12:34     "));
+    const InputFile file = memory_file(pool, "a", text.chars, text.length);
+    Scanner scanner = scan_start(&file, "");
+    int64_t value = 0;
+    for (int i = 0; i < COUNT_OF(numbers); i++) {
+        assert_ok(scan_integer(&scanner, "a tag", &value, error));
+        assert_int_equal(value, numbers[i]);
+    }
+    assert_fails(scan_integer(&scanner, "a tag", &value, error), CAIRN_ERROR_INPUT,
+                 "a:1001: expected a tag, but found '12:34'");
 }
 
 TEST(identifiers_are_numbered_as_they_appear) {
@@ -158,6 +178,7 @@ TEST(matrices_and_vectors_read_back_exactly) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(decimal_numbers_are_correctly_rounded),
+        cmocka_unit_test(integers_of_every_length_are_read),
         cmocka_unit_test(identifiers_are_numbered_as_they_appear),
         cmocka_unit_test(a_list_takes_the_usual_separators),
         cmocka_unit_test(a_text_file_is_decoded),
