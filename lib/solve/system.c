@@ -1,7 +1,21 @@
 #include "solve/system.h"
 
+#include "fem/assemble.h"
+
 /* Another program's assembly may leave the two triangles a few roundings apart. */
 static const double symmetry_tolerance = 1e-13;
+
+Status system_from_space(Pool *pool, const Space *space, System *system, Error *error) {
+    double *rhs = NULL;
+    *system = (System){
+        .symmetric = assemble_is_symmetric(space),
+        .block_size = element_is_discontinuous(space->element) ? space->cell_nodes : 1,
+        .space = space,
+    };
+    TRY(assemble(pool, space, &system->matrix, &rhs, error));
+    system->rhs = rhs;
+    return assemble_null_space(pool, space, &system->matrix, &system->null_space, error);
+}
 
 Status system_from_matrix(Pool *pool, const Csr *matrix, const double *rhs, System *system,
                           Error *error) {
@@ -18,7 +32,8 @@ Status system_from_matrix(Pool *pool, const Csr *matrix, const double *rhs, Syst
 }
 
 const char *system_definiteness_advice(const System *system) {
-    if (system->space == NULL || system->space->problem->dg.penalty == SETTING_AUTO) {
+    if (system->space == NULL || !space_has_face_terms(system->space) ||
+        system->space->problem->dg.penalty == SETTING_AUTO) {
         return "";
     }
     return "; the penalty is probably too small: raise --penalty, or use --penalty auto";

@@ -2,7 +2,8 @@
 #ifndef CAIRN_SOLVE_SYSTEM_H
 #define CAIRN_SOLVE_SYSTEM_H
 
-#include "fem/assemble.h"
+#include "fem/space.h"
+#include "linalg/null_space.h"
 
 /* Borrows everything. */
 typedef struct {
@@ -14,18 +15,7 @@ typedef struct {
     const Space *space; /* NULL for a bare matrix; leads to the mesh levels and the form */
 } System;
 
-static inline Status system_from_space(Pool *pool, const Space *space, System *system,
-                                       Error *error) {
-    double *rhs = NULL;
-    *system = (System){
-        .symmetric = assemble_is_symmetric(space),
-        .block_size = space->element >= ELEMENT_DG0 ? space->cell_nodes : 1,
-        .space = space,
-    };
-    TRY(assemble(pool, space, &system->matrix, &rhs, error));
-    system->rhs = rhs;
-    return assemble_null_space(pool, space, &system->matrix, &system->null_space, error);
-}
+Status system_from_space(Pool *pool, const Space *space, System *system, Error *error);
 
 /* Finds out whether the matrix is symmetric, and whether constants are in its null space. */
 Status system_from_matrix(Pool *pool, const Csr *matrix, const double *rhs, System *system,
