@@ -1,0 +1,197 @@
+/* The charts that set the methods on one problem side by side. */
+#include "report/chart.h"
+
+#include "report/escape.h"
+#include "report/pivot.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    const char *heading;
+    const char *name;
+    Chart blank;
+    int most_series;
+    bool (*has_figures)(const Entry *entry);
+    bool shows_failures; /* of the runs that have no figures */
+    Status (*add)(Gallery *gallery, const Entry *entry, Chart *chart, Error *error);
+} RaceTopic;
+
+static bool has_times(const Entry *entry) {
+    return isfinite(finishing_time(entry)) && entry_number(entry, "setup_s") >= 0 &&
+           entry_number(entry, "solve_s") >= 0;
+}
+
+static bool has_history(const Entry *entry) {
+    return json_array_size(json_object_get(entry->record, "history")) > 1;
+}
+
+static bool has_spectrum(const Entry *entry) {
+    return entry->solved && entry_number(entry, "lambda_min") > 0 &&
+           entry_number(entry, "lambda_max") > 0;
+}
+
+static Status add_row(Pool *pool, const Entry *entry, Point point, const char *remark, Chart *chart,
+                      Error *error) {
+    if (chart->series == NULL) {
+        ALLOCATE(pool, chart->series, MOST_BARS);
+    }
+    Series *const row = &chart->series[chart->count++];
+    *row = (Series){.name = entry->method, .remark = remark, .count = 1};
+    ALLOCATE(pool, row->points, 1);
+    row->points[0] = entry->solved ? point : (Point){NAN, NAN, entry->status};
+    return CAIRN_OK;
+}
+
+static Status add_bar(Gallery *gallery, const Entry *entry, Chart *chart, Error *error) {
+    const Point times = {entry_number(entry, "setup_s"), entry_number(entry, "solve_s"), NULL};
+    Text remark = {.pool = gallery->pool};
+    if (entry->solved) {
+        TRY(write_rounded(&remark, finishing_time(entry), 3, error));
+    }
+    return add_row(gallery->pool, entry, times, remark.chars, chart, error);
+}
+
+static Status add_spectrum(Gallery *gallery, const Entry *entry, Chart *chart, Error *error) {
+    const Point ends = {entry_number(entry, "lambda_min"), entry_number(entry, "lambda_max"), NULL};
+    Text remark = {.pool = gallery->pool};
+    WRITE(&remark, "%.3g", ends.y / ends.x);
+    if (entry_number(entry, "effective_condition") > 0) {
+        WRITE(&remark, " (%.3g)", entry_number(entry, "effective_condition"));
+    }
+    return add_row(gallery->pool, entry, ends, remark.chars, chart, error);
+}
+
+static Status add_history(Gallery *gallery, const Entry *entry, Chart *chart, Error *error) {
+    const json_t *const history = json_object_get(entry->record, "history");
+    Text name = {.pool = gallery->pool};
+    WRITE(&name, entry->solved ? "%s%.0s" : "%s (%s)", entry->method, entry->status);
+    Series line = {.name = name.chars};
+    ALLOCATE(gallery->pool, line.points, json_array_size(history));
+    for (size_t i = 0; i < json_array_size(history); i++) {
+        const double residual = json_number_value(json_array_get(history, i));
+        if (residual > 0) {
+            line.points[line.count++] = (Point){(double)i, residual, NULL};
+        }
+    }
+    return line.count > 0 ? chart_add_line(gallery, chart, entry, line, error) : CAIRN_OK;
+}
+
+static const RaceTopic race_topics[] = {
+    {"Setup and solve time",
+     "times",
+     {.kind = CHART_BARS, .x = {"seconds", false}},
+     MOST_BARS,
+     has_times,
+     true,
+     add_bar},
+    {"Residual histories",
+     "residuals",
+     {.kind = CHART_HISTORIES, .x = {"iteration", false}, .y = {"relative residual", true}},
+     MOST_LINES,
+     has_history,
+     false,
+     add_history},
+    {"Spectra",
+     "spectra",
+     {.kind = CHART_SPECTRA,
+      .x = {"eigenvalues of BA", true},
+      .note = "At the right: the condition number, and in brackets the effective one."},
+     MOST_BARS,
+     has_spectrum,
+     true,
+     add_spectrum},
+};
+
+static Status fill_chart(Gallery *gallery, const RaceTopic *kind, const Race *race, Chart *chart,
+                         Error *error) {
+    *chart = kind->blank;
+    chart->title = race->ranked[0]->problem;
+    int left_out = 0;
+    for (int i = 0; i < race->count; i++) {
+        const Entry *const entry = race->ranked[i];
+        if (!kind->has_figures(entry) && (entry->solved || !kind->shows_failures)) {
+            continue;
+        }
+        if (chart->count < kind->most_series) {
+            TRY(kind->add(gallery, entry, chart, error));
+        } else {
+            left_out++;
+        }
+    }
+    if (left_out > 0) {
+        Text note = {.pool = gallery->pool};
+        WRITE(&note, "%d more runs are not drawn. %s", left_out,
+              chart->note != NULL ? chart->note : "");
+        chart->note = note.chars;
+    }
+    return CAIRN_OK;
+}
+
+static bool supports(const Race *race, const RaceTopic *kind) {
+    for (int i = 0; i < race->count; i++) {
+        if (kind->has_figures(race->ranked[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static int compare_sizes(const void *left, const void *right) {
+    const Race *const a = *(const Race *const *)left;
+    const Race *const b = *(const Race *const *)right;
+    const double difference = fmax(b->unknowns, 0) - fmax(a->unknowns, 0);
+    return difference != 0 ? (difference > 0) - (difference < 0) : (a > b) - (a < b);
+}
+
+/* If not all fit, each problem is shown at its largest size only. */
+static Status keep_largest(const Race **races, int *count, Error *error) {
+    SCRATCH_POOL(scratch);
+    Groups seen = {.pool = &scratch};
+    qsort(races, *count, sizeof *races, compare_sizes);
+    int kept = 0;
+    for (int i = 0; i < *count; i++) {
+        Text key = {.pool = &scratch};
+        TRY(entry_describe(races[i]->ranked[0], ROLE_PROBLEM, NULL, &key, error));
+        TRY(groups_add(&seen, key.chars, i, NULL, error));
+        if (seen.count > kept) {
+            races[kept++] = races[i];
+        }
+    }
+    *count = kept;
+    return CAIRN_OK;
+}
+
+static Status add_topic(Gallery *gallery, const RaceTopic *kind, Races races, Error *error) {
+    SCRATCH_POOL(scratch);
+    const Race **chosen = NULL;
+    ALLOCATE(&scratch, chosen, races.count);
+    int available = 0;
+    for (int i = 0; i < races.count; i++) {
+        if (supports(&races.items[i], kind)) {
+            chosen[available++] = &races.items[i];
+        }
+    }
+    int count = available;
+    if (count > gallery->most_charts) {
+        TRY(keep_largest(chosen, &count, error));
+    }
+    Topic *topic = NULL;
+    TRY(gallery_add_topic(gallery, kind->heading, kind->name, count, &topic, error));
+    if (topic == NULL) {
+        return CAIRN_OK;
+    }
+    for (int i = 0; i < topic->count; i++) {
+        TRY(fill_chart(gallery, kind, chosen[topic_choice(topic, i)], &topic->charts[i], error));
+    }
+    topic->available = available;
+    return CAIRN_OK;
+}
+
+Status gallery_add_races(Gallery *gallery, Races races, Error *error) {
+    for (int i = 0; i < COUNT_OF(race_topics); i++) {
+        TRY(add_topic(gallery, &race_topics[i], races, error));
+    }
+    return CAIRN_OK;
+}

@@ -1,0 +1,348 @@
+#include "report/script.h"
+
+#include "report/escape.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* In SVG pixels. A PDF has the same proportions, and is as wide as one column of a paper. */
+enum {
+    WIDTH = 460,
+    PLOT_HEIGHT = 290,
+    ROW_HEIGHT = 24,
+    KEY_ROW_HEIGHT = 20,
+    PIXELS_PER_INCH = 130
+};
+
+/* In characters. */
+enum { LONGEST_ROW_NAME = 26, LONGEST_LINE_NAME = 50, KEY_WIDTH = 60, KEY_SAMPLE = 7 };
+
+/* Okabe and Ito's palette for colour-blind readers, without its faint yellow. */
+static const char *const colours[] = {"#0072B2", "#D55E00", "#009E73", "#E69F00",
+                                      "#CC79A7", "#56B4E9", "#000000"};
+static const char failure_colour[] = "#A32A15";
+
+/* gnuplot's filled and open circles, squares, triangles and diamonds; the cross means failure. */
+static const int marks[MOST_LINES] = {7, 5, 9, 13, 11, 6, 4, 8, 12, 10, 15, 14};
+
+static bool is_continuation(char byte) {
+    return (byte & 0xC0) == 0x80;
+}
+
+/* A long name loses its middle, since it is often the end that sets it apart. */
+static Status write_name(Text *script, const char *name, int longest, Error *error) {
+    SCRATCH_POOL(scratch);
+    Text shown = {.pool = &scratch};
+    if (strlen(name) <= (size_t)longest) {
+        return escape_gnuplot(script, name, error);
+    }
+    int head = longest / 2 - 1;
+    const char *tail = name + strlen(name) - longest / 2;
+    while (is_continuation(name[head]) && head > 0) {
+        head--;
+    }
+    while (is_continuation(*tail)) {
+        tail++;
+    }
+    WRITE(&shown, "%.*s…%s", head, name, tail);
+    return escape_gnuplot(script, shown.chars, error);
+}
+
+static int longest_name(const Chart *chart, int limit) {
+    size_t longest = 0;
+    for (int i = 0; i < chart->count; i++) {
+        longest = MAX(longest, strlen(chart->series[i].name));
+    }
+    return (int)MIN(longest, (size_t)limit);
+}
+
+static bool has_rows(const Chart *chart) {
+    return chart->kind == CHART_BARS || chart->kind == CHART_SPECTRA;
+}
+
+static int key_columns(const Chart *chart) {
+    const int fitting = KEY_WIDTH / (longest_name(chart, LONGEST_LINE_NAME) + KEY_SAMPLE);
+    return MAX(1, MIN(fitting, chart->count));
+}
+
+static int key_rows(const Chart *chart) {
+    return (chart->count + key_columns(chart) - 1) / key_columns(chart);
+}
+
+static int height_of(const Chart *chart) {
+    return has_rows(chart) ? 80 + ROW_HEIGHT * chart->count
+                           : PLOT_HEIGHT + KEY_ROW_HEIGHT * key_rows(chart);
+}
+
+typedef struct {
+    double low;
+    double high;
+} Range;
+
+static Range widen(Range range, double value) {
+    return (Range){fmin(range.low, value), fmax(range.high, value)};
+}
+
+static void find_ranges(const Chart *chart, Range *x, Range *y) {
+    *x = *y = (Range){INFINITY, -INFINITY};
+    for (const Series *line = chart->series; line < chart->series + chart->count; line++) {
+        for (const Point *point = line->points; point < line->points + line->count; point++) {
+            *x = widen(*x, chart->kind == CHART_BARS ? point->x + point->y : point->x);
+            *y = widen(*y, point->y);
+        }
+    }
+}
+
+/* 1, 2 or 5 times a power of ten. */
+static double round_step(double least) {
+    const double power = pow(10, floor(log10(least)));
+    return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
+}
+
+static Status write_logarithmic_tics(Text *script, Range range, Error *error) {
+    static const char *const raised[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+    const int first = (int)floor(log10(range.low));
+    const int last = (int)ceil(log10(range.high));
+    const int stride = 1 + (last - first) / 9;
+    const bool is_short = range.high < 150 * range.low;
+    const char *separator = "(";
+    for (int exponent = first - (first % stride + stride) % stride; exponent <= last;
+         exponent += stride) {
+        for (int factor = 1; factor <= (is_short ? 5 : 1); factor += factor == 1 ? 1 : 3) {
+            WRITE(script, "%s\"", separator);
+            separator = ", ";
+            if (first >= -3 && last <= 4) {
+                WRITE(script, "%g", factor * pow(10, exponent));
+            } else {
+                WRITE(script, factor > 1 ? "%d×10%s" : "%.0d10%s", factor > 1 ? factor : 0,
+                      exponent < 0 ? "⁻" : "");
+                char digits[16];
+                snprintf(digits, sizeof digits, "%d", abs(exponent));
+                for (const char *digit = digits; *digit != '\0'; digit++) {
+                    WRITE(script, "%s", raised[*digit - '0']);
+                }
+            }
+            WRITE(script, "\" %de%d", factor, exponent);
+        }
+    }
+    return text_append(script, error, ")\n");
+}
+
+/* Leaves room at both ends, so that no mark is cut. */
+static Status write_axis(Text *script, char letter, Axis axis, Range range, Error *error) {
+    WRITE(script, "set %clabel ", letter);
+    TRY(write_name(script, axis.label, LONGEST_LINE_NAME, error));
+    WRITE(script, " offset %s\n", letter == 'x' ? "0,0.4" : "1,0");
+    if (axis.logarithmic) {
+        range = (Range){fmax(range.low, 1e-280), fmin(fmax(range.high, 1e-280), 1e280)};
+        const double room = fmax(pow(range.high / 2, 0.05) / pow(range.low / 2, 0.05),
+                                 sqrt(3 * range.low / range.high));
+        range = (Range){range.low / room, range.high * room};
+        WRITE(script, "set logscale %c\nset %crange [%.6e:%.6e]\nset %ctics ", letter, letter,
+              range.low, range.high, letter);
+        return write_logarithmic_tics(script, range, error);
+    }
+    const double span = range.high > range.low ? range.high - range.low : 1;
+    const bool is_whole = range.low == round(range.low) && range.high == round(range.high);
+    const double step = round_step(span / 6);
+    return text_append(script, error, "set %crange [%.15e:%.15e]\nset %ctics %g\n", letter,
+                       range.low - (range.low != 0 || letter == 'x' ? 0.04 * span : 0),
+                       range.high + 0.06 * span, letter,
+                       is_whole && span > 1.5 ? fmax(step, 1) : step);
+}
+
+static Status write_line_data(const Chart *chart, Text *script, Error *error) {
+    for (int i = 0; i < chart->count; i++) {
+        const Series *const line = &chart->series[i];
+        WRITE(script, "$line%d << END\n", i + 1);
+        for (const Point *point = line->points; point < line->points + line->count; point++) {
+            WRITE(script, point->failure != NULL ? "%.9g NaN\n" : "%.9g %.9g\n", point->x,
+                  point->y);
+        }
+        WRITE(script, "END\n");
+    }
+    return CAIRN_OK;
+}
+
+/* A cross above the plot, in the colour of the line that has a gap there. */
+static Status write_crosses(const Chart *chart, Text *script, Error *error) {
+    int row = 0;
+    for (const Series *line = chart->series; line < chart->series + chart->count; line++) {
+        bool any = false;
+        for (const Point *point = line->points; point < line->points + line->count; point++) {
+            if (point->failure != NULL) {
+                any = true;
+                WRITE(script, "set label \"\" at first %.9e, graph %g point pt 2 lw 2 lc \"%s\"\n",
+                      point->x, 1.03 + 0.04 * (row % 3), colours[line->style % COUNT_OF(colours)]);
+            }
+        }
+        row += any;
+    }
+    WRITE(script, "set tmargin %g\n", 0.8 + 0.5 * MIN(row, 3));
+    if (row > 0) {
+        WRITE(script, "set label \"unsolved\" at graph -0.01, graph 1.04 right font \",10\"\n");
+    }
+    return CAIRN_OK;
+}
+
+/* One slow method must not squeeze the histories of all the others against the axis. */
+static double last_iteration_shown(const Chart *chart, double last) {
+    double first_end = INFINITY;
+    for (const Series *line = chart->series; line < chart->series + chart->count; line++) {
+        const double end = line->points[line->count - 1].x;
+        first_end = end > 2 ? fmin(first_end, end) : first_end;
+    }
+    return fmin(last, fmax(60, 8 * first_end));
+}
+
+static Status write_lines(const Chart *chart, Text *script, Error *error) {
+    Range x;
+    Range y;
+    find_ranges(chart, &x, &y);
+    x.high = chart->kind == CHART_HISTORIES ? last_iteration_shown(chart, x.high) : x.high;
+    y.low = chart->y.logarithmic ? y.low : 0;
+    TRY(write_line_data(chart, script, error));
+    TRY(write_axis(script, 'x', chart->x, x, error));
+    TRY(write_axis(script, 'y', chart->y, y, error));
+    TRY(write_crosses(chart, script, error));
+    WRITE(script, "set border 3 back lc \"#555555\"\nset grid ytics lt 1 lc \"#E3E3E3\"\n");
+    WRITE(script, "set lmargin 9\nset rmargin 2.5\nset bmargin at screen %g\n",
+          (54.0 + KEY_ROW_HEIGHT * key_rows(chart)) / height_of(chart));
+    WRITE(script,
+          "set key at screen 0.5, screen 0.01 center bottom vertical maxrows %d Left reverse "
+          "samplen 2\n",
+          key_rows(chart));
+    const int mark_interval = chart->kind == CHART_HISTORIES ? 1 + (int)(x.high / 20) : 1;
+    for (int i = 0; i < chart->count; i++) {
+        const int style = chart->series[i].style;
+        WRITE(script,
+              "%s $line%d using 1:2 with linespoints lw 1.8 dt %d pt %d ps size pi %d lc \"%s\" "
+              "title ",
+              i == 0 ? "plot" : ", \\\n    ", i + 1, 1 + style / COUNT_OF(colours), marks[style],
+              mark_interval, colours[style % COUNT_OF(colours)]);
+        TRY(write_name(script, chart->series[i].name, LONGEST_LINE_NAME, error));
+    }
+    return text_append(script, error, "\n");
+}
+
+/* The names at the left, and a figure or a failure at the right. */
+static Status write_rows(const Chart *chart, Text *script, Error *error) {
+    WRITE(script, "$rows << END\n");
+    for (int i = 0; i < chart->count; i++) {
+        const Point point = chart->series[i].points[0];
+        if (point.failure == NULL) {
+            WRITE(script, "%d %.9g %.9g\n", i, point.x, point.y);
+        }
+    }
+    WRITE(script, "END\n");
+    size_t longest_remark = 0;
+    for (int i = 0; i < chart->count; i++) {
+        const Series *const row = &chart->series[i];
+        const char *const failure = row->points[0].failure;
+        WRITE(script, "set label ");
+        TRY(write_name(script, row->name, LONGEST_ROW_NAME, error));
+        WRITE(script, " at graph -0.02, first %d right\nset label ", i);
+        TRY(write_name(script, failure != NULL ? failure : row->remark, LONGEST_ROW_NAME, error));
+        if (failure != NULL) {
+            WRITE(script, " at graph 0.02, first %d textcolor \"%s\"\n", i, failure_colour);
+        } else {
+            WRITE(script, " at screen 0.99, first %d right\n", i);
+            longest_remark = MAX(longest_remark, strlen(row->remark));
+        }
+    }
+    WRITE(script, "set lmargin at screen %g\nset rmargin at screen %g\n",
+          (14 + 6.8 * longest_name(chart, LONGEST_ROW_NAME)) / WIDTH,
+          1 - (16 + 6.8 * (double)longest_remark) / WIDTH);
+    return text_append(script, error,
+                       "set tmargin 1.6\nset bmargin 2.8\nset yrange [%d.5:-0.5]\nunset ytics\n"
+                       "set border 1 back lc \"#555555\"\nset grid xtics lt 1 lc \"#E3E3E3\"\n",
+                       chart->count - 1);
+}
+
+/* A bar far longer than the rest runs off the scale; its figure still stands beside it. */
+static Status write_bars(const Chart *chart, Text *script, Error *error) {
+    Range times;
+    Range unused;
+    find_ranges(chart, &times, &unused);
+    const double end = fmax(fmin(times.high, 12 * times.low), 1e-9);
+    TRY(write_rows(chart, script, error));
+    WRITE(script, "end = %.6e\nset xrange [0:end]\nset xtics %g\nset xlabel \"%s\" offset 0,0.4\n",
+          end, round_step(end / 4), chart->x.label);
+    for (int i = 0; i < chart->count; i++) {
+        if (chart->series[i].points[0].x + chart->series[i].points[0].y > end) {
+            WRITE(script, "set label \"»\" at graph 0.99, first %d right front tc \"white\"\n", i);
+        }
+    }
+    return text_append(
+        script, error,
+        "set key at graph 0.5, screen 0.99 center top horizontal Left reverse samplen 1\n"
+        "set style fill solid noborder\ncut(x) = x < end ? x : end\n"
+        "plot $rows using (0):1:(0):(cut($2)):($1-0.33):($1+0.33) with boxxyerror lc \"%s\" "
+        "title \"setup\", \\\n"
+        "     $rows using (0):1:(cut($2)):(cut($2+$3)):($1-0.33):($1+0.33) with boxxyerror "
+        "lc \"%s\" title \"solve\"\n",
+        colours[3], colours[0]);
+}
+
+static Status write_spectra(const Chart *chart, Text *script, Error *error) {
+    Range least;
+    Range greatest;
+    find_ranges(chart, &least, &greatest);
+    TRY(write_rows(chart, script, error));
+    TRY(write_axis(script, 'x', chart->x, widen(least, greatest.high), error));
+    return text_append(script, error,
+                       "unset key\nset style line 1 lw 3 pt 7 ps size lc \"%s\"\n"
+                       "plot $rows using 2:1:($3-$2):(0) with vectors nohead ls 1, \\\n"
+                       "     $rows using 2:1 with points ls 1, $rows using 3:1 with points ls 1\n",
+                       colours[0]);
+}
+
+Status script_write(const Chart *chart, PictureFormat format, Text *script, Error *error) {
+    const int height = height_of(chart);
+    WRITE(script, "set encoding utf8\n");
+    if (format == PICTURE_SVG) {
+        WRITE(script,
+              "set terminal svg size %d,%d noenhanced font \"Helvetica,13\" background \"white\"\n"
+              "size = 0.75\n",
+              WIDTH, height);
+    } else {
+        WRITE(script,
+              "set terminal pdfcairo size %.2f,%.2f noenhanced font \"Helvetica,11\" lw 0.6\n"
+              "size = 0.42\n",
+              (double)WIDTH / PIXELS_PER_INCH, (double)height / PIXELS_PER_INCH);
+    }
+    WRITE(script, "set tics nomirror out scale 0.5 textcolor \"black\"\n");
+    if (!has_rows(chart)) {
+        return write_lines(chart, script, error);
+    }
+    return (chart->kind == CHART_BARS ? write_bars : write_spectra)(chart, script, error);
+}
+
+Status script_write_data(const Chart *chart, Text *csv, Error *error) {
+    if (has_rows(chart)) {
+        WRITE(csv, "series,%s",
+              chart->kind == CHART_BARS ? "setup_s,solve_s" : "lambda_min,lambda_max");
+    } else {
+        WRITE(csv, "series,");
+        TRY(escape_csv(csv, chart->x.label, error));
+        WRITE(csv, ",");
+        TRY(escape_csv(csv, chart->y.label, error));
+    }
+    WRITE(csv, ",failure\n");
+    for (const Series *line = chart->series; line < chart->series + chart->count; line++) {
+        for (const Point *point = line->points; point < line->points + line->count; point++) {
+            TRY(escape_csv(csv, line->name, error));
+            const double numbers[] = {point->x, point->y};
+            for (int k = 0; k < COUNT_OF(numbers); k++) {
+                WRITE(csv, ",");
+                TRY(isnan(numbers[k]) ? CAIRN_OK : text_append_real(csv, numbers[k], error));
+            }
+            WRITE(csv, ",");
+            TRY(escape_csv(csv, point->failure != NULL ? point->failure : "", error));
+            WRITE(csv, "\n");
+        }
+    }
+    return CAIRN_OK;
+}

@@ -1,0 +1,174 @@
+#include "report/samples.h"
+
+#include "core/text.h"
+
+#include <expat.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static const char *tables_of(Pool *pool, const char *path) {
+    return REPORT(path, "format", "html", "max-figures", "0");
+}
+
+/* Runs with a PATH that holds only the given gnuplot, or none. */
+static const char *page_with_gnuplot(Pool *pool, const char *path, const char *program,
+                                     const char *figures, Error *error) {
+    Text saved = {.pool = pool};
+    Text folder = {.pool = pool};
+    assert_ok(text_append(&saved, error, "%s", getenv("PATH")));
+    assert_ok(text_append(&folder, error, "%s", temporary_path(pool, "gnuplot")));
+    assert_true(program == NULL || symlink(program, folder.chars) == 0);
+    *strrchr(folder.chars, '/') = '\0';
+    setenv("PATH", folder.chars, 1);
+    const char *const page = REPORT(path, "format", "html", "figures", figures);
+    setenv("PATH", saved.chars, 1);
+    return page;
+}
+
+/* The data of the figures, which need no gnuplot. */
+static const char *figures_of(Pool *pool, const char *path, Error *error) {
+    const char *const folder = temporary_path(pool, "figures");
+    page_with_gnuplot(pool, path, NULL, folder, error);
+    return folder;
+}
+
+TEST(each_problem_has_a_winner_and_failures_show) {
+    const char *const page = tables_of(pool, sample_study(pool, 2, "bpx"));
+    assert_contains(page, "gmg</span> is the fastest in 6 of 6 races.");
+    assert_contains(page, "18 runs on 6 problems; 1 not solved");
+    assert_contains(page,
+                    "cube, refine=2, contrast=1e4</span></td><td class=\"winner\"><span>gmg"
+                    "</span></td><td class=\"number\" data-value=\"2\">2.00×</td><td><span>amg");
+    assert_int_equal(occurrences(page, "2 of 3"), 1);
+    assert_int_equal(occurrences(page, "class=\"failed\"><span>failed"), 2);
+}
+
+TEST(a_quick_failure_wins_nothing_and_overlapping_times_are_close) {
+    const char *const lines[] = {"'pc':'a','status':'breakdown','total_s':0.1",
+                                 "'pc':'b','status':'converged','total_s':3,'total_min_s':2.1",
+                                 "'pc':'c','status':'limited','total_s':2,'total_max_s':2.2", NULL};
+    const char *const page = tables_of(pool, sample_lines(pool, lines));
+    assert_contains(page, ">c</span> is the fastest, but only 1.50× as fast as b.");
+    assert_contains(page, "close, 1.50×");
+}
+
+TEST(plain_records_that_repeat_do_not_race_each_other) {
+    const char *const lines[] = {"'pc':'a','status':'converged','total_s':1",
+                                 "'pc':'b','status':'converged','total_s':2",
+                                 "'pc':'b','status':'converged','total_s':5",
+                                 "'pc':'a','status':'converged','total_s':9", NULL};
+    assert_contains(tables_of(pool, sample_lines(pool, lines)), "fastest in 1 of 2 races; b in 1.");
+}
+
+TEST(curves_join_the_runs_that_differ_in_one_thing) {
+    const char *const folder = figures_of(pool, sample_study(pool, 3, "bpx"), error);
+    assert_string_equal(read_text(pool, folder, "iterations-contrast-2.csv"),
+                        "series,contrast,iterations,failure\n"
+                        "gmg,1,10,\ngmg,100,10,\ngmg,10000,10,\n"
+                        "amg,1,14,\namg,100,15,\namg,10000,18,\n"
+                        "bpx,1,60,\nbpx,100,60,\nbpx,10000,,failed\n");
+    assert_contains(read_text(pool, folder, "iterations-level-3.csv"),
+                    "amg,1,17,\namg,2,18,\namg,3,19,\nbpx,1,30,\nbpx,2,,failed\nbpx,3,90,\n");
+    assert_contains(read_text(pool, folder, "time-per-unknown-1.csv"),
+                    "gmg,800,30,\ngmg,6400,30,\n");
+}
+
+TEST(a_parameter_of_the_method_gives_one_curve) {
+#define THETA(theta, figures)                                                                      \
+    "'pc':'agglom','problem_id':'1','written':{'pc':'agglom:theta=$t'},'parameters':{'t':" theta   \
+    "},'options':{'pc':'agglom:theta=" theta "'},'status':'converged'," figures
+    const char *const lines[] = {THETA("16", "'iterations':30,'total_s':1"),
+                                 THETA("8", "'iterations':20,'total_s':2"), NULL};
+    const char *const path = sample_lines(pool, lines);
+    assert_string_equal(read_text(pool, figures_of(pool, path, error), "iterations-t-1.csv"),
+                        "series,t,iterations,failure\n"
+                        "agglom:theta=$t,8,20,\nagglom:theta=$t,16,30,\n");
+    assert_contains(tables_of(pool, path), "agglom:theta=16</span> is the fastest, 2.00×");
+}
+
+TEST(only_what_the_records_support_is_drawn) {
+    skip_without("gnuplot");
+    const char *const lines[] = {
+        "'pc':'a','status':'converged','space':'p1','refine':1,'h':0.5,'l2_error':0.04",
+        "'pc':'a','status':'converged','space':'p1','refine':2,'h':0.25,'l2_error':0.01",
+        "'pc':'b','status':'converged','space':'p1','refine':2,'lambda_min':0.1,'lambda_max':2",
+        NULL};
+    const char *const page = REPORT(sample_lines(pool, lines), "format", "html");
+    assert_int_equal(occurrences(page, "<figure "), 2);
+    assert_contains(page, "<h2>L2 error against h</h2>");
+    assert_contains(page, "(order 2.00)");
+    assert_contains(page, "<h2>Spectra</h2>");
+    assert_null(strstr(page, "<h2>Winners"));
+}
+
+TEST(a_large_study_gives_few_figures) {
+    skip_without("gnuplot");
+    const char *const page =
+        REPORT(sample_study(pool, 6, "bpx"), "format", "html", "max-figures", "1");
+    assert_int_equal(occurrences(page, "<figure "), 5);
+    assert_contains(page, "<figcaption>cube, refine=6, contrast=1e4<");
+    assert_contains(page, "1 of 18 figures");
+    assert_null(strstr(page, "class=\"hint\""));
+}
+
+TEST(tables_come_without_a_working_gnuplot) {
+    const char *const study = sample_study(pool, 1, "bpx");
+    const char *const cases[][2] = {{NULL, "install the package gnuplot-nox"},
+                                    {"/bin/false", "gnuplot failed"}};
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        const char *const page =
+            page_with_gnuplot(pool, study, cases[i][0], temporary_path(pool, "a/b"), error);
+        assert_contains(page, cases[i][1]);
+        assert_contains(page, "winners-table");
+        assert_int_equal(occurrences(page, "<figure "), 0);
+    }
+}
+
+static void gather_characters(void *text, const char *characters, int length) {
+    Error error;
+    assert_int_equal(text_append(text, &error, "%.*s", length, characters), CAIRN_OK);
+}
+
+static const char *characters_of(Pool *pool, const char *svg) {
+    Text text = {.pool = pool};
+    XML_Parser parser = XML_ParserCreate(NULL);
+    XML_SetUserData(parser, &text);
+    XML_SetCharacterDataHandler(parser, gather_characters);
+    const enum XML_Status status = XML_Parse(parser, svg, (int)strlen(svg), 1);
+    XML_ParserFree(parser);
+    assert_int_equal(status, XML_STATUS_OK);
+    return text.chars;
+}
+
+TEST(awkward_names_stay_text_in_the_page_and_the_figures) {
+    skip_without("gnuplot");
+    const char *const folder = temporary_path(pool, "it's `a` folder");
+    const char *const page =
+        REPORT(sample_study(pool, 1, awkward_name), "format", "html", "figures", folder,
+               "max-figures", "1", "title", awkward_name, "rows", "pc");
+    assert_contains(page, "<h1>=&quot;a&#39;&lt;b&gt;`c`&#10;@d_%&amp;|\\</h1>");
+    assert_null(strstr(page, "<b>"));
+    const char *const names[] = {"times-1.svg", "residuals-1.svg", "iterations-contrast-1.svg"};
+    for (int i = 0; i < COUNT_OF(names); i++) {
+        assert_contains(characters_of(pool, read_text(pool, folder, names[i])),
+                        "=\"a'<b>`c` @d_%&|\\");
+    }
+    assert_memory_equal(read_text(pool, folder, "times-1.pdf"), "%PDF", 4);
+    assert_null(strpbrk(read_text(pool, folder, "times-1.pdf.gp"), "`@"));
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_problem_has_a_winner_and_failures_show),
+        cmocka_unit_test(a_quick_failure_wins_nothing_and_overlapping_times_are_close),
+        cmocka_unit_test(plain_records_that_repeat_do_not_race_each_other),
+        cmocka_unit_test(curves_join_the_runs_that_differ_in_one_thing),
+        cmocka_unit_test(a_parameter_of_the_method_gives_one_curve),
+        cmocka_unit_test(only_what_the_records_support_is_drawn),
+        cmocka_unit_test(a_large_study_gives_few_figures),
+        cmocka_unit_test(tables_come_without_a_working_gnuplot),
+        cmocka_unit_test(awkward_names_stay_text_in_the_page_and_the_figures),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
