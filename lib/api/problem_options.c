@@ -102,7 +102,8 @@ const OptionSection source_section = {"Mesh or matrix", source_settings, check_s
 const OptionSection mesh_file_section = {"Mesh or matrix", mesh_file_settings, NULL};
 const OptionSection refine_section = {"Mesh or matrix", refine_settings, NULL};
 const OptionSection refinement_section = {"Mesh or matrix", refinement_settings, NULL};
-const OptionSection equation_section = {"Equation and discretisation", problem_settings, NULL};
+const OptionSection equation_section = {"Equation and discretisation", problem_settings,
+                                        problem_check_option};
 
 const char *source_option_name(const SourceOptions *source) {
     return source->matrix != NULL    ? "matrix"
