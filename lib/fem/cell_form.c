@@ -10,9 +10,13 @@ Status cell_kappa(const Space *space, const Cell *cell, CellKappa *kappa, Error 
         return kappa_in_cell(space->problem, space->level, cell->number, cell->material, 1, NULL,
                              &kappa->mean, error);
     }
-    const Rule *const rule = &space->rules->form.rule;
+    /* The centroid keeps the order of p1 and cr, at a quarter of the evaluations. */
+    const bool centroid = element_types[space->element].degree == 1 &&
+                          element_types[space->element].simplex && !space_has_face_terms(space);
+    const Tabulation *const table = centroid ? &space->rules->stiffness : &space->rules->form;
+    const Rule *const rule = &table->rule;
     double positions[3 * MAX_POINTS];
-    cell_rule_positions(cell, &space->rules->form, positions);
+    cell_rule_positions(cell, table, positions);
     TRY(kappa_evaluate(&cell->material->kappa, space->mesh->dim, rule->count, positions, kappa->at,
                        error));
     kappa->mean = kappa->at[0];

@@ -21,7 +21,6 @@ typedef struct {
 } CubePoints;
 
 typedef struct {
-    CubePoints form;
     CubePoints load;
     double mass[CUBE_ENTRIES];
     double mean[MAX_CORNERS];
@@ -34,7 +33,7 @@ struct CubeModel {
     const Space *space;
     bool with_load;
     int cells;
-    int pieces; /* of each cell */
+    CubePoints centres; /* of the pieces; only their offsets are set */
     double spacing[3];
 };
 
@@ -102,22 +101,20 @@ static void model_cell(CubeModel *model, int number) {
     cell_measure_simplex(space, &cell);
     Samples samples;
     cell_sample(space, &cell, &space->rules->stiffness, &samples);
-    model->pieces = samples.count;
     for (int q = 0; q < samples.count; q++) {
-        model_stiffness(space, &samples, q, corner, model->piece[number * samples.count + q]);
+        const int piece = model->centres.count++;
+        memcpy(model->centres.offset + 3 * piece, samples.position + 3 * q, 3 * sizeof(double));
+        model_stiffness(space, &samples, q, corner, model->piece[piece]);
         for (int k = 0; k <= ISOTROPIC; k++) {
-            add_scaled(CUBE_ENTRIES, 1, model->piece[number * samples.count + q][k],
-                       model->whole[k]);
+            add_scaled(CUBE_ENTRIES, 1, model->piece[piece][k], model->whole[k]);
         }
-    }
-    cell_sample(space, &cell, &space->rules->form, &samples);
-    model_points(space, &samples, corner, &target->form);
-    add_mass(&target->form, NULL, target->mass);
-    for (int q = 0; q < samples.count; q++) {
-        add_scaled(MAX_CORNERS, samples.weight[q], target->form.value[q], target->mean);
     }
     cell_sample(space, &cell, &space->rules->load, &samples);
     model_points(space, &samples, corner, &target->load);
+    add_mass(&target->load, NULL, target->mass);
+    for (int q = 0; q < samples.count; q++) {
+        add_scaled(MAX_CORNERS, samples.weight[q], target->load.value[q], target->mean);
+    }
 }
 
 static void clear_rounding_noise(double *matrix) {
@@ -177,27 +174,25 @@ static void place_points(const CubeModel *model, const CubePoints *points, const
     }
 }
 
-static Status add_cell_diffusion(const CubeModel *model, const Index place[3], Index first, int c,
-                                 const Material *material, double *matrix, Error *error) {
+static Status add_pieces(const CubeModel *model, const Index place[3], Index first,
+                         const Material *material, double *matrix, Error *error) {
     const Space *const space = model->space;
-    const CubePoints *const points = &model->cell[c].form;
-    const int count = material->kappa.varies ? points->count : 1;
-    double positions[3 * MAX_PIECES];
+    const int count = model->centres.count;
     Tensor kappa[MAX_PIECES];
-    place_points(model, points, place, positions);
-    TRY(kappa_in_cell(space->problem, space->level, first + c, material, count, positions, kappa,
-                      error));
-    if (model->pieces == 1) { /* a simplex takes the mean; its points have equal weights */
-        for (int k = 0; k < TENSOR_ENTRIES; k++) {
-            for (int q = 1; q < count; q++) {
-                kappa[0].entry[k] += kappa[q].entry[k];
-            }
-            kappa[0].entry[k] *= 1.0 / count;
-        }
+    if (material->kappa.varies) {
+        double positions[3 * MAX_PIECES];
+        place_points(model, &model->centres, place, positions);
+        TRY(kappa_evaluate(&material->kappa, space->mesh->dim, count, positions, kappa, error));
     }
-    for (int p = 0; p < model->pieces; p++) {
-        add_diffusion(model->piece[c * model->pieces + p], &kappa[count > 1 ? p : 0],
-                      space->mesh->dim, matrix);
+    for (int p = 0; p < count; p++) {
+        if (!material->kappa.varies) { /* a file with a value for each simplex */
+            TRY(kappa_in_cell(space->problem, space->level, first + p, material, 1, NULL, &kappa[p],
+                              error));
+        }
+        add_diffusion(model->piece[p], &kappa[p], space->mesh->dim, matrix);
+    }
+    if (space->element == ELEMENT_Q1) {
+        clear_rounding_noise(matrix);
     }
     return CAIRN_OK;
 }
@@ -253,15 +248,11 @@ Status cube_compute(const CubeModel *model, const Index place[3], Cube *cube, Er
         Tensor kappa;
         TRY(kappa_in_cell(space->problem, space->level, first, material, 1, NULL, &kappa, error));
         add_diffusion(model->whole, &kappa, mesh->dim, cube->matrix);
+    } else {
+        TRY(add_pieces(model, place, first, material, cube->matrix, error));
     }
     for (int c = 0; c < model->cells; c++) {
-        if (!one_kappa) {
-            TRY(add_cell_diffusion(model, place, first, c, material, cube->matrix, error));
-        }
         TRY(add_cell_fields(model, place, c, material, cube, error));
-    }
-    if (!one_kappa && model->pieces > 1) {
-        clear_rounding_noise(cube->matrix);
     }
     return CAIRN_OK;
 }
