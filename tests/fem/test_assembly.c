@@ -1,3 +1,4 @@
+#include "fem/assemble.h"
 #include "fem/cases.h"
 #include "fem/prolongation.h"
 #include "linalg/product.h"
