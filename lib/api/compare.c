@@ -2,6 +2,7 @@
 
 #include "api/methods.h"
 #include "api/race.h"
+#include "api/report.h"
 
 #include <math.h>
 #include <string.h>
@@ -10,15 +11,23 @@
 static const char tuned_for_nodes[] = "boomeramg:relax=l1-sgs,aggressive=1,threshold=0.25";
 static const char tuned_for_dg[] = "boomeramg:relax=l1-sgs,aggressive=1,threshold=0.8";
 
+static const Setting report_settings[] = {
+    {"report", SETTING_TEXT, 0, NULL, "also write an HTML page of tables and figures", "FILE", 0,
+     0},
+    {0},
+};
+
+static Status check_compare(const CairnOptions *options, Error *error) {
+    TRY(run_options_check(options, error));
+    return check_output_option(options, "report", error);
+}
+
 Status cairn_compare_options(CairnOptions **options, Error *error) {
-    static const OptionSection *const sections[] = {PROBLEM_SECTIONS,
-                                                    &method_list_section,
-                                                    &krylov_section,
-                                                    &threads_section,
-                                                    &repeat_section,
-                                                    &detail_section,
-                                                    NULL};
-    static const OptionSet set = {sections, run_options_check};
+    static const OptionSection report_section = {"Output", report_settings, NULL};
+    static const OptionSection *const sections[] = {
+        PROBLEM_SECTIONS, &method_list_section, &krylov_section, &threads_section,
+        &repeat_section,  &report_section,      &detail_section, NULL};
+    static const OptionSet set = {sections, check_compare};
     return options_create(&set, options, error);
 }
 
@@ -82,8 +91,8 @@ static Status record_place(const Contestant *ranked, int place, Error *error) {
                       real_field("relative_time", seconds / finishing_time(&ranked[0])));
 }
 
-Status cairn_compare(const CairnProblem *problem, const CairnOptions *options,
-                     CairnRecords *records, Error *error) {
+static Status compare_methods(const CairnProblem *problem, const CairnOptions *options,
+                              CairnRecords *records, Error *error) {
     SCRATCH_POOL(scratch);
     RunOptions run_options;
     TRY(run_options_read(&scratch, options, &run_options, error));
@@ -109,4 +118,38 @@ Status cairn_compare(const CairnProblem *problem, const CairnOptions *options,
         TRY(records_append(records, contestants[place].record, error));
     }
     return CAIRN_OK;
+}
+
+/* The page draws the residual histories, whether or not the caller wants them in the records. */
+static Status compare_for_page(const CairnProblem *problem, const CairnOptions *options,
+                               CairnRecords *shown, CairnRecords *records, Error *error) {
+    SCRATCH_POOL(scratch);
+    RunOptions wanted;
+    CairnOptions *detailed = NULL;
+    TRY(check_compare(options, error));
+    TRY(run_options_read(&scratch, options, &wanted, error));
+    TRY(options_copy(&scratch, options, &detailed, error));
+    TRY(cairn_options_set(detailed, "history", "yes", error));
+    TRY(compare_methods(problem, detailed, shown, error));
+    TRY(report_save_page(shown, options, cairn_options_get(options, "report"), error));
+    for (int i = 0; i < cairn_records_count(shown); i++) {
+        json_t *const record = json_array_get(records_json(shown), i);
+        if (!wanted.history) {
+            json_object_del(record, "history");
+        }
+        TRY(records_append(records, record, error));
+    }
+    return CAIRN_OK;
+}
+
+Status cairn_compare(const CairnProblem *problem, const CairnOptions *options,
+                     CairnRecords *records, Error *error) {
+    if (cairn_options_get(options, "report") == NULL) {
+        return compare_methods(problem, options, records, error);
+    }
+    CairnRecords *shown = NULL;
+    TRY(cairn_records_create(&shown, error));
+    const Status status = compare_for_page(problem, options, shown, records, error);
+    cairn_records_destroy(&shown);
+    return status;
 }

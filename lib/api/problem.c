@@ -8,6 +8,9 @@
 #include "io/matrix_market.h"
 #include "io/mesh_file.h"
 #include "mesh/box.h"
+#include "mesh/room.h"
+
+#include <math.h>
 
 Status problem_build(ProblemBuilder *build, const void *input, CairnProblem **problem,
                      Error *error) {
@@ -108,15 +111,31 @@ static Status create_preset(Pool *pool, const SourceOptions *source, int space, 
     return CAIRN_OK;
 }
 
+/* Refuses, before any refinement, a matrix that cannot fit even by a low estimate. */
+static Status require_room(const Mesh *mesh, int refinements, int space, Error *error) {
+    static const double entries_per_cell[][2] = {
+        [ELEMENT_P1] = {2.5, 1.1}, [ELEMENT_P2] = {9, 15},    [ELEMENT_Q1] = {9, 21},
+        [ELEMENT_CR] = {5, 7},     [ELEMENT_RT] = {10, 20},   [ELEMENT_DG0] = {4, 5},
+        [ELEMENT_DG1] = {36, 80},  [ELEMENT_DG2] = {144, 500}};
+    const int nodal = shape_is_simplex(mesh->shape) ? ELEMENT_P1 : ELEMENT_Q1;
+    const double cells = ldexp(mesh->cell_count, mesh->dim * refinements);
+    const double bytes = cells *
+                         entries_per_cell[space == SETTING_AUTO ? nodal : space][mesh->dim - 2] *
+                         (sizeof(double) + sizeof(Index));
+    return mesh_require_room(cells, cells / box_pieces(mesh->shape), bytes, error);
+}
+
 Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
                           const SourceOptions *source, const ProblemOptions *equation,
                           Error *error) {
     Pool *const pool = &problem->pool;
     const double start = timer_now();
     options_notify(options, CAIRN_EVENT_PROGRESS, "assembling");
-    if (mesh_levels_create(pool, mesh, source->refine, source->refinement, &problem->levels,
+    if (require_room(mesh, source->refine, equation->space, error) != CAIRN_OK ||
+        mesh_levels_create(pool, mesh, source->refine, source->refinement, &problem->levels,
                            error) != CAIRN_OK) {
-        return error_prefix(error, "--refine %d", source->refine);
+        return source->refine > 0 ? error_prefix(error, "--refine %d", source->refine)
+                                  : error->status;
     }
     TRY(problem_create(pool, &problem->levels, equation, &problem->equation, error));
     TRY(space_create(pool, &problem->equation, problem->levels.count - 1, problem->equation.element,

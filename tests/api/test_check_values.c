@@ -30,7 +30,7 @@ TEST(linear_elements_on_the_square_and_the_cube) {
         {"box=16,16,16", 1.97065724711e-02},
         {"box=4,4 extent=-1,1,-1,1 refine=3", 5.60528312675e-01},
     };
-    check_all(values, COUNT_OF(values), 8);
+    check_all(values, COUNT_OF(values), 10);
 }
 
 TEST(crouzeix_raviart_elements) {
@@ -39,7 +39,7 @@ TEST(crouzeix_raviart_elements) {
         {"problem=square space=cr refine=3 kappa=1=0.001", 5.31221163168e+02},
         {"problem=cube space=cr", 2.15751627201e-02},
     };
-    check_all(values, COUNT_OF(values), 8);
+    check_all(values, COUNT_OF(values), 10);
 }
 
 TEST(interior_penalty_on_the_dg_presets) {
@@ -51,7 +51,7 @@ TEST(interior_penalty_on_the_dg_presets) {
         {"problem=dg-fichera penalty=10 refine=1 face-size=sqrt-2area", 1.16906630326e-2},
         {"problem=dg-fichera penalty=10 refine=1 kappa=2=1e-3", 1.60109921741},
     };
-    check_all(values, COUNT_OF(values), 8);
+    check_all(values, COUNT_OF(values), 10);
 }
 
 TEST(a_nonsymmetric_form) {

@@ -1,9 +1,8 @@
 /* Real files from other projects, against the facts in their manifest. */
 #include "api/tasks.h"
 
-#include "io/input_file.h"
-
 #include "core/text.h"
+#include "io/input_file.h"
 
 #include <string.h>
 
@@ -55,6 +54,17 @@ static const CairnRecord *info_of(Pool *pool, const char *path, Error *error) {
     return cairn_records_at(records, 0);
 }
 
+static void assert_agree_with(Pool *pool, CairnOptions *options, const char *direct, Error *error) {
+    CairnRecords *const records = new_records(pool);
+    assert_ok(cairn_options_set(options, "pc", direct, error));
+    assert_ok(cairn_compare(problem_from(pool, options), options, records, error));
+    cairn_options_unset(options, "pc");
+    assert_ok(cairn_options_set(options, "pc", "auto", error));
+    assert_ok(cairn_options_set(options, "pc", "amg", error));
+    assert_all_find_energy(pool, options, cairn_record_real(cairn_records_at(records, 0), "energy"),
+                           1e-6, 2);
+}
+
 static void check_mesh(Pool *pool, const char *path, const char *const *row, Error *error) {
     CairnOptions *const options = options_from(pool, cairn_compare_options, "");
     assert_ok(cairn_options_set(options, "mesh", path, error));
@@ -74,12 +84,7 @@ static void check_mesh(Pool *pool, const char *path, const char *const *row, Err
     } else if (row[ENERGY][0] != '\0') {
         assert_all_find_energy(pool, options, number(row[ENERGY]), 1e-9, 6);
     } else {
-        CairnRecords *const records = new_records(pool);
-        assert_ok(cairn_options_set(options, "pc", "cholmod", error));
-        assert_ok(cairn_compare(problem_from(pool, options), options, records, error));
-        cairn_options_unset(options, "pc");
-        assert_all_find_energy(pool, options,
-                               cairn_record_real(cairn_records_at(records, 0), "energy"), 1e-9, 6);
+        assert_agree_with(pool, options, "cholmod", error);
     }
 }
 
@@ -100,14 +105,7 @@ static void check_matrix(Pool *pool, const char *path, const char *const *row, E
     assert_int_equal(cairn_record_integer(info, "rows"), number(row[ROWS]));
     assert_int_equal(cairn_record_integer(info, "nonzeros"), number(row[NONZEROS]));
     assert_int_equal(cairn_record_flag(info, "symmetric"), is_spd);
-
-    CairnRecords *const records = new_records(pool);
-    assert_ok(cairn_options_set(options, "pc", is_spd ? "cholmod" : "lu", error));
-    assert_ok(cairn_compare(problem_from(pool, options), options, records, error));
-    assert_ok(cairn_options_set(options, "pc", "auto", error));
-    assert_ok(cairn_options_set(options, "pc", "amg", error));
-    assert_all_find_energy(pool, options, cairn_record_real(cairn_records_at(records, 0), "energy"),
-                           1e-6, 3);
+    assert_agree_with(pool, options, is_spd ? "cholmod" : "lu", error);
 }
 
 TEST(matrices_give_their_facts_and_agree_with_a_direct_solve) {

@@ -69,6 +69,16 @@ TEST(compare_ranks_the_methods_and_both_settings_of_the_baseline) {
     }
 }
 
+TEST(compare_writes_a_page) {
+    const char *const path = temporary_path(pool, "page.html");
+    const json_t *const records =
+        cairn_records(pool, "compare --box 9,9 --pc sgs --report '%s'", path);
+    assert_null(json_object_get(json_array_get(records, 0), "history"));
+    InputFile page;
+    assert_ok(input_file_load(pool, path, &page, error));
+    assert_non_null(strstr(page.bytes, "box 9,9"));
+}
+
 TEST(an_exported_system_has_the_same_solution) {
     const char *const matrix = temporary_path(pool, "A.mtx");
     const char *const rhs = temporary_path(pool, "b.mtx");
@@ -159,6 +169,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_record_has_every_field_and_its_settings_can_be_pasted_back),
         cmocka_unit_test(compare_ranks_the_methods_and_both_settings_of_the_baseline),
+        cmocka_unit_test(compare_writes_a_page),
         cmocka_unit_test(an_exported_system_has_the_same_solution),
         cmocka_unit_test(a_solution_file_can_be_read_as_a_mesh),
         cmocka_unit_test(converge_finds_the_orders_of_quadratic_elements),

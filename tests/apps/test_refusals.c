@@ -47,6 +47,8 @@ TEST(bad_problems) {
     assert_refused(pool, "positive", "compare --box 4,4 --kappa=x-0.5");
     assert_refused(pool, "--refine 30", "solve --problem cube --refine 30");
     assert_refused(pool, "--refine 30", "converge --box 4,4 --refine 0..30 --exact x");
+    assert_refused(pool, "too large", "solve --box 700,700,700 --space dg2");
+    assert_refused(pool, "incompatible", "solve --box 4,4 --neumann 0");
     InputFile mesh;
     assert_ok(input_file_load(pool, source_path(pool, "data/meshes/part.msh"), &mesh, error));
     assert_refused(pool, "cut.msh", "solve --mesh '%s'",

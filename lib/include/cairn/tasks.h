@@ -17,7 +17,8 @@ CAIRN_EXPORT CairnStatus cairn_solve_options(CairnOptions **options, CairnError 
 CAIRN_EXPORT CairnStatus cairn_solve(const CairnProblem *problem, const CairnOptions *options,
                                      double *x, CairnRecords *records, CairnError *error);
 
-/* Races each "pc", or every method, and appends a record for each, the fastest first. */
+/* Races each "pc", or every method, and appends a record for each, the fastest first. With
+ * "report" it also writes them as a page. */
 CAIRN_EXPORT CairnStatus cairn_compare_options(CairnOptions **options, CairnError *error);
 CAIRN_EXPORT CairnStatus cairn_compare(const CairnProblem *problem, const CairnOptions *options,
                                        CairnRecords *records, CairnError *error);
