@@ -11,21 +11,11 @@ typedef struct {
     const char *reason;
 } Computed;
 
-static double number_of(const json_t *value) {
-    return json_is_number(value) ? json_number_value(value) : NAN;
-}
-
 static double quantity_of(const json_t *record, const char *quantity) {
-    if (strncmp(quantity, "1-", 2) == 0) {
-        return 1 - quantity_of(record, quantity + 2);
-    }
-    if (strcmp(quantity, "last_factor") == 0) {
-        const json_t *const history = json_object_get(record, "history");
-        const size_t length = json_array_size(history);
-        return number_of(json_array_get(history, length - 1)) /
-               number_of(json_array_get(history, length - 2));
-    }
-    return number_of(json_object_get(record, quantity));
+    const bool is_complement = strncmp(quantity, "1-", 2) == 0;
+    const json_t *const field = json_object_get(record, quantity + (is_complement ? 2 : 0));
+    const double value = json_is_number(field) ? json_number_value(field) : NAN;
+    return is_complement ? 1 - value : value;
 }
 
 static bool field_is(const json_t *record, const char *field, const char *text) {

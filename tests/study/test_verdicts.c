@@ -9,9 +9,9 @@
 static json_t *made_up_record(const GridPoint *point) {
     const char *const text = point_find(point, "n")->line.value;
     double n = 0;
-    return text_to_real(text, &n) ? json_pack("{ss sf s[f,f,f]}", "status", "converged",
-                                              "iterations", n, "history", 1.0, 0.5, 0.125)
-                                  : json_pack("{ss ss}", "status", "failed", "failure", text);
+    return text_to_real(text, &n)
+               ? json_pack("{ss sf sf}", "status", "converged", "iterations", n, "factor", 0.25)
+               : json_pack("{ss ss}", "status", "failed", "failure", text);
 }
 
 /* A letter for each verdict: ok, shown, not run or miss. */
@@ -75,8 +75,8 @@ TEST(cells_maxima_and_failures) {
         {"n = crash | memory_limit\nrow = 9", "m"},
         {"$a = 1 | 2\n$b = 3 | 4\nn = $a$b\ncolumns = $a $b\nrow = 13 | 14 | - | 24", "ooo"},
         {"rows = label n\nrow = first | 4 | 4\nrow = second | 5 | 4", "om"},
-        {"n = 4\ncell = iterations (last_factor) 1-iterations/absent\nrow = 4 (.25) -3/1\n"
-         "tolerance = last_factor 0\ntolerance = 1-iterations 0",
+        {"n = 4\ncell = iterations (factor) 1-iterations/absent\nrow = 4 (.25) -3/1\n"
+         "tolerance = factor 0\ntolerance = 1-iterations 0",
          "ooom"},
     };
     check_tables(pool, "tolerance = iterations 0\n", cases, COUNT_OF(cases), error);

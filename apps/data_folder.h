@@ -1,0 +1,15 @@
+#ifndef CAIRN_APPS_DATA_FOLDER_H
+#define CAIRN_APPS_DATA_FOLDER_H
+
+#include <cairn/cairn.h>
+
+#include <limits.h>
+
+typedef struct {
+    char chars[PATH_MAX];
+} Path;
+
+/* Finds a file or folder of data/, from the place of the executable: installed or just built. */
+CairnStatus data_path(const char *relative, Path *path, CairnError *error);
+
+#endif
