@@ -6,6 +6,7 @@
 #include "study/values.h"
 
 #include <ini.h>
+#include <jansson.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -25,6 +26,24 @@ typedef struct {
     Status status;
     Error *error;
 } Parser;
+
+/* Text pasted from a web page brings no-break spaces, which look like any other. */
+static void replace_no_break_spaces(char *text) {
+    char *kept = text;
+    for (; *text != '\0'; text++) {
+        const bool is_space = text[0] == '\xC2' && text[1] == '\xA0';
+        *kept++ = is_space ? ' ' : *text;
+        text += is_space;
+    }
+    *kept = '\0';
+}
+
+static bool is_utf8(const char *text) {
+    json_t *const string = json_string(text);
+    const bool is_valid = string != NULL;
+    json_decref(string);
+    return is_valid;
+}
 
 static Status read_line(Parser *parser, Error *error) {
     Text origin = {.pool = parser->pool};
@@ -50,6 +69,8 @@ static Status read_line(Parser *parser, Error *error) {
         }
         line.chars[line.length] = '\0';
     } while (continues && parser->rest[0] != '\0');
+    REQUIRE(is_utf8(line.chars), CAIRN_ERROR_INPUT,
+            "%s: the line is in an old code page; save the file as UTF-8", origin.chars);
     parser->line = line.chars;
     parser->origin = origin.chars;
     return CAIRN_OK;
@@ -144,7 +165,7 @@ static int take_key(void *user, const char *section, const char *key, const char
 static Status check_removals(const StudySection *section, const StudySection *defaults,
                              Error *error) {
     for (const StudyLine *line = section->lines; line != section->lines + section->count; line++) {
-        REQUIRE(line->value[0] != '\0' ||
+        REQUIRE(line->value[0] != '\0' || key_is_descriptive(line->key) ||
                     (section != defaults && section_find(defaults, line->key) != NULL),
                 CAIRN_ERROR_INPUT, "%s: '%s' needs a value", line->origin, line->key);
     }
@@ -157,6 +178,7 @@ Status study_file_read(Pool *pool, const char *path, StudyFile *file, Error *err
     InputFile input;
     TRY(input_file_load_text(pool, path, &input, error));
     REQUIRE(input.size <= LARGEST_FILE, CAIRN_ERROR_INPUT, "%s is too large to be a study", path);
+    replace_no_break_spaces(input.bytes);
     parser.rest = input.bytes;
     ini_parse_stream(supply_line, &parser, take_key, &parser);
     TRY(parser.status);

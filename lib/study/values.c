@@ -168,14 +168,14 @@ Status value_expand(Pool *pool, const char *value, TextList *items, Error *error
     TRY(value_split(pool, value, &written, error));
     *items = (TextList){0};
     for (int i = 0; i < written.count; i++) {
-        const char *item = written.items[i];
+        const char *item = NULL;
+        TRY(value_unquote(pool, written.items[i], &item, error));
         const char *const dots = strstr(item, "..");
         double first = 0;
         if (dots != NULL && span_to_real(item, dots, &first)) {
             TRY(add_range(pool, item, items, error));
             continue;
         }
-        TRY(value_unquote(pool, item, &item, error));
         REQUIRE(item[0] != '\0', CAIRN_ERROR_INPUT, "the list has an empty item");
         TRY(text_list_add(pool, items, item, error));
     }

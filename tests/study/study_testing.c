@@ -25,7 +25,7 @@ void write_text(const char *path, const char *text) {
     assert_int_equal(fclose(file), 0);
 }
 
-const char *read_text(Pool *pool, const char *path) {
+const char *file_contents(Pool *pool, const char *path) {
     Error *const error = &(Error){0};
     InputFile file;
     assert_ok(input_file_load(pool, path, &file, error));

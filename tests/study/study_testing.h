@@ -13,7 +13,7 @@ SweepFiles sweep_files(Pool *pool, const char *study_text);
 
 const char *path_beside(Pool *pool, const char *path, const char *name);
 void write_text(const char *path, const char *text);
-const char *read_text(Pool *pool, const char *path);
+const char *file_contents(Pool *pool, const char *path);
 
 /* The lines that have their newline; 0 for a file that is absent. */
 int count_lines(const char *path);

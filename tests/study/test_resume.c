@@ -51,11 +51,11 @@ TEST(a_killed_sweep_resumes) {
         assert_non_null(strstr(second.err, "another sweep is writing"));
         assert_int_equal(count_lines(files.results), 2);
 
-        const char *const before = read_text(pool, files.results);
+        const char *const before = file_contents(pool, files.results);
         write_text(files.study, STUDY_WITH("time-limit = 0.05"));
         const json_t *const records = sweep(pool, files, "", 1);
         assert_int_equal(count_lines(files.results), 4);
-        assert_memory_equal(read_text(pool, files.results), before, strlen(before));
+        assert_memory_equal(file_contents(pool, files.results), before, strlen(before));
         assert_string_equal(text_in(records, 2, "failure"), "time_limit");
         assert_string_equal(text_in(records, 3, "status"), "converged");
     }
@@ -67,7 +67,7 @@ TEST(a_crash_costs_one_record) {
     char path[64];
     snprintf(path, sizeof path, "/proc/%d/task/%d/children", process, process);
     const pid_t worker =
-        access(path, R_OK) == 0 ? (pid_t)strtol(read_text(pool, path), NULL, 10) : 0;
+        access(path, R_OK) == 0 ? (pid_t)strtol(file_contents(pool, path), NULL, 10) : 0;
     kill(worker > 0 ? worker : process, SIGKILL);
     waitpid(process, NULL, 0);
     if (worker <= 0) {
@@ -90,7 +90,8 @@ TEST(a_full_disk_and_a_torn_line_lose_nothing) {
     assert_int_equal(full.exit_status, 2);
     assert_non_null(strstr(full.err, "the same command resumes"));
     assert_in_range(count_lines(files.results), 1, 7);
-    assert_int_equal(truncate(files.results, (off_t)strlen(read_text(pool, files.results)) - 9), 0);
+    assert_int_equal(truncate(files.results, (off_t)strlen(file_contents(pool, files.results)) - 9),
+                     0);
     assert_int_equal(json_array_size(sweep(pool, files, "", 0)), 8);
     sweep(pool, files, "", 0);
     assert_int_equal(count_lines(files.results), 8);

@@ -93,13 +93,14 @@ TEST(shards_share_the_runs_out) {
 }
 
 TEST(hostile_names_stay_text) {
-    const SweepFiles files = sweep_files(pool, "title = \xFF</script>\n[=\"a\", <b> `c` 'd' %s]\n"
-                                               "matrix = \"it's `x` $$(y) #|.mtx\"\npc = none\n");
+    const SweepFiles files =
+        sweep_files(pool, "title = \xC3\xA9</script>\n[=\"a\", <b> `c` 'd' %s]\n"
+                          "matrix = \"it's `x` $$(y) #|.mtx\"\npc = none\n");
     write_text(path_beside(pool, files.study, "it's `x` $(y) #|.mtx"),
-               read_text(pool, source_path(pool, "tests/study/samples/version-1.mtx")));
+               file_contents(pool, source_path(pool, "tests/study/samples/version-1.mtx")));
     const json_t *const records = sweep(pool, files, "", 0);
     assert_string_equal(text_in(records, 0, "section"), "=\"a\", <b> `c` 'd' %s");
-    assert_string_equal(text_in(records, 0, "title"), "\xEF\xBF\xBD</script>");
+    assert_string_equal(text_in(records, 0, "title"), "\xC3\xA9</script>");
     assert_non_null(strstr(text_in(records, 0, "command_line"), "'it'\\''s `x` $(y) #|.mtx'"));
     const CommandResult csv =
         run_cairn(pool, "sweep %s --format csv --set 'title=a\nb'", files.study);
