@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 /* Rough rates of one core. They only have to tell seconds from minutes. */
@@ -39,6 +40,11 @@ static double available_bytes(void) {
     double bytes = 1024 * read_figure("/proc/meminfo", "MemAvailable:");
     if (bytes == 0) {
         bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    }
+    struct rlimit addresses;
+    if (getrlimit(RLIMIT_AS, &addresses) == 0 && addresses.rlim_cur != RLIM_INFINITY) {
+        const double mapped = 1024 * read_figure("/proc/self/status", "VmSize:");
+        bytes = MIN(bytes, (double)addresses.rlim_cur - mapped);
     }
     const double container = read_figure("/sys/fs/cgroup/memory.max", "");
     const double used = read_figure("/sys/fs/cgroup/memory.stat", "anon ");

@@ -115,11 +115,13 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     const Space *const space = system->space;
     REQUIRE(space != NULL && (space->element == ELEMENT_DG1 || space->element == ELEMENT_DG2),
             CAIRN_ERROR_INAPPLICABLE, "baumann-oden needs a problem in the space dg1 or dg2");
+    /* Linear elements are barely stable: they need exact means, and restarts stall GMRES. */
+    const bool fragile = space->element == ELEMENT_DG1;
     if (settings->penalty == SETTING_AUTO) {
-        settings->penalty = space->element == ELEMENT_DG1 ? 0.1 : 2;
+        settings->penalty = fragile ? 0.1 : 2;
     }
     if (strcmp(settings->coarse, "auto") == 0) {
-        settings->coarse = "amg";
+        settings->coarse = fragile ? "cholmod" : "amg";
     }
     Splitting *splitting = NULL;
     ALLOCATE_ZEROED(setup->pool, splitting, 1);
@@ -133,6 +135,7 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
         .inverse = {.size = system->matrix.rows, .state = splitting, .apply = apply},
         .symmetric = solver->symmetric,
         .linear = solver->linear,
+        .prefers_cgnr = fragile && solver->symmetric,
         .level_count = MIN(1 + solver->level_count, MAX_LEVELS),
         .levels = {{system->matrix.rows, csr_entries(&system->matrix)}},
         .foreign_bytes = solver->foreign_bytes,

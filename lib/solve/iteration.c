@@ -16,6 +16,9 @@ static KrylovMethod pick_method(const System *system, const Preconditioner *prec
     if (system->symmetric && preconditioner->symmetric) {
         return preconditioner->linear ? KRYLOV_CG : KRYLOV_FCG;
     }
+    if (preconditioner->prefers_cgnr) {
+        return KRYLOV_CGNR;
+    }
     return preconditioner->linear || norm == NORM_PRECONDITIONED ? KRYLOV_GMRES : KRYLOV_FGMRES;
 }
 

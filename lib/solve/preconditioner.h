@@ -18,8 +18,9 @@ typedef struct {
     Operator product; /* with A, if setup made a faster one than plain CSR; otherwise all zero */
     bool symmetric;
     bool linear;
-    Operator start; /* makes the initial guess from b; all zero for a zero start */
-    bool one_pass;  /* that guess is the answer, and no iteration follows */
+    bool prefers_cgnr; /* to GMRES, for a nonsymmetric matrix */
+    Operator start;    /* makes the initial guess from b; all zero for a zero start */
+    bool one_pass;     /* that guess is the answer, and no iteration follows */
 
     int level_count; /* finest first; a method that leaves it 0 gets the one level of A */
     LevelSize levels[MAX_LEVELS];

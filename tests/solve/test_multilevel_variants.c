@@ -1,5 +1,5 @@
 /* BPX, the cascade, full multigrid and the Baumann-Oden preconditioners on the papers' problems. */
-#include "mesh/domains.h"
+#include "fem/cases.h"
 #include "solve/small_systems.h"
 #include "support/testing.h"
 
@@ -9,34 +9,12 @@
 
 #define PAPER_LEVELS "coarse-size=0,below-mesh=no"
 
-static System discretise(Pool *pool, const Mesh *mesh, int level, Refinement rule,
-                         const char *equation) {
-    Error *const error = &(Error){0};
-    MeshLevels *const levels = NEW_ARRAY(MeshLevels, 1);
-    Problem *const problem = NEW_ARRAY(Problem, 1);
-    Space *const space = NEW_ARRAY(Space, 1);
-    ProblemOptions options = {0};
-    System system;
-    read_options(pool, (const SettingGroup[]){{problem_settings, 0}, {0}}, equation, &options);
-    assert_ok(mesh_levels_create(pool, mesh, level, rule, levels, error));
-    assert_ok(problem_create(pool, levels, &options, problem, error));
-    assert_ok(space_create(pool, problem, level, problem->element, CONTINUITY_PLAIN, space, error));
-    assert_ok(system_from_space(pool, space, &system, error));
-    return system;
-}
-
-static System inclusions(Pool *pool, Shape shape, int level, const char *equation) {
-    Error *const error = &(Error){0};
-    Mesh mesh;
-    assert_ok(mesh_create_inclusions(pool, shape, &mesh, error));
-    return discretise(pool, &mesh, level, REFINEMENT_RED, equation);
+static System inclusions(Pool *pool, Domain domain, int level, const char *equation) {
+    return case_new(pool, domain, level, equation)->system;
 }
 
 static System dg_cube(Pool *pool, int level, const char *equation) {
-    Error *const error = &(Error){0};
-    Mesh mesh;
-    assert_ok(mesh_create_dg_cube(pool, &mesh, error));
-    return discretise(pool, &mesh, level, REFINEMENT_BISECTION, equation);
+    return case_new(pool, DOMAIN_DG_CUBE, level, equation)->system;
 }
 
 static KrylovResult any_solve(Pool *pool, const System *system, const char *spec,
@@ -63,8 +41,8 @@ TEST(bpx_and_gauss_seidel_take_the_reference_counts) {
     const int jumping[] = {20, 31, 38};
     const int gauss_seidel[] = {15, 28, 51};
     for (int level = 1; level <= 3; level++) {
-        const System even = inclusions(pool, SHAPE_TETRAHEDRON, level, "rho=1");
-        const System rough = inclusions(pool, SHAPE_TETRAHEDRON, level, "kappa=1=1e-8,rho=1e-8");
+        const System even = inclusions(pool, DOMAIN_CUBE, level, "rho=1");
+        const System rough = inclusions(pool, DOMAIN_CUBE, level, "kappa=1=1e-8 rho=1e-8");
         expect_count(pool, &even, "bpx:" PAPER_LEVELS, rule, plain[level - 1], 1);
         expect_count(pool, &rough, "bpx:" PAPER_LEVELS, rule, jumping[level - 1], 1);
         expect_count(pool, &even, "sgs", rule, gauss_seidel[level - 1], 1);
@@ -73,25 +51,25 @@ TEST(bpx_and_gauss_seidel_take_the_reference_counts) {
 
 TEST(the_cascade_takes_the_reference_counts_in_each_use) {
     const struct {
-        Shape shape;
+        Domain domain;
         int level;
         const char *equation;
         int fcg, fgmres, symmetric, guess;
     } cases[] = {
-        {SHAPE_TETRAHEDRON, 2, "", 9, 9, 7, 7},
-        {SHAPE_TETRAHEDRON, 2, "kappa=1=1e-8", 19, 12, 10, 10},
-        {SHAPE_TRIANGLE, 4, "", 7, 7, 6, 6},
-        {SHAPE_TRIANGLE, 4, "kappa=1=1e-8", 15, 10, 9, 10},
+        {DOMAIN_CUBE, 2, "", 9, 9, 7, 7},
+        {DOMAIN_CUBE, 2, "kappa=1=1e-8", 19, 12, 10, 10},
+        {DOMAIN_SQUARE, 4, "", 7, 7, 6, 6},
+        {DOMAIN_SQUARE, 4, "kappa=1=1e-8", 15, 10, 9, 10},
     };
     for (int i = 0; i < COUNT_OF(cases); i++) {
-        const System system = inclusions(pool, cases[i].shape, cases[i].level, cases[i].equation);
+        const System system = inclusions(pool, cases[i].domain, cases[i].level, cases[i].equation);
         expect_count(pool, &system, "cascadic:" PAPER_LEVELS, "krylov=fcg", cases[i].fcg, 1);
         expect_count(pool, &system, "cascadic:" PAPER_LEVELS, "krylov=fgmres", cases[i].fgmres, 1);
         expect_count(pool, &system, "cascadic:use=symmetric," PAPER_LEVELS, "", cases[i].symmetric,
                      1);
         expect_count(pool, &system, "cascadic:use=guess," PAPER_LEVELS, "", cases[i].guess, 1);
     }
-    const System system = inclusions(pool, SHAPE_TETRAHEDRON, 2, "");
+    const System system = inclusions(pool, DOMAIN_CUBE, 2, "");
     expect_count(pool, &system, "cascadic:use=guess,then=sgs," PAPER_LEVELS, "", 20, 1);
     assert_fails(try_solve(pool, &system, "cascadic", "krylov=cg", &(KrylovResult){0}, error),
                  CAIRN_ERROR_INAPPLICABLE, "nonsymmetric");
@@ -102,8 +80,8 @@ TEST(the_cascade_takes_the_reference_counts_in_each_use) {
 /* The energy error of one pass, over the difference between the solutions on two levels. */
 static double one_pass_error(Pool *pool, int level, const char *spec) {
     Error *const error = &(Error){0};
-    const System coarse = inclusions(pool, SHAPE_TRIANGLE, level - 1, "");
-    const System fine = inclusions(pool, SHAPE_TRIANGLE, level, "");
+    const System coarse = inclusions(pool, DOMAIN_SQUARE, level - 1, "");
+    const System fine = inclusions(pool, DOMAIN_SQUARE, level, "");
     const KrylovOptions options = {.krylov = SETTING_AUTO, .rtol = 1e-8, .max_iterations = 100};
     double *const x = NEW_ARRAY(double, fine.matrix.rows);
     double *const image = NEW_ARRAY(double, fine.matrix.rows);
@@ -125,7 +103,7 @@ TEST(one_pass_reaches_the_accuracy_of_the_discretisation) {
     for (int level = 3; level <= 5; level++) {
         assert_between(one_pass_error(pool, level, "fmg:use=solver," PAPER_LEVELS), 0, 0.5);
     }
-    const System system = inclusions(pool, SHAPE_TRIANGLE, 5, "");
+    const System system = inclusions(pool, DOMAIN_SQUARE, 5, "");
     assert_true(converged_solve(pool, &system, "fmg", "").iterations <
                 converged_solve(pool, &system, "gmg", "").iterations);
 }
@@ -137,9 +115,9 @@ TEST(every_variant_solves_singular_and_discontinuous_problems) {
                                  "fmg:coarse-size=20",
                                  "fmg:use=preconditioner,coarse-size=20",
                                  "gmg:levels=2,coarse=[krylov:pc=sgs,rtol=1e-2]"};
-    const char *const equations[] = {"neumann=0,source=x", "space=dg1", "space=cr,rho=1"};
+    const char *const equations[] = {"neumann=0 source=x", "space=dg1", "space=cr rho=1"};
     for (int e = 0; e < COUNT_OF(equations); e++) {
-        const System system = inclusions(pool, SHAPE_TRIANGLE, 3, equations[e]);
+        const System system = inclusions(pool, DOMAIN_SQUARE, 3, equations[e]);
         const double energy = converged_solve(pool, &system, "cholmod", "").energy;
         for (int i = 0; i < COUNT_OF(specs); i++) {
             const KrylovResult result = converged_solve(pool, &system, specs[i], "");
@@ -149,7 +127,7 @@ TEST(every_variant_solves_singular_and_discontinuous_problems) {
     }
 }
 
-#define DOBREV "form=baumann-oden,face-size=sqrt-2area"
+#define DOBREV "form=baumann-oden face-size=sqrt-2area"
 #define INNER_CG "coarse=[krylov:pc=sgs,norm=preconditioned]"
 #define W_CYCLE "coarse=[gmg:cycle=w,smoother=sgs,operators=assembled,coarse-size=0]"
 
@@ -159,7 +137,7 @@ TEST(the_baumann_oden_methods_take_dobrevs_counts) {
                                       "restart=300,norm=preconditioned",
                                       "restart=10,norm=preconditioned"};
     for (int level = 1; level <= 2; level++) {
-        const System system = dg_cube(pool, level, "space=dg2," DOBREV);
+        const System system = dg_cube(pool, level, "space=dg2 " DOBREV);
         const int *const counts = published[level - 1];
         expect_count(pool, &system, "baumann-oden:penalty=1," INNER_CG, iterations[0], counts[0],
                      2);
@@ -168,18 +146,19 @@ TEST(the_baumann_oden_methods_take_dobrevs_counts) {
                          counts[m], counts[m] / 10);
         }
     }
-    const System linear = dg_cube(pool, 2, "space=dg1," DOBREV);
+    const System linear = dg_cube(pool, 2, "space=dg1 " DOBREV);
     assert_int_equal(linear.null_space.count, 1);
     expect_count(pool, &linear, "baumann-oden:penalty=0.1," INNER_CG, iterations[0], 48, 2);
     assert_close(converged_solve(pool, &linear, "baumann-oden", "").energy,
                  converged_solve(pool, &linear, "lu", "").energy, 1e-7);
-    const System quadratic = dg_cube(pool, 1, "space=dg2," DOBREV);
+    assert_between(converged_solve(pool, &linear, "baumann-oden", "").iterations, 1, 80);
+    const System quadratic = dg_cube(pool, 1, "space=dg2 " DOBREV);
     assert_close(converged_solve(pool, &quadratic, "baumann-oden", "rtol=1e-12").energy,
                  2.06660276855e-2, 1e-9);
 }
 
 TEST(too_small_a_penalty_gives_advice) {
-    const System system = dg_cube(pool, 1, "space=dg1,penalty=1");
+    const System system = dg_cube(pool, 1, "space=dg1 penalty=1");
     assert_fails(try_method(pool, &system, "cholmod", &(Preconditioner){0}, error),
                  CAIRN_ERROR_NOT_SPD, "--penalty");
     assert_non_null(strstr(any_solve(pool, &system, "none", "").reason, "--penalty"));
