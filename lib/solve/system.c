@@ -1,7 +1,5 @@
 #include "solve/system.h"
 
-#include "fem/assemble.h"
-
 /* Another program's assembly may leave the two triangles a few roundings apart. */
 static const double symmetry_tolerance = 1e-13;
 

@@ -2,7 +2,7 @@
 #ifndef CAIRN_SOLVE_SYSTEM_H
 #define CAIRN_SOLVE_SYSTEM_H
 
-#include "fem/space.h"
+#include "fem/assemble.h"
 #include "linalg/null_space.h"
 
 /* Borrows everything. */
