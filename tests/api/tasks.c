@@ -54,9 +54,23 @@ CairnProblem *problem_from(Pool *pool, const CairnOptions *options) {
     return own_problem(pool, problem);
 }
 
-void assert_all_find_energy(Pool *pool, const CairnOptions *options, double energy,
-                            double tolerance, int least_solved) {
+/* A method that is named is never skipped for being slow, so no result depends on the clock. */
+static void name_every_method(CairnOptions *options, Error *error) {
+    const char *name = NULL;
+    const char *summary = NULL;
+    for (int i = 0; cairn_method_describe(i, &name, &summary); i++) {
+        if (strcmp(name, "auto") != 0 && strcmp(name, "krylov") != 0 && strcmp(name, "lu") != 0) {
+            assert_ok(cairn_options_set(options, "pc", name, error));
+        }
+    }
+}
+
+void assert_all_find_energy(Pool *pool, CairnOptions *options, double energy, double tolerance,
+                            int least_solved) {
     Error *const error = &(Error){0};
+    if (cairn_options_get(options, "pc") == NULL) {
+        name_every_method(options, error);
+    }
     CairnRecords *const records = new_records(pool);
     assert_ok(cairn_compare(problem_from(pool, options), options, records, error));
     int solved = 0;

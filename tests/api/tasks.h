@@ -15,9 +15,9 @@ CairnRecords *new_records(Pool *pool);
 CairnProblem *own_problem(Pool *pool, CairnProblem *problem);
 CairnProblem *problem_from(Pool *pool, const CairnOptions *options);
 
-/* Requires that every method either does not apply or finds this energy, and that at least
- * `least_solved` of them do. */
-void assert_all_find_energy(Pool *pool, const CairnOptions *options, double energy,
-                            double tolerance, int least_solved);
+/* Requires that each "pc", or every method, either does not apply or finds this energy, and that at
+ * least `least_solved` of them do. */
+void assert_all_find_energy(Pool *pool, CairnOptions *options, double energy, double tolerance,
+                            int least_solved);
 
 #endif
