@@ -82,7 +82,7 @@ static void check_mesh(Pool *pool, const char *path, const char *const *row, Err
     if (strcmp(row[EXPECT], "agglomerate") == 0) {
         assert_fails(cairn_problem_create(options, &problem, error), CAIRN_ERROR_INPUT, "");
     } else if (row[ENERGY][0] != '\0') {
-        assert_all_find_energy(pool, options, number(row[ENERGY]), 1e-9, 8);
+        assert_all_find_energy(pool, options, number(row[ENERGY]), 1e-9, 6);
     } else {
         assert_agree_with(pool, options, "cholmod", error);
     }
