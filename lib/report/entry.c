@@ -1,12 +1,10 @@
 #include "report/entry.h"
 
 #include "report/escape.h"
-#include "report/groups.h"
+#include "report/traits.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 double entry_number(const Entry *entry, const char *field) {
     const json_t *const value = json_object_get(entry->record, field);
@@ -64,102 +62,11 @@ bool is_record_of_run(const json_t *record) {
            json_is_string(json_object_get(record, "pc"));
 }
 
-static bool is_among(const char *name, const char *const *names) {
-    while (*names != NULL && strcmp(*names, name) != 0) {
-        names++;
-    }
-    return *names != NULL;
-}
-
-/* 0 for an option that changes nothing about the run. */
-static Role option_role(const char *name) {
-    static const char *const method[] = {"pc", "krylov", "restart", "threads", "bare", NULL};
-    static const char *const size[] = {"refine", "box", NULL};
-    static const char *const none[] = {"repeat",         "history",    "level-sizes",
-                                       "max-iterations", "time-limit", "memory-limit",
-                                       "command",        NULL};
-    if (is_among(name, method)) {
-        return ROLE_METHOD;
-    }
-    if (is_among(name, size)) {
-        return ROLE_SIZE;
-    }
-    return is_among(name, none) ? 0 : ROLE_PROBLEM;
-}
-
-static bool mentions(const char *value, const char *parameter) {
-    const size_t length = strlen(parameter);
-    for (const char *at = strchr(value, '$'); at != NULL; at = strchr(at + 1, '$')) {
-        const char *const name = at + 1 + (at[1] == '{');
-        if (strncasecmp(name, parameter, length) == 0 && !isalnum((unsigned char)name[length]) &&
-            name[length] != '_') {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* A parameter takes the role of the options that use it, if they agree. */
-static Role parameter_role(const Entry *entry, const char *name) {
-    int roles = 0;
-    for (int i = 0; i < entry->trait_count; i++) {
-        roles |= mentions(entry->traits[i].value, name) ? entry->traits[i].role : 0;
-    }
-    return roles == ROLE_METHOD || roles == ROLE_SIZE ? (Role)roles : ROLE_PROBLEM;
-}
-
-static Status add_trait(Pool *pool, Entry *entry, const char *name, const json_t *value, Role role,
-                        Error *error) {
-    const char *text = NULL;
-    TRY(value_text(pool, value, &text, error));
-    if (text != NULL && role != 0) {
-        entry->traits[entry->trait_count++] = (Trait){name, text, role, false};
-    }
-    return CAIRN_OK;
-}
-
-/* A parameter replaces an option of the same name, as in `penalty = $penalty`. */
-static Status add_parameter(Pool *pool, Entry *entry, const char *name, const json_t *value,
-                            Error *error) {
-    const Role role = parameter_role(entry, name);
-    const Trait *const option = entry_trait(entry, name);
-    if (option != NULL && mentions(option->value, name)) {
-        const ptrdiff_t place = option - entry->traits;
-        entry->traits[place] = entry->traits[--entry->trait_count];
-    }
-    return add_trait(pool, entry, name, value, role, error);
-}
-
-/* The record of a plain command has no options, but tells the most important ones. */
-static Status gather_traits(Pool *pool, Entry *entry, Error *error) {
-    static const char *const told[] = {"problem", "space", "refine", "threads"};
-    json_t *const written = json_object_get(entry->record, "written");
-    json_t *const parameters = json_object_get(entry->record, "parameters");
-    ALLOCATE(pool, entry->traits,
-             json_object_size(written) + json_object_size(parameters) + COUNT_OF(told) + 2);
-    for (int i = 0; written == NULL && i < COUNT_OF(told); i++) {
-        TRY(add_trait(pool, entry, told[i], json_object_get(entry->record, told[i]),
-                      option_role(told[i]), error));
-    }
-    const char *name = NULL;
-    json_t *value = NULL;
-    json_object_foreach(written, name, value) {
-        TRY(add_trait(pool, entry, name, value, option_role(name), error));
-    }
-    if (json_is_true(json_object_get(entry->record, "bare"))) {
-        TRY(add_trait(pool, entry, "bare", json_true(), ROLE_METHOD, error));
-    }
-    json_object_foreach(parameters, name, value) {
-        TRY(add_parameter(pool, entry, name, value, error));
-    }
-    return CAIRN_OK;
-}
-
-static Status read_entry(Pool *pool, json_t *record, Entry *entry, Error *error) {
+static void read_entry(json_t *record, Entry *entry) {
     *entry = (Entry){.record = record};
     entry->status = entry_text(entry, "status");
-    entry->solved = is_among(entry->status, (const char *[]){"converged", "limited", NULL});
-    TRY(gather_traits(pool, entry, error));
+    entry->solved =
+        strcmp(entry->status, "converged") == 0 || strcmp(entry->status, "limited") == 0;
     /* The label of `compare` is a name for the method; that of `sweep` is for the whole run. */
     const char *const names[] = {
         entry_text(entry, "run") == NULL ? entry_text(entry, "label") : NULL,
@@ -168,60 +75,11 @@ static Status read_entry(Pool *pool, json_t *record, Entry *entry, Error *error)
     for (int i = 0; entry->method == NULL; i++) {
         entry->method = names[i];
     }
-    const Trait *const pc = entry_trait(entry, "pc");
-    entry->spec = pc != NULL ? pc->value : entry->method;
-    return CAIRN_OK;
-}
-
-/* Plain records do not tell their coefficients. If one comes again with the same method on what
- * seems the same problem, it belongs to another set of runs. */
-static Status number_sets(Pool *pool, Entries entries, Error *error) {
-    SCRATCH_POOL(scratch);
-    Groups alike = {.pool = &scratch};
-    for (int i = 0; i < entries.count; i++) {
-        Entry *const entry = &entries.items[i];
-        if (entry_text(entry, "problem_id") != NULL) {
-            continue;
-        }
-        Text key = {.pool = &scratch};
-        WRITE(&key, "%s %g", entry->method, entry_number(entry, "unknowns"));
-        for (int k = 0; k < entry->trait_count; k++) {
-            WRITE(&key, " %s", entry->traits[k].value);
-        }
-        int group = 0;
-        TRY(groups_add(&alike, key.chars, i, &group, error));
-        Text number = {.pool = pool};
-        WRITE(&number, "%d", alike.items[group].count);
-        entry->traits[entry->trait_count++] = (Trait){"set", number.chars, ROLE_PROBLEM, false};
-    }
-    return CAIRN_OK;
-}
-
-static Status mark_varying(Entries entries, Error *error) {
-    SCRATCH_POOL(scratch);
-    Groups names = {.pool = &scratch};
-    for (int i = 0; i < entries.count; i++) {
-        for (int k = 0; k < entries.items[i].trait_count; k++) {
-            TRY(groups_add(&names, entries.items[i].traits[k].name, i, NULL, error));
-        }
-    }
-    for (const Group *name = names.items; name != names.items + names.count; name++) {
-        const char *const first = entry_trait(&entries.items[name->members[0]], name->key)->value;
-        bool varies = name->count < entries.count;
-        for (int i = 0; i < name->count && !varies; i++) {
-            const Entry *const entry = &entries.items[name->members[i]];
-            varies = strcmp(entry_trait(entry, name->key)->value, first) != 0;
-        }
-        for (int i = 0; i < name->count; i++) {
-            Entry *const entry = &entries.items[name->members[i]];
-            entry->traits[entry_trait(entry, name->key) - entry->traits].varies = varies;
-        }
-    }
-    return CAIRN_OK;
 }
 
 static bool names_the_problem(const Trait *trait) {
-    return is_among(trait->name, (const char *[]){"problem", "mesh", "matrix", NULL});
+    return strcmp(trait->name, "problem") == 0 || strcmp(trait->name, "mesh") == 0 ||
+           strcmp(trait->name, "matrix") == 0;
 }
 
 Status entry_describe(const Entry *entry, int roles, const char *except, Text *text, Error *error) {
@@ -234,19 +92,25 @@ Status entry_describe(const Entry *entry, int roles, const char *except, Text *t
             (except != NULL && strcmp(trait->name, except) == 0)) {
             continue;
         }
+        const char *value = trait->value;
+        while (is_name && strncmp(value, "../", 3) == 0) {
+            value += 3;
+        }
         WRITE(text, "%s%s%s%s", text->length > 0 ? ", " : "", is_name ? "" : trait->name,
-              is_name ? "" : "=", trait->value);
+              is_name ? "" : "=", value);
     }
     return CAIRN_OK;
 }
 
 static Status name_method(Pool *pool, Entry *entry, Error *error) {
+    const Trait *const pc = entry_trait(entry, "pc");
+    entry->spec = pc != NULL ? pc->value : entry->method;
     Text method = {.pool = pool};
     WRITE(&method, "%s", entry->method);
     for (int i = 0; i < entry->trait_count; i++) {
         const Trait *const trait = &entry->traits[i];
         if (trait->role == ROLE_METHOD && trait->varies && strcmp(trait->name, "pc") != 0 &&
-            !mentions(entry->spec, trait->name)) {
+            !mentions_parameter(entry->spec, trait->name)) {
             WRITE(&method, ", %s=%s", trait->name, trait->value);
         }
     }
@@ -281,10 +145,9 @@ Status entries_create(Pool *pool, const json_t *records, Entries *entries, Error
     REQUIRE(entries->count > 0, CAIRN_ERROR_INPUT, "there are no records to report on");
     ALLOCATE(pool, entries->items, entries->count);
     for (int i = 0; i < entries->count; i++) {
-        TRY(read_entry(pool, json_array_get(records, i), &entries->items[i], error));
+        read_entry(json_array_get(records, i), &entries->items[i]);
     }
-    TRY(number_sets(pool, *entries, error));
-    TRY(mark_varying(*entries, error));
+    TRY(traits_find(pool, *entries, error));
     for (int i = 0; i < entries->count; i++) {
         TRY(name_method(pool, &entries->items[i], error));
         TRY(name_problem(pool, &entries->items[i], error));

@@ -1,10 +1,9 @@
 #include "report/script.h"
 
 #include "report/escape.h"
+#include "report/script_axis.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* In SVG pixels. A PDF has the same proportions, and is as wide as one column of a paper. */
@@ -76,11 +75,6 @@ static int height_of(const Chart *chart) {
                            : PLOT_HEIGHT + KEY_ROW_HEIGHT * key_rows(chart);
 }
 
-typedef struct {
-    double low;
-    double high;
-} Range;
-
 static Range widen(Range range, double value) {
     return (Range){fmin(range.low, value), fmax(range.high, value)};
 }
@@ -93,64 +87,6 @@ static void find_ranges(const Chart *chart, Range *x, Range *y) {
             *y = widen(*y, point->y);
         }
     }
-}
-
-/* 1, 2 or 5 times a power of ten. */
-static double round_step(double least) {
-    const double power = pow(10, floor(log10(least)));
-    return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
-}
-
-static Status write_logarithmic_tics(Text *script, Range range, Error *error) {
-    static const char *const raised[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
-    const int first = (int)floor(log10(range.low));
-    const int last = (int)ceil(log10(range.high));
-    const int stride = 1 + (last - first) / 9;
-    const bool is_short = range.high < 150 * range.low;
-    const char *separator = "(";
-    for (int exponent = first - (first % stride + stride) % stride; exponent <= last;
-         exponent += stride) {
-        for (int factor = 1; factor <= (is_short ? 5 : 1); factor += factor == 1 ? 1 : 3) {
-            WRITE(script, "%s\"", separator);
-            separator = ", ";
-            if (first >= -3 && last <= 4) {
-                WRITE(script, "%g", factor * pow(10, exponent));
-            } else {
-                WRITE(script, factor > 1 ? "%d×10%s" : "%.0d10%s", factor > 1 ? factor : 0,
-                      exponent < 0 ? "⁻" : "");
-                char digits[16];
-                snprintf(digits, sizeof digits, "%d", abs(exponent));
-                for (const char *digit = digits; *digit != '\0'; digit++) {
-                    WRITE(script, "%s", raised[*digit - '0']);
-                }
-            }
-            WRITE(script, "\" %de%d", factor, exponent);
-        }
-    }
-    return text_append(script, error, ")\n");
-}
-
-/* Leaves room at both ends, so that no mark is cut. */
-static Status write_axis(Text *script, char letter, Axis axis, Range range, Error *error) {
-    WRITE(script, "set %clabel ", letter);
-    TRY(write_name(script, axis.label, LONGEST_LINE_NAME, error));
-    WRITE(script, " offset %s\n", letter == 'x' ? "0,0.4" : "1,0");
-    if (axis.logarithmic) {
-        range = (Range){fmax(range.low, 1e-280), fmin(fmax(range.high, 1e-280), 1e280)};
-        const double room = fmax(pow(range.high / 2, 0.05) / pow(range.low / 2, 0.05),
-                                 sqrt(3 * range.low / range.high));
-        range = (Range){range.low / room, range.high * room};
-        WRITE(script, "set logscale %c\nset %crange [%.6e:%.6e]\nset %ctics ", letter, letter,
-              range.low, range.high, letter);
-        return write_logarithmic_tics(script, range, error);
-    }
-    const double span = range.high > range.low ? range.high - range.low : 1;
-    const bool is_whole = range.low == round(range.low) && range.high == round(range.high);
-    const double step = round_step(span / 6);
-    return text_append(script, error, "set %crange [%.15e:%.15e]\nset %ctics %g\n", letter,
-                       range.low - (range.low != 0 || letter == 'x' ? 0.04 * span : 0),
-                       range.high + 0.06 * span, letter,
-                       is_whole && span > 1.5 ? fmax(step, 1) : step);
 }
 
 static Status write_line_data(const Chart *chart, Text *script, Error *error) {
@@ -204,8 +140,8 @@ static Status write_lines(const Chart *chart, Text *script, Error *error) {
     x.high = chart->kind == CHART_HISTORIES ? last_iteration_shown(chart, x.high) : x.high;
     y.low = chart->y.logarithmic ? y.low : 0;
     TRY(write_line_data(chart, script, error));
-    TRY(write_axis(script, 'x', chart->x, x, error));
-    TRY(write_axis(script, 'y', chart->y, y, error));
+    TRY(script_write_axis(script, 'x', chart->x, x, error));
+    TRY(script_write_axis(script, 'y', chart->y, y, error));
     TRY(write_crosses(chart, script, error));
     WRITE(script, "set border 3 back lc \"#555555\"\nset grid ytics lt 1 lc \"#E3E3E3\"\n");
     WRITE(script, "set lmargin 9\nset rmargin 2.5\nset bmargin at screen %g\n",
@@ -291,7 +227,7 @@ static Status write_spectra(const Chart *chart, Text *script, Error *error) {
     Range greatest;
     find_ranges(chart, &least, &greatest);
     TRY(write_rows(chart, script, error));
-    TRY(write_axis(script, 'x', chart->x, widen(least, greatest.high), error));
+    TRY(script_write_axis(script, 'x', chart->x, widen(least, greatest.high), error));
     return text_append(script, error,
                        "unset key\nset style line 1 lw 3 pt 7 ps size lc \"%s\"\n"
                        "plot $rows using 2:1:($3-$2):(0) with vectors nohead ls 1, \\\n"
