@@ -62,7 +62,9 @@ Status chart_add_line(Gallery *gallery, Chart *chart, const Entry *entry, Series
     if (chart->series == NULL) {
         ALLOCATE(gallery->pool, chart->series, MOST_LINES);
     }
-    TRY(groups_add(&gallery->specs, entry->spec, 0, &line.style, error));
+    if (entry != NULL) {
+        TRY(groups_add(&gallery->specs, entry->spec, 0, &line.style, error));
+    }
     line.style %= MOST_LINES;
     while (has_style(chart, line.style)) {
         line.style = (line.style + 1) % MOST_LINES;

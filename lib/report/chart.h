@@ -74,7 +74,8 @@ Status gallery_add_topic(Gallery *gallery, const char *heading, const char *name
 /* Which of the available charts is the topic's chart `index`: they are spread evenly. */
 int topic_choice(const Topic *topic, int index);
 
-/* Adds a line in the style that the entry's method has throughout the report, if that is free. */
+/* Adds a line in the style that the entry's method has throughout the report, or else in the next
+ * free one. The entry may be NULL. */
 Status chart_add_line(Gallery *gallery, Chart *chart, const Entry *entry, Series line,
                       Error *error);
 

@@ -14,7 +14,7 @@ typedef struct {
     Chart blank;
     int most_series;
     bool (*has_figures)(const Entry *entry);
-    bool shows_failures; /* of the runs that have no figures */
+
     Status (*add)(Gallery *gallery, const Entry *entry, Chart *chart, Error *error);
 } RaceTopic;
 
@@ -84,14 +84,12 @@ static const RaceTopic race_topics[] = {
      {.kind = CHART_BARS, .x = {"seconds", false}},
      MOST_BARS,
      has_times,
-     true,
      add_bar},
     {"Residual histories",
      "residuals",
      {.kind = CHART_HISTORIES, .x = {"iteration", false}, .y = {"relative residual", true}},
      MOST_LINES,
      has_history,
-     false,
      add_history},
     {"Spectra",
      "spectra",
@@ -100,7 +98,6 @@ static const RaceTopic race_topics[] = {
       .note = "At the right: the condition number, and in brackets the effective one."},
      MOST_BARS,
      has_spectrum,
-     true,
      add_spectrum},
 };
 
@@ -111,7 +108,9 @@ static Status fill_chart(Gallery *gallery, const RaceTopic *kind, const Race *ra
     int left_out = 0;
     for (int i = 0; i < race->count; i++) {
         const Entry *const entry = race->ranked[i];
-        if (!kind->has_figures(entry) && (entry->solved || !kind->shows_failures)) {
+        const bool is_failed_row =
+            !entry->solved && chart->kind == (entry->is_spectrum ? CHART_SPECTRA : CHART_BARS);
+        if (!kind->has_figures(entry) && !is_failed_row) {
             continue;
         }
         if (chart->count < kind->most_series) {
@@ -169,7 +168,8 @@ static Status add_topic(Gallery *gallery, const RaceTopic *kind, Races races, Er
     ALLOCATE(&scratch, chosen, races.count);
     int available = 0;
     for (int i = 0; i < races.count; i++) {
-        if (supports(&races.items[i], kind)) {
+        const bool is_lone_bar = kind->blank.kind == CHART_BARS && races.items[i].starters == 1;
+        if (supports(&races.items[i], kind) && (!is_lone_bar || races.count == 1)) {
             chosen[available++] = &races.items[i];
         }
     }

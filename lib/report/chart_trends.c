@@ -1,128 +1,13 @@
-/* The charts of one field against another. A curve joins runs that differ in nothing else. */
+/* The charts of one field against another. */
 #include "report/chart.h"
 
+#include "report/curves.h"
 #include "report/escape.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
-/* So few curves share one chart, even if they are for different problems. */
-enum { MOST_MIXED_LINES = 6, MOST_NAMED_FAILURES = 6 };
-
-typedef struct {
-    const char *heading;
-    const char *name;
-    const char *x; /* a trait, or if `over_sizes` a field */
-    const char *y;
-    const char *x_label;
-    const char *y_label;
-    bool over_sizes;  /* all traits of size vary along a curve */
-    bool per_unknown; /* y is shown in microseconds for each unknown */
-    bool is_error;    /* y is the same for every method */
-} Trend;
-
-typedef struct {
-    const Entry *entry;  /* the first */
-    const char *problem; /* the traits that stay fixed */
-    Series line;
-    double unknowns; /* the most */
-    bool has_value;  /* or else every run failed */
-} Curve;
-
-static double x_of(const Trend *trend, const Entry *entry) {
-    if (trend->over_sizes) {
-        return entry_number(entry, trend->x) > 0 ? entry_number(entry, trend->x) : NAN;
-    }
-    const Trait *const trait = entry_trait(entry, trend->x);
-    double x = 0;
-    return trait != NULL && text_to_real(trait->value, &x) ? x : NAN;
-}
-
-/* The iterations and times of `spectrum` are not those of a solve. */
-static double y_of(const Trend *trend, const Entry *entry) {
-    const bool is_spectrum = !isnan(entry_number(entry, "lambda_max"));
-    const double y = entry_number(entry, trend->y);
-    if (!entry->solved || y <= 0 || is_spectrum != (strstr(trend->y, "condition") != NULL)) {
-        return NAN;
-    }
-    return trend->per_unknown ? 1e6 * y / entry_number(entry, "unknowns") : y;
-}
-
-static Status describe_problem(const Trend *trend, const Entry *entry, Text *text, Error *error) {
-    return entry_describe(entry, trend->over_sizes ? ROLE_PROBLEM : ROLE_PROBLEM | ROLE_SIZE,
-                          trend->x, text, error);
-}
-
-static Status describe_method(const Trend *trend, const Entry *entry, Text *text, Error *error) {
-    const Trait *const x = entry_trait(entry, trend->x);
-    if (trend->is_error || x == NULL || x->role != ROLE_METHOD) {
-        return text_append(text, error, "%s", trend->is_error ? "" : entry->method);
-    }
-    WRITE(text, "%s", entry->spec);
-    return entry_describe(entry, ROLE_METHOD, trend->x, text, error);
-}
-
-/* At one x, a run with a value goes before one without. */
-static int compare_points(const void *left, const void *right) {
-    const Point *const a = left;
-    const Point *const b = right;
-    return a->x != b->x ? (a->x > b->x) - (a->x < b->x)
-                        : (a->failure != NULL) - (b->failure != NULL);
-}
-
-/* The line stays empty unless it has two points. */
-static Status trace(Pool *pool, const Trend *trend, Entries entries, const Group *group,
-                    Curve *curve, Error *error) {
-    *curve = (Curve){.entry = &entries.items[group->members[0]]};
-    Point *points = NULL;
-    ALLOCATE(pool, points, group->count);
-    for (int i = 0; i < group->count; i++) {
-        const Entry *const entry = &entries.items[group->members[i]];
-        points[i] =
-            (Point){x_of(trend, entry), y_of(trend, entry), entry->solved ? NULL : entry->status};
-        curve->has_value |= entry->solved;
-        curve->unknowns = fmax(curve->unknowns, entry_number(entry, "unknowns"));
-    }
-    qsort(points, group->count, sizeof *points, compare_points);
-    int count = 1;
-    for (int i = 1; i < group->count; i++) {
-        if (points[i].x != points[count - 1].x) {
-            points[count++] = points[i];
-        }
-    }
-    Text problem = {.pool = pool};
-    Text method = {.pool = pool};
-    TRY(describe_problem(trend, curve->entry, &problem, error));
-    TRY(describe_method(trend, curve->entry, &method, error));
-    curve->problem = problem.chars;
-    curve->line = (Series){.name = method.chars, .points = points, .count = count > 1 ? count : 0};
-    return CAIRN_OK;
-}
-
-static Status gather_curves(Pool *pool, const Trend *trend, Entries entries, Curve **curves,
-                            int *count, Error *error) {
-    SCRATCH_POOL(scratch);
-    Groups groups = {.pool = &scratch};
-    for (int i = 0; i < entries.count; i++) {
-        const Entry *const entry = &entries.items[i];
-        const bool has_failed = !entry->solved && strcmp(entry->status, "skipped") != 0;
-        if (isfinite(x_of(trend, entry)) && (has_failed || isfinite(y_of(trend, entry)))) {
-            Text key = {.pool = &scratch};
-            TRY(describe_method(trend, entry, &key, error));
-            WRITE(&key, "\n");
-            TRY(describe_problem(trend, entry, &key, error));
-            TRY(groups_add(&groups, key.chars, i, NULL, error));
-        }
-    }
-    ALLOCATE(pool, *curves, groups.count);
-    *count = 0;
-    for (int i = 0; i < groups.count; i++) {
-        TRY(trace(pool, trend, entries, &groups.items[i], &(*curves)[*count], error));
-        *count += (*curves)[*count].line.count > 0;
-    }
-    return CAIRN_OK;
-}
+enum { MOST_NAMED_FAILURES = 4 };
 
 static void choose_scales(const Trend *trend, Chart *chart) {
     Point low = {INFINITY, INFINITY, NULL};
@@ -161,16 +46,31 @@ static Status write_note(Chart *chart, int left_out, Text *note, Error *error) {
     return CAIRN_OK;
 }
 
+/* Describes the traits of a curve's problem that all in its panel share, or the others. */
+static Status describe_part(const Trend *trend, const Curve *curves, const Group *panel,
+                            const Entry *entry, bool shared, Text *text, Error *error) {
+    SCRATCH_POOL(scratch);
+    Entry part = {0};
+    ALLOCATE(&scratch, part.traits, entry->trait_count);
+    for (const Trait *trait = entry->traits; trait < entry->traits + entry->trait_count; trait++) {
+        bool is_shared = true;
+        for (int i = 0; i < panel->count; i++) {
+            const Trait *const other = entry_trait(curves[panel->members[i]].entry, trait->name);
+            is_shared &= other != NULL && strcmp(other->value, trait->value) == 0;
+        }
+        if (is_shared == shared) {
+            part.traits[part.trait_count++] = *trait;
+        }
+    }
+    return trend_describe_problem(trend, &part, text, error);
+}
+
 /* The slope between the two finest meshes is the observed order. */
-static Status name_line(const Trend *trend, const Curve *curve, bool is_mixed, Text *name,
-                        Error *error) {
-    const char *const method = curve->line.name;
-    const char *const problem = is_mixed || *method == '\0' ? curve->problem : "";
-    WRITE(name, "%s%s%s", method, *method != '\0' && *problem != '\0' ? ", " : "", problem);
+static Status write_order(const Trend *trend, const Curve *curve, Text *name, Error *error) {
     const Point *const finest = curve->line.points;
     const double order = log(finest[1].y / finest[0].y) / log(finest[1].x / finest[0].x);
     if (strcmp(trend->x, "h") == 0 && isfinite(order)) {
-        WRITE(name, " (order %.2f)", order);
+        WRITE(name, name->length > 0 ? " (order %.2f)" : "order %.2f", order);
     }
     return CAIRN_OK;
 }
@@ -178,18 +78,23 @@ static Status name_line(const Trend *trend, const Curve *curve, bool is_mixed, T
 static Status fill_chart(Gallery *gallery, const Trend *trend, const Curve *curves,
                          const Group *panel, Chart *chart, Error *error) {
     bool is_mixed = false;
-    const char *const problem = curves[panel->members[0]].problem;
+    const Curve *const first = &curves[panel->members[0]];
     for (int i = 0; i < panel->count; i++) {
-        is_mixed |= strcmp(curves[panel->members[i]].problem, problem) != 0;
+        is_mixed |= strcmp(curves[panel->members[i]].problem, first->problem) != 0;
     }
-    *chart = (Chart){.kind = CHART_LINES, .title = is_mixed ? "" : problem};
+    Text title = {.pool = gallery->pool};
+    WRITE(&title, "%s", is_mixed ? first->line.name : "");
+    TRY(describe_part(trend, curves, panel, first->entry, true, &title, error));
+    *chart = (Chart){.kind = CHART_LINES, .title = title.chars};
     for (int i = 0; i < MIN(panel->count, MOST_LINES); i++) {
         const Curve *const curve = &curves[panel->members[i]];
         Text name = {.pool = gallery->pool};
-        TRY(name_line(trend, curve, is_mixed, &name, error));
+        WRITE(&name, "%s", is_mixed ? "" : curve->line.name);
+        TRY(describe_part(trend, curves, panel, curve->entry, false, &name, error));
+        TRY(write_order(trend, curve, &name, error));
         Series line = curve->line;
         line.name = name.chars;
-        TRY(chart_add_line(gallery, chart, curve->entry, line, error));
+        TRY(chart_add_line(gallery, chart, is_mixed ? NULL : curve->entry, line, error));
     }
     choose_scales(trend, chart);
     Text note = {.pool = gallery->pool};
@@ -233,9 +138,13 @@ static Status add_trend(Gallery *gallery, const Trend *trend, Entries entries, E
     SCRATCH_POOL(scratch);
     Curve *curves = NULL;
     int count = 0;
-    TRY(gather_curves(gallery->pool, trend, entries, &curves, &count, error));
+    TRY(curves_gather(gallery->pool, trend, entries, &curves, &count, error));
     Groups panels = {.pool = &scratch};
-    const bool is_mixed = count <= (trend->is_error ? MOST_LINES : MOST_MIXED_LINES);
+    /* With a single method, it is the problems that are compared. */
+    bool is_mixed = count <= MOST_LINES;
+    for (int i = 1; i < count; i++) {
+        is_mixed &= strcmp(curves[i].line.name, curves[0].line.name) == 0;
+    }
     for (int i = 0; i < count; i++) {
         TRY(groups_add(&panels, is_mixed ? "" : curves[i].problem, i, NULL, error));
     }

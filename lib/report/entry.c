@@ -57,6 +57,11 @@ int entries_unsolved(Entries entries) {
     return count;
 }
 
+bool is_field_of_spectra(const char *field) {
+    return strstr(field, "condition") != NULL || strstr(field, "lambda") != NULL ||
+           strstr(field, "eigenvalues") != NULL;
+}
+
 bool is_record_of_run(const json_t *record) {
     return json_is_string(json_object_get(record, "status")) &&
            json_is_string(json_object_get(record, "pc"));
@@ -67,6 +72,10 @@ static void read_entry(json_t *record, Entry *entry) {
     entry->status = entry_text(entry, "status");
     entry->solved =
         strcmp(entry->status, "converged") == 0 || strcmp(entry->status, "limited") == 0;
+    const char *const command = entry_text(entry, "command");
+    entry->is_spectrum = !isnan(entry_number(entry, "lambda_max")) ||
+                         entry_text(entry, "estimate") != NULL ||
+                         (command != NULL && strcmp(command, "spectrum") == 0);
     /* The label of `compare` is a name for the method; that of `sweep` is for the whole run. */
     const char *const names[] = {
         entry_text(entry, "run") == NULL ? entry_text(entry, "label") : NULL,

@@ -27,6 +27,7 @@ typedef struct {
     int trait_count;
     const char *status;
     bool solved;
+    bool is_spectrum;    /* its iterations and times are those of finding eigenvalues */
     const char *spec;    /* of the preconditioner, with the names of its parameters */
     const char *method;  /* the spec with their values, and the other traits of the method */
     const char *problem; /* what sets the problem apart from the others */
@@ -39,6 +40,7 @@ typedef struct {
 } Entries;
 
 bool is_record_of_run(const json_t *record);
+bool is_field_of_spectra(const char *field);
 
 /* The entries borrow from the array, in which each must be the record of a run. */
 Status entries_create(Pool *pool, const json_t *records, Entries *entries, Error *error);

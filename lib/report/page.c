@@ -67,13 +67,12 @@ static Status write_verdict(Races races, Text *html, Error *error) {
         return CAIRN_OK;
     }
     WRITE(html, "<p class=\"verdict\">");
-    if (races.count == 1) {
-        TRY(write_single_verdict(&races.items[0], html, error));
+    if (contested == 1) {
+        TRY(write_single_verdict(&races.items[wins.items[0].members[0]], html, error));
         return text_append(html, error, "</p>\n");
     }
     TRY(html_wrap(html, "<span class=\"winner\">", wins.items[best].key, "</span>", error));
-    WRITE(html, " is the fastest in %d of %d race%s", wins.items[best].count, contested,
-          contested == 1 ? "" : "s");
+    WRITE(html, " is the fastest in %d of %d races", wins.items[best].count, contested);
     for (int i = 0; i < wins.count && wins.count <= MOST_LISTED; i++) {
         if (i != best) {
             TRY(html_wrap(html, "; ", wins.items[i].key, "", error));
@@ -83,9 +82,9 @@ static Status write_verdict(Races races, Text *html, Error *error) {
     return text_append(html, error, ".</p>\n");
 }
 
-static bool has_finishers(Races races) {
+static bool has_contests(Races races) {
     for (int i = 0; i < races.count; i++) {
-        if (races.items[i].finishers > 0) {
+        if (races.items[i].starters > 1) {
             return true;
         }
     }
@@ -110,7 +109,7 @@ static Status write_header(const Page *page, const char *title, Text *html, Erro
           page->entries.count == 1 ? "" : "s", page->races.count,
           page->races.count == 1 ? "" : "s");
     WRITE(html, unsolved > 0 ? "; %d not solved.</p>\n<nav>" : ".</p>\n<nav>", unsolved);
-    WRITE(html, "%s%s", has_finishers(page->races) ? "<a href=\"#winners\">Winners</a>" : "",
+    WRITE(html, "%s%s", has_contests(page->races) ? "<a href=\"#winners\">Winners</a>" : "",
           page->pivot != NULL ? "<a href=\"#pivot\">Pivot table</a>" : "");
     for (int i = 0; i < page->gallery->count; i++) {
         const Topic *const topic = &page->gallery->topics[i];
@@ -160,7 +159,10 @@ static Status write_figure(const Topic *topic, int index, Text *html, Error *err
 
 /* Topics with a single figure stand side by side. */
 static Status write_topic(const Topic *topic, Text *html, Error *error) {
-    WRITE(html, "<section id=\"%s\"%s>", topic->name, topic->count > 1 ? " class=\"wide\"" : "");
+    WRITE(html, "<section id=\"%s\"%s>", topic->name,
+          topic->count > 2    ? " class=\"wide\""
+          : topic->count == 2 ? " class=\"wide pair\""
+                              : "");
     TRY(html_wrap(html, "<h2>", topic->heading, "</h2>\n<div class=\"figures\">\n", error));
     for (int i = 0; i < topic->count; i++) {
         if (topic->charts[i].svg != NULL) {
@@ -177,7 +179,7 @@ static Status write_topic(const Topic *topic, Text *html, Error *error) {
 }
 
 static Status write_sections(const Page *page, Text *html, Error *error) {
-    if (has_finishers(page->races)) {
+    if (has_contests(page->races)) {
         WRITE(html, "<section id=\"winners\"><h2>Winners</h2>\n<p class=\"note\">By setup + solve "
                     "time. The lead is the runner-up's time over the winner's. Click a heading to "
                     "sort.</p>\n");

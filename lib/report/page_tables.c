@@ -87,17 +87,11 @@ static Status write_status(Text *html, const Entry *entry, Error *error) {
 static Status write_winner(const Race *race, Text *html, Error *error) {
     const Entry *const first = race->ranked[0];
     const Entry *const second = race_runner_up(race);
-    int solved = 0;
-    for (int i = 0; i < race->count; i++) {
-        solved += race->ranked[i]->solved;
-    }
-    if (race->finishers == 0 && solved > 0) {
-        return CAIRN_OK;
-    }
+
     WRITE(html, "<tr>");
     TRY(write_text(html, "", first->problem, error));
-    TRY(solved > 0 ? write_text(html, "winner", first->method, error)
-                   : write_text(html, "failed", "none solved it", error));
+    TRY(race->finishers > 0 ? write_text(html, "winner", first->method, error)
+                            : write_text(html, "failed", "none finished", error));
     const double lead = second != NULL ? finishing_time(second) / finishing_time(first) : NAN;
     if (race_is_close(race)) {
         WRITE(html, "<td class=\"number skipped\" data-value=\"%.9g\">close, %.2f×</td>", lead,
@@ -108,8 +102,8 @@ static Status write_winner(const Race *race, Text *html, Error *error) {
     TRY(write_text(html, "", second != NULL ? second->method : NULL, error));
     TRY(write_number(html, finishing_time(first), SHOW_ROUNDED, error));
     TRY(write_number(html, race->unknowns, SHOW_COUNT, error));
-    return text_append(html, error, "<td class=\"number\">%d of %d</td></tr>\n", solved,
-                       race->count);
+    return text_append(html, error, "<td class=\"number\">%d of %d</td></tr>\n", race->finishers,
+                       race->starters);
 }
 
 Status page_write_winners(Races races, Text *html, Error *error) {
@@ -119,7 +113,9 @@ Status page_write_winners(Races races, Text *html, Error *error) {
     TRY(write_headings(html, headings, error));
     WRITE(html, "%s", open_body);
     for (int i = 0; i < races.count; i++) {
-        TRY(write_winner(&races.items[i], html, error));
+        if (races.items[i].starters > 1) {
+            TRY(write_winner(&races.items[i], html, error));
+        }
     }
     return text_append(html, error, "%s", close_table);
 }

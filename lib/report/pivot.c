@@ -211,6 +211,18 @@ static Status fill_cell(Pool *pool, Entries entries, const Group *group,
     return CAIRN_OK;
 }
 
+/* Spectra have iterations and times too, but of another kind. So in a cell that has both, spectra
+ * count for their own fields and solves for the rest. */
+static void keep_one_kind(Entries entries, const char *field, Group *cell) {
+    int kept = 0;
+    for (int i = 0; i < cell->count; i++) {
+        if (entries.items[cell->members[i]].is_spectrum == is_field_of_spectra(field)) {
+            cell->members[kept++] = cell->members[i];
+        }
+    }
+    cell->count = kept > 0 ? kept : cell->count;
+}
+
 /* A number alone would not say what it is. */
 static Status write_heading(const Lines *columns, int column, Text *heading, Error *error) {
     for (int k = 0; k < columns->fields.count; k++) {
@@ -262,6 +274,7 @@ Status pivot_create(Pool *pool, Entries entries, const PivotRequest *request, Pi
         TRY(groups_add(&cells, key.chars, i, NULL, error));
     }
     for (int i = 0; i < cells.count; i++) {
+        keep_one_kind(entries, request->value, &cells.items[i]);
         const int entry = cells.items[i].members[0];
         Cell *const row = &pivot->cells[(rows.line_of[entry] + 1) * pivot->columns];
         TRY(fill_cell(pool, entries, &cells.items[i], request,

@@ -12,7 +12,7 @@ Status write_rounded(Text *out, double number, int digits, Error *error) {
     if (size < 1e15 && (number == round(number) || size >= pow(10, digits - 1) - 0.5)) {
         return text_append(out, error, "%.0f", number);
     }
-    return text_append(out, error, size < 1e-3 ? "%.*e" : "%#.*g", digits - (size < 1e-3), number);
+    return text_append(out, error, digits > 1 ? "%#.*g" : "%.*g", digits, number);
 }
 
 /* In characters, not bytes. */

@@ -6,11 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The time of `spectrum` is that of finding eigenvalues. */
 double finishing_time(const Entry *entry) {
     const double seconds = entry_number(entry, "total_s");
-    const bool is_spectrum = !isnan(entry_number(entry, "lambda_max"));
-    return entry->solved && !is_spectrum && seconds > 0 ? seconds : INFINITY;
+
+    return entry->solved && !entry->is_spectrum && seconds > 0 ? seconds : INFINITY;
 }
 
 static int compare_times(const void *left, const void *right) {
@@ -28,6 +27,7 @@ static Status rank(Pool *pool, Entries entries, const Group *group, Race *race, 
     for (int i = 0; i < group->count; i++) {
         const Entry *const entry = &entries.items[group->members[i]];
         race->ranked[i] = entry;
+        race->starters += !entry->is_spectrum;
         race->finishers += isfinite(finishing_time(entry)) != 0;
         race->unknowns = fmax(race->unknowns, entry_number(entry, "unknowns"));
     }

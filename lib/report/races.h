@@ -7,6 +7,7 @@
 typedef struct {
     const Entry **ranked; /* the fastest first, then those without a time to rank */
     int count;
+    int starters; /* those that are no spectra */
     int finishers;
     double unknowns; /* NaN if no run got far enough to tell */
 } Race;

@@ -9,14 +9,15 @@
 /* In SVG pixels. A PDF has the same proportions, and is as wide as one column of a paper. */
 enum {
     WIDTH = 460,
-    PLOT_HEIGHT = 290,
+    PLOT_HEIGHT = 310,
     ROW_HEIGHT = 24,
     KEY_ROW_HEIGHT = 20,
+    CHARACTER_WIDTH = 8,
     PIXELS_PER_INCH = 130
 };
 
 /* In characters. */
-enum { LONGEST_ROW_NAME = 26, LONGEST_LINE_NAME = 50, KEY_WIDTH = 60, KEY_SAMPLE = 7 };
+enum { LONGEST_ROW_NAME = 28, LONGEST_LINE_NAME = 50, KEY_WIDTH = 60, KEY_SAMPLE = 7 };
 
 /* Okabe and Ito's palette for colour-blind readers, without its faint yellow. */
 static const char *const colours[] = {"#0072B2", "#D55E00", "#009E73", "#E69F00",
@@ -83,7 +84,7 @@ static void find_ranges(const Chart *chart, Range *x, Range *y) {
     *x = *y = (Range){INFINITY, -INFINITY};
     for (const Series *line = chart->series; line < chart->series + chart->count; line++) {
         for (const Point *point = line->points; point < line->points + line->count; point++) {
-            *x = widen(*x, chart->kind == CHART_BARS ? point->x + point->y : point->x);
+            *x = widen(*x, point->x);
             *y = widen(*y, point->y);
         }
     }
@@ -145,7 +146,7 @@ static Status write_lines(const Chart *chart, Text *script, Error *error) {
     TRY(write_crosses(chart, script, error));
     WRITE(script, "set border 3 back lc \"#555555\"\nset grid ytics lt 1 lc \"#E3E3E3\"\n");
     WRITE(script, "set lmargin 9\nset rmargin 2.5\nset bmargin at screen %g\n",
-          (54.0 + KEY_ROW_HEIGHT * key_rows(chart)) / height_of(chart));
+          (62.0 + KEY_ROW_HEIGHT * key_rows(chart)) / height_of(chart));
     WRITE(script,
           "set key at screen 0.5, screen 0.01 center bottom vertical maxrows %d Left reverse "
           "samplen 2\n",
@@ -182,32 +183,39 @@ static Status write_rows(const Chart *chart, Text *script, Error *error) {
         WRITE(script, " at graph -0.02, first %d right\nset label ", i);
         TRY(write_name(script, failure != NULL ? failure : row->remark, LONGEST_ROW_NAME, error));
         if (failure != NULL) {
-            WRITE(script, " at graph 0.02, first %d textcolor \"%s\"\n", i, failure_colour);
+            WRITE(script, " at graph 0.02, first %d textcolor \"%s\"\n", i,
+                  strcmp(failure, "skipped") == 0 ? "#666666" : failure_colour);
         } else {
             WRITE(script, " at screen 0.99, first %d right\n", i);
             longest_remark = MAX(longest_remark, strlen(row->remark));
         }
     }
     WRITE(script, "set lmargin at screen %g\nset rmargin at screen %g\n",
-          (14 + 6.8 * longest_name(chart, LONGEST_ROW_NAME)) / WIDTH,
-          1 - (16 + 6.8 * (double)longest_remark) / WIDTH);
+          (12.0 + CHARACTER_WIDTH * longest_name(chart, LONGEST_ROW_NAME)) / WIDTH,
+          1 - (14 + CHARACTER_WIDTH * (double)longest_remark) / WIDTH);
     return text_append(script, error,
                        "set tmargin 1.6\nset bmargin 2.8\nset yrange [%d.5:-0.5]\nunset ytics\n"
                        "set border 1 back lc \"#555555\"\nset grid xtics lt 1 lc \"#E3E3E3\"\n",
                        chart->count - 1);
 }
 
+static double bar_length(const Chart *chart, int row) {
+    return chart->series[row].points[0].x + chart->series[row].points[0].y;
+}
+
 /* A bar far longer than the rest runs off the scale; its figure still stands beside it. */
 static Status write_bars(const Chart *chart, Text *script, Error *error) {
-    Range times;
-    Range unused;
-    find_ranges(chart, &times, &unused);
-    const double end = fmax(fmin(times.high, 12 * times.low), 1e-9);
+    int finishers = 0; /* they come first, in order */
+    while (finishers < chart->count && chart->series[finishers].points[0].failure == NULL) {
+        finishers++;
+    }
+    const double end =
+        fmin(bar_length(chart, finishers - 1), 6 * bar_length(chart, finishers / 2)) + 1e-12;
     TRY(write_rows(chart, script, error));
     WRITE(script, "end = %.6e\nset xrange [0:end]\nset xtics %g\nset xlabel \"%s\" offset 0,0.4\n",
           end, round_step(end / 4), chart->x.label);
     for (int i = 0; i < chart->count; i++) {
-        if (chart->series[i].points[0].x + chart->series[i].points[0].y > end) {
+        if (bar_length(chart, i) > end) {
             WRITE(script, "set label \"»\" at graph 0.99, first %d right front tc \"white\"\n", i);
         }
     }
@@ -241,7 +249,7 @@ Status script_write(const Chart *chart, PictureFormat format, Text *script, Erro
     if (format == PICTURE_SVG) {
         WRITE(script,
               "set terminal svg size %d,%d noenhanced font \"Helvetica,13\" background \"white\"\n"
-              "size = 0.75\n",
+              "size = 0.9\n",
               WIDTH, height);
     } else {
         WRITE(script,

@@ -67,5 +67,5 @@ Status script_write_axis(Text *script, char letter, Axis axis, Range range, Erro
     return text_append(script, error, "set %crange [%.15e:%.15e]\nset %ctics %g\n", letter,
                        range.low - (range.low != 0 || letter == 'x' ? 0.04 * span : 0),
                        range.high + 0.06 * span, letter,
-                       is_whole && span > 1.5 ? fmax(step, 1) : step);
+                       is_whole && (span > 1 || range.low != 0) ? fmax(step, 1) : step);
 }

@@ -97,7 +97,7 @@ TEST(only_what_the_records_support_is_drawn) {
     const char *const page = REPORT(sample_lines(pool, lines), "format", "html");
     assert_int_equal(occurrences(page, "<figure "), 2);
     assert_contains(page, "<h2>L2 error against h</h2>");
-    assert_contains(page, "(order 2.00)");
+    assert_contains(page, "order 2.00");
     assert_contains(page, "<h2>Spectra</h2>");
     assert_null(strstr(page, "<h2>Winners"));
 }

@@ -62,6 +62,18 @@ TEST(the_last_record_of_a_run_counts) {
     assert_string_equal(REPORT(path, "format", "csv"), "case,a\nproblem,7\n");
 }
 
+TEST(the_steps_of_a_spectrum_are_not_mixed_with_iterations) {
+    const char *const path = sample_lines(
+        pool,
+        (const char *[]){"'run':'1','problem_id':'1','pc':'a','status':'converged','iterations':7",
+                         "'run':'2','problem_id':'1','pc':'a','status':'converged','iterations':99,"
+                         "'lambda_max':2",
+                         NULL});
+    assert_string_equal(REPORT(path, "format", "csv"), "case,a\nproblem,7\n");
+    assert_string_equal(REPORT(path, "format", "csv", "value", "lambda_max"),
+                        "case,a\nproblem,2\n");
+}
+
 TEST(bad_requests_name_their_cause) {
     const char *const study = sample_study(pool, 1, "bpx");
     const char *const cases[][3] = {
@@ -101,6 +113,7 @@ int main(void) {
         cmocka_unit_test(latex_has_powers_of_ten_and_csv_every_digit),
         cmocka_unit_test(awkward_names_stay_text),
         cmocka_unit_test(the_last_record_of_a_run_counts),
+        cmocka_unit_test(the_steps_of_a_spectrum_are_not_mixed_with_iterations),
         cmocka_unit_test(bad_requests_name_their_cause),
         cmocka_unit_test(files_without_runs_are_refused),
     };
