@@ -140,7 +140,7 @@ static bool supports(const Race *race, const RaceTopic *kind) {
 static int compare_sizes(const void *left, const void *right) {
     const Race *const a = *(const Race *const *)left;
     const Race *const b = *(const Race *const *)right;
-    const double difference = fmax(b->unknowns, 0) - fmax(a->unknowns, 0);
+    const double difference = fmax(b->ranked[0]->unknowns, 0) - fmax(a->ranked[0]->unknowns, 0);
     return difference != 0 ? (difference > 0) - (difference < 0) : (a > b) - (a < b);
 }
 

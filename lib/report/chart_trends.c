@@ -121,6 +121,17 @@ static Status keep_largest(const Trend *trend, const Curve *curves, Groups *pane
     return CAIRN_OK;
 }
 
+/* If not all fit, the panels that compare several methods go first. */
+static void drop_lone_curves(Groups *panels) {
+    int kept = 0;
+    for (int i = 0; i < panels->count; i++) {
+        if (panels->items[i].count > 1) {
+            panels->items[kept++] = panels->items[i];
+        }
+    }
+    panels->count = kept > 0 ? kept : panels->count;
+}
+
 static void drop_panels_without_values(const Curve *curves, Groups *panels) {
     int kept = 0;
     for (int i = 0; i < panels->count; i++) {
@@ -151,6 +162,7 @@ static Status add_trend(Gallery *gallery, const Trend *trend, Entries entries, E
     drop_panels_without_values(curves, &panels);
     const int available = panels.count;
     if (available > gallery->most_charts) {
+        drop_lone_curves(&panels);
         TRY(keep_largest(trend, curves, &panels, error));
     }
     Topic *topic = NULL;

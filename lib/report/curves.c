@@ -8,7 +8,8 @@
 
 static double x_of(const Trend *trend, const Entry *entry) {
     if (trend->over_sizes) {
-        return entry_number(entry, trend->x) > 0 ? entry_number(entry, trend->x) : NAN;
+        const double size = trend->per_unknown ? entry->unknowns : entry_number(entry, trend->x);
+        return size > 0 ? size : NAN;
     }
     const Trait *const trait = entry_trait(entry, trend->x);
     double x = 0;
@@ -21,7 +22,7 @@ static double y_of(const Trend *trend, const Entry *entry) {
     if (!entry->solved || y <= 0) {
         return NAN;
     }
-    return trend->per_unknown ? 1e6 * y / entry_number(entry, "unknowns") : y;
+    return trend->per_unknown ? 1e6 * y / entry->unknowns : y;
 }
 
 Status trend_describe_problem(const Trend *trend, const Entry *entry, Text *text, Error *error) {
@@ -57,7 +58,7 @@ static Status trace(Pool *pool, const Trend *trend, Entries entries, const Group
         points[i] =
             (Point){x_of(trend, entry), y_of(trend, entry), entry->solved ? NULL : entry->status};
         curve->has_value |= entry->solved;
-        curve->unknowns = fmax(curve->unknowns, entry_number(entry, "unknowns"));
+        curve->unknowns = fmax(curve->unknowns, entry->unknowns);
     }
     qsort(points, group->count, sizeof *points, compare_points);
     int count = 1;

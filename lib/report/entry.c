@@ -1,6 +1,7 @@
 #include "report/entry.h"
 
 #include "report/escape.h"
+#include "report/groups.h"
 #include "report/traits.h"
 
 #include <math.h>
@@ -149,6 +150,26 @@ static Status name_problem(Pool *pool, Entry *entry, Error *error) {
     return CAIRN_OK;
 }
 
+/* A run that was killed does not know the size of its problem. */
+static Status share_sizes(Entries entries, Error *error) {
+    SCRATCH_POOL(scratch);
+    Groups races = {.pool = &scratch};
+    for (int i = 0; i < entries.count; i++) {
+        TRY(groups_add(&races, entries.items[i].race, i, NULL, error));
+    }
+    for (int r = 0; r < races.count; r++) {
+        const Group race = races.items[r];
+        double unknowns = NAN;
+        for (int i = 0; i < race.count; i++) {
+            unknowns = fmax(unknowns, entry_number(&entries.items[race.members[i]], "unknowns"));
+        }
+        for (int i = 0; i < race.count; i++) {
+            entries.items[race.members[i]].unknowns = unknowns;
+        }
+    }
+    return CAIRN_OK;
+}
+
 Status entries_create(Pool *pool, const json_t *records, Entries *entries, Error *error) {
     entries->count = (int)json_array_size(records);
     REQUIRE(entries->count > 0, CAIRN_ERROR_INPUT, "there are no records to report on");
@@ -161,5 +182,5 @@ Status entries_create(Pool *pool, const json_t *records, Entries *entries, Error
         TRY(name_method(pool, &entries->items[i], error));
         TRY(name_problem(pool, &entries->items[i], error));
     }
-    return CAIRN_OK;
+    return share_sizes(*entries, error);
 }

@@ -28,6 +28,7 @@ typedef struct {
     const char *status;
     bool solved;
     bool is_spectrum;    /* its iterations and times are those of finding eigenvalues */
+    double unknowns;     /* as any run on its problem tells them, or NaN */
     const char *spec;    /* of the preconditioner, with the names of its parameters */
     const char *method;  /* the spec with their values, and the other traits of the method */
     const char *problem; /* what sets the problem apart from the others */

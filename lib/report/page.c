@@ -181,8 +181,8 @@ static Status write_topic(const Topic *topic, Text *html, Error *error) {
 static Status write_sections(const Page *page, Text *html, Error *error) {
     if (has_contests(page->races)) {
         WRITE(html, "<section id=\"winners\"><h2>Winners</h2>\n<p class=\"note\">By setup + solve "
-                    "time. The lead is the runner-up's time over the winner's. Click a heading to "
-                    "sort.</p>\n");
+                    "time. The lead is the runner-up's time over the winner's; ≈ marks one that "
+                    "is too close to call. Click a heading to sort.</p>\n");
         TRY(page_write_winners(page->races, html, error));
         WRITE(html, "</section>\n");
     }

@@ -28,7 +28,7 @@ const char page_style[] =
     "table{width:100%;border-spacing:0;font-size:.9rem;font-variant-numeric:tabular-nums}\n"
     "th,td{padding:.4rem .7rem;text-align:left;white-space:nowrap}\n"
     "td{border-top:1px solid var(--rule)}\n"
-    "td>span{display:block;width:max-content;max-width:min(24rem,38vw);white-space:pre-wrap}\n"
+    "td>span{display:block;width:max-content;max-width:min(24rem,31vw);white-space:pre-wrap}\n"
     "td.reason>span{max-width:min(42rem,70vw)}\n"
     "th{position:sticky;top:0;background:var(--card);box-shadow:0 1px var(--rule)}\n"
     "th button{all:unset;cursor:pointer;color:var(--soft)}\n"

@@ -94,14 +94,13 @@ static Status write_winner(const Race *race, Text *html, Error *error) {
                             : write_text(html, "failed", "none finished", error));
     const double lead = second != NULL ? finishing_time(second) / finishing_time(first) : NAN;
     if (race_is_close(race)) {
-        WRITE(html, "<td class=\"number skipped\" data-value=\"%.9g\">close, %.2f×</td>", lead,
-              lead);
+        WRITE(html, "<td class=\"number skipped\" data-value=\"%.9g\">≈ %.2f×</td>", lead, lead);
     } else {
         TRY(write_number(html, lead, SHOW_RATIO, error));
     }
     TRY(write_text(html, "", second != NULL ? second->method : NULL, error));
     TRY(write_number(html, finishing_time(first), SHOW_ROUNDED, error));
-    TRY(write_number(html, race->unknowns, SHOW_COUNT, error));
+    TRY(write_number(html, first->unknowns, SHOW_COUNT, error));
     return text_append(html, error, "<td class=\"number\">%d of %d</td></tr>\n", race->finishers,
                        race->starters);
 }

@@ -22,14 +22,13 @@ static int compare_times(const void *left, const void *right) {
 }
 
 static Status rank(Pool *pool, Entries entries, const Group *group, Race *race, Error *error) {
-    *race = (Race){.count = group->count, .unknowns = NAN};
+    *race = (Race){.count = group->count};
     ALLOCATE(pool, race->ranked, group->count);
     for (int i = 0; i < group->count; i++) {
         const Entry *const entry = &entries.items[group->members[i]];
         race->ranked[i] = entry;
         race->starters += !entry->is_spectrum;
         race->finishers += isfinite(finishing_time(entry)) != 0;
-        race->unknowns = fmax(race->unknowns, entry_number(entry, "unknowns"));
     }
     qsort(race->ranked, race->count, sizeof *race->ranked, compare_times);
     return CAIRN_OK;

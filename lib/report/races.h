@@ -9,7 +9,7 @@ typedef struct {
     int count;
     int starters; /* those that are no spectra */
     int finishers;
-    double unknowns; /* NaN if no run got far enough to tell */
+
 } Race;
 
 typedef struct {

@@ -111,13 +111,14 @@ static Status write_crosses(const Chart *chart, Text *script, Error *error) {
         for (const Point *point = line->points; point < line->points + line->count; point++) {
             if (point->failure != NULL) {
                 any = true;
-                WRITE(script, "set label \"\" at first %.9e, graph %g point pt 2 lw 2 lc \"%s\"\n",
-                      point->x, 1.03 + 0.04 * (row % 3), colours[line->style % COUNT_OF(colours)]);
+                WRITE(script,
+                      "set label \"×\" at first %.9e, graph %g center font \",18\" tc \"%s\"\n",
+                      point->x, 1.04 + 0.05 * (row % 3), colours[line->style % COUNT_OF(colours)]);
             }
         }
         row += any;
     }
-    WRITE(script, "set tmargin %g\n", 0.8 + 0.5 * MIN(row, 3));
+    WRITE(script, "set tmargin %g\n", 0.8 + 0.6 * MIN(row, 3));
     if (row > 0) {
         WRITE(script, "set label \"unsolved\" at graph -0.01, graph 1.04 right font \",10\"\n");
     }

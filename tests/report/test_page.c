@@ -50,7 +50,7 @@ TEST(a_quick_failure_wins_nothing_and_overlapping_times_are_close) {
                                  "'pc':'c','status':'limited','total_s':2,'total_max_s':2.2", NULL};
     const char *const page = tables_of(pool, sample_lines(pool, lines));
     assert_contains(page, ">c</span> is the fastest, but only 1.50× as fast as b.");
-    assert_contains(page, "close, 1.50×");
+    assert_contains(page, "≈ 1.50×");
 }
 
 TEST(plain_records_that_repeat_do_not_race_each_other) {
@@ -72,6 +72,7 @@ TEST(curves_join_the_runs_that_differ_in_one_thing) {
                     "amg,1,17,\namg,2,18,\namg,3,19,\nbpx,1,30,\nbpx,2,,failed\nbpx,3,90,\n");
     assert_contains(read_text(pool, folder, "time-per-unknown-1.csv"),
                     "gmg,800,30,\ngmg,6400,30,\n");
+    assert_contains(read_text(pool, folder, "time-per-unknown-3.csv"), "bpx,6400,,failed\n");
 }
 
 TEST(a_parameter_of_the_method_gives_one_curve) {
