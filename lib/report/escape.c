@@ -72,11 +72,30 @@ Status escape_csv(Text *out, const char *text, Error *error) {
     return text_append(out, error, "%s", quote);
 }
 
+/* gnuplot copies &#x, ]]> and the two noncharacters into SVG as they are, where XML would read or
+ * refuse them. A zero-width space breaks up the first two. */
+static Status protect_from_xml(Text *out, const char *text, Error *error) {
+    WRITE(out, "%s", "");
+    while (*text != '\0') {
+        if (strncmp(text, "\xEF\xBF\xBE", 3) == 0 || strncmp(text, "\xEF\xBF\xBF", 3) == 0) {
+            WRITE(out, "\uFFFD");
+            text += 3;
+        } else {
+            const bool breaks = strncmp(text, "&#", 2) == 0 || strncmp(text, "]]>", 3) == 0;
+            WRITE(out, "%c%s", *text++, breaks ? "\u200B" : "");
+        }
+    }
+    return CAIRN_OK;
+}
+
 /* Octal escapes are read after gnuplot has looked for commands in backquotes and for macros. */
 Status escape_gnuplot(Text *out, const char *text, Error *error) {
     static Replacements replacements = {
         ['"'] = "\\042", ['\''] = "\\047", ['@'] = "\\100", ['\\'] = "\\134", ['`'] = "\\140"};
+    SCRATCH_POOL(scratch);
+    Text safe = {.pool = &scratch};
+    TRY(protect_from_xml(&safe, text, error));
     WRITE(out, "\"");
-    TRY(replace(out, text, replacements, error));
+    TRY(replace(out, safe.chars, replacements, error));
     return text_append(out, error, "\"");
 }

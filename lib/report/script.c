@@ -192,7 +192,7 @@ static Status write_rows(const Chart *chart, Text *script, Error *error) {
         }
     }
     WRITE(script, "set lmargin at screen %g\nset rmargin at screen %g\n",
-          (12.0 + CHARACTER_WIDTH * longest_name(chart, LONGEST_ROW_NAME)) / WIDTH,
+          (16.0 + CHARACTER_WIDTH * longest_name(chart, LONGEST_ROW_NAME)) / WIDTH,
           1 - (14 + CHARACTER_WIDTH * (double)longest_remark) / WIDTH);
     return text_append(script, error,
                        "set tmargin 1.6\nset bmargin 2.8\nset yrange [%d.5:-0.5]\nunset ytics\n"
@@ -255,7 +255,7 @@ Status script_write(const Chart *chart, PictureFormat format, Text *script, Erro
     } else {
         WRITE(script,
               "set terminal pdfcairo size %.2f,%.2f noenhanced font \"Helvetica,11\" lw 0.6\n"
-              "size = 0.42\n",
+              "size = 0.5\n",
               (double)WIDTH / PIXELS_PER_INCH, (double)height / PIXELS_PER_INCH);
     }
     WRITE(script, "set tics nomirror out scale 0.5 textcolor \"black\"\n");

@@ -31,11 +31,12 @@ static Status write_tic(Text *script, int factor, int exponent, bool in_full, Er
 }
 
 static Status write_logarithmic_tics(Text *script, Range range, Error *error) {
-    static const int factors[] = {1, 2, 5};
+    static const int factors[] = {1, 2, 5, 3, 7};
     const int first = (int)floor(log10(range.low));
     const int last = (int)ceil(log10(range.high));
     const int stride = 1 + (last - first) / 9;
-    const int per_decade = range.high < 150 * range.low ? COUNT_OF(factors) : 1;
+    const double ratio = range.high / range.low;
+    const int per_decade = ratio < 10 ? COUNT_OF(factors) : ratio < 150 ? 3 : 1;
     const char *separator = "(";
     for (int exponent = first - (first % stride + stride) % stride; exponent <= last;
          exponent += stride) {

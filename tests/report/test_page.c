@@ -159,6 +159,19 @@ TEST(awkward_names_stay_text_in_the_page_and_the_figures) {
     assert_null(strpbrk(read_text(pool, folder, "times-1.pdf.gp"), "`@"));
 }
 
+TEST(names_that_look_like_xml_leave_a_figure_well_formed) {
+    skip_without("gnuplot");
+    const char *const folder = temporary_path(pool, "figures");
+    REPORT(
+        sample_lines(
+            pool,
+            (const char *[]){
+                "'pc':']]>&#x0;\\uFFFF','status':'converged','total_s':2,'setup_s':1,'solve_s':1",
+                NULL}),
+        "format", "html", "figures", folder);
+    assert_contains(characters_of(pool, read_text(pool, folder, "times-1.svg")), "#x0;");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_problem_has_a_winner_and_failures_show),
@@ -170,6 +183,7 @@ int main(void) {
         cmocka_unit_test(a_large_study_gives_few_figures),
         cmocka_unit_test(tables_come_without_a_working_gnuplot),
         cmocka_unit_test(awkward_names_stay_text_in_the_page_and_the_figures),
+        cmocka_unit_test(names_that_look_like_xml_leave_a_figure_well_formed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
