@@ -1,7 +1,5 @@
 #include "command.h"
 
-#include <cairn/report.h>
-
 #include <limits.h>
 #include <stdio.h>
 

@@ -10,6 +10,7 @@
 #include <cairn/options.h>
 #include <cairn/problem.h>
 #include <cairn/record.h>
+#include <cairn/report.h>
 #include <cairn/solver.h>
 #include <cairn/status.h>
 #include <cairn/study.h>
