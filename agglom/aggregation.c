@@ -63,14 +63,6 @@ Status strength_create(Pool *pool, const Csr *matrix, double threshold, Strength
     return CAIRN_OK;
 }
 
-double strength_mean_links(const Strength *strength) {
-    Offset links = 0;
-    for (Index i = 0; i < strength->rows; i++) {
-        links += strength->count[i];
-    }
-    return (double)links / strength->rows;
-}
-
 enum { UNDECIDED = -2 };
 
 /* Whether the row has mutual links, and none of them leads into an aggregate. */

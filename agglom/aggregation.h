@@ -23,8 +23,6 @@ typedef struct {
 Status strength_create(Pool *pool, const Csr *matrix, double threshold, Strength *strength,
                        Error *error);
 
-double strength_mean_links(const Strength *strength);
-
 typedef struct {
     Index count;
     Index *label; /* for each unknown; NO_INDEX leaves it to the smoother */
