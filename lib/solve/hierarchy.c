@@ -1,5 +1,6 @@
 #include "solve/hierarchy.h"
 
+#include "core/timer.h"
 #include "linalg/product.h"
 #include "solve/coarse_null_space.h"
 
@@ -66,6 +67,7 @@ Status hierarchy_start(const Setup *setup, CycleSettings *settings, Hierarchy **
     **hierarchy = (Hierarchy){
         .setup = *setup,
         .settings = settings,
+        .last_added = timer_now(),
         .count = 1,
         .levels = {{.size = matrix->rows, .nonzeros = csr_entries(matrix)}},
         .coarsest = *setup->system,
@@ -84,10 +86,15 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
     REQUIRE(hierarchy->count < MAX_LEVELS, CAIRN_ERROR_FAILED, "more than %d levels", MAX_LEVELS);
     Pool *const pool = hierarchy->setup.pool;
     Level *const fine = &hierarchy->levels[hierarchy->count - 1];
+    const double coarsened = timer_now();
+    fine->coarsening_seconds = coarsened - hierarchy->last_added;
     fine->transfer = *transfer;
     fine->sweeps = sweeps_on_level(hierarchy->settings, hierarchy->count - 1);
     TRY(smoother_create(pool, &hierarchy->coarsest, hierarchy->settings->smoother, &fine->smoother,
                         error));
+    if (hierarchy->refit.call != NULL) {
+        TRY(hierarchy->refit.call(hierarchy->refit.state, &hierarchy->coarsest, fine, error));
+    }
     ALLOCATE(pool, fine->residual, fine->size);
 
     System next = {
@@ -101,6 +108,8 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
     *added = (Level){.size = coarse->rows, .nonzeros = csr_entries(coarse)};
     ALLOCATE(pool, added->rhs, added->size);
     ALLOCATE(pool, added->solution, added->size);
+    hierarchy->last_added = timer_now();
+    fine->packing_seconds = hierarchy->last_added - coarsened;
     return CAIRN_OK;
 }
 
@@ -168,6 +177,7 @@ Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Er
     const bool multilevel = hierarchy->count > 1;
     preconditioner->product = multilevel ? hierarchy->levels[0].smoother.product : coarse->product;
     preconditioner->symmetric = coarse->symmetric && hierarchy->coarsest.symmetric;
+    preconditioner->hierarchy = hierarchy;
     preconditioner->linear = coarse->linear;
     preconditioner->foreign_bytes += coarse->foreign_bytes;
     preconditioner->uncounted_seconds += coarse->uncounted_seconds;

@@ -32,17 +32,25 @@ typedef struct {
     double *rhs; /* on the finest level the caller's vectors serve for rhs and solution */
     double *solution;
     double *residual;
+    double coarsening_seconds; /* for the transfer and the next matrix */
+    double packing_seconds;
 } Level;
 
-typedef struct {
+typedef struct Hierarchy {
     Setup setup;
     CycleSettings *settings;
+    double last_added; /* the time of the last level */
     int count; /* finest first; the last has the coarse solver instead of transfer and smoother */
     Level levels[MAX_LEVELS];
     System coarsest; /* what a coarsening looks at to make the next level */
     bool stalled;    /* set by an algebraic coarsening that can go no further */
     Preconditioner coarse_solver;
     Pool coarsest_pool; /* owns the coarsest matrix, which is dropped once it has been packed */
+    /* Optional: may replace the smoother of each level, while its matrix is still there. */
+    struct {
+        void *state;
+        Status (*call)(void *state, const System *system, Level *level, Error *error);
+    } refit;
 } Hierarchy;
 
 /* The next level down. */

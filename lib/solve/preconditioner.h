@@ -24,10 +24,10 @@ typedef struct {
 
     int level_count; /* finest first; a method that leaves it 0 gets the one level of A */
     LevelSize levels[MAX_LEVELS];
-    double setup_complexity;  /* multiplications of the sparse products over nnz(A), or 0 */
-    size_t foreign_bytes;     /* held by a dependency, outside the pool */
-    double uncounted_seconds; /* of the setup: starting MPI, copying into hypre's format */
-    const struct Hierarchy *hierarchy; /* of a multilevel method, for its profile; or NULL */
+    double setup_complexity;     /* multiplications of the sparse products over nnz(A), or 0 */
+    size_t foreign_bytes;        /* held by a dependency, outside the pool */
+    double uncounted_seconds;    /* of the setup: starting MPI, copying into hypre's format */
+    struct Hierarchy *hierarchy; /* of a multilevel method, for its profile; or NULL */
 
     const char *name;     /* these two are filled in by preconditioner_create, */
     const char *settings; /* unless the method passed the work on to another */

@@ -115,6 +115,10 @@ Status smoother_create(Pool *pool, const System *system, SmootherKind kind, Smoo
         .before = polynomial ? polynomial_before : gauss_seidel_before,
         .after = polynomial ? polynomial_after : gauss_seidel_after,
         .product = {.size = size, .state = state, .apply = multiply, .apply_dot = multiply_dot},
+        .storage = state->matrix.kernels[0].storage,
     };
+    for (int part = 0; part < state->matrix.parts; part++) {
+        smoother->bytes += state->matrix.kernels[part].bytes;
+    }
     return CAIRN_OK;
 }

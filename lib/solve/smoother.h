@@ -22,6 +22,8 @@ typedef struct {
     /* Improves x by the adjoint sweeps; r is workspace. */
     void (*after)(void *state, int sweeps, const double *b, double *x, double *r);
     Operator product; /* with A, in the smoother's own storage */
+    const char *storage;
+    size_t bytes; /* that one sweep reads from it */
 } Smoother;
 
 /* Keeps its own copy of the matrix. */
