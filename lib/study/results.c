@@ -29,11 +29,11 @@ static Status fail_to_write(const char *path, int cause, Error *error) {
 
 /* A record from outside a sweep has no `run`, and so replaces nothing. */
 static Status keep_record(json_t *record, int newest_version, json_t *latest, Error *error) {
-    const json_int_t version = json_integer_value(json_object_get(record, "format_version"));
+    const double version = json_number_value(json_object_get(record, "format_version"));
     REQUIRE(version >= 1, CAIRN_ERROR_INPUT, "not a record of Cairn: it has no format_version");
     REQUIRE(version <= newest_version, CAIRN_ERROR_INPUT,
-            "this record has format_version %lld and needs a newer Cairn: this one reads up to %d",
-            (long long)version, newest_version);
+            "this record has format_version %.0f and needs a newer Cairn: this one reads up to %d",
+            version, newest_version);
     char serial[32];
     snprintf(serial, sizeof serial, "#%zu", json_object_size(latest));
     const char *const run = json_string_value(json_object_get(record, "run"));
@@ -57,6 +57,8 @@ static Status read_line(const char *line, size_t size, int newest_version, json_
         json_t *const record = json_loadb(line + mark, size - mark, 0, &fault);
         /* A power cut can leave zeros. The rest of the test spares a file that is not ours. */
         const bool may_be_torn = line[0] == '{' || line[0] == '\0' || json_object_size(latest) > 0;
+        REQUIRE(record != NULL || is_ended || memchr(line, '\r', size) == NULL, CAIRN_ERROR_INPUT,
+                "the lines end in carriage returns, and need line feeds");
         if (record == NULL && !is_ended && may_be_torn) {
             return CAIRN_OK;
         }
