@@ -43,7 +43,7 @@ const char page_style[] =
     ".skipped{color:var(--soft)}\n"
     ".figures{display:grid;gap:1rem;"
     "grid-template-columns:repeat(auto-fill,minmax(min(100%,21rem),1fr))}\n"
-    ".topics{display:grid;gap:0 1rem;"
+    ".topics{display:grid;gap:0 1rem;grid-auto-flow:dense;"
     "grid-template-columns:repeat(auto-fill,minmax(min(100%,21rem),1fr))}\n"
     ".topics>.wide{grid-column:1/-1}\n"
     "@media(min-width:76rem){.topics>.pair{grid-column:span 2}}\n"

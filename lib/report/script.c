@@ -11,13 +11,14 @@ enum {
     WIDTH = 460,
     PLOT_HEIGHT = 310,
     ROW_HEIGHT = 24,
+    TALL_ROW_HEIGHT = 38,
     KEY_ROW_HEIGHT = 20,
     CHARACTER_WIDTH = 8,
     PIXELS_PER_INCH = 130
 };
 
 /* In characters. */
-enum { LONGEST_ROW_NAME = 28, LONGEST_LINE_NAME = 50, KEY_WIDTH = 60, KEY_SAMPLE = 7 };
+enum { LONGEST_ROW_NAME = 18, LONGEST_LINE_NAME = 50, KEY_WIDTH = 60, KEY_SAMPLE = 7 };
 
 /* Okabe and Ito's palette for colour-blind readers, without its faint yellow. */
 static const char *const colours[] = {"#0072B2", "#D55E00", "#009E73", "#E69F00",
@@ -62,6 +63,11 @@ static bool has_rows(const Chart *chart) {
     return chart->kind == CHART_BARS || chart->kind == CHART_SPECTRA;
 }
 
+/* Long names would leave no room beside them. */
+static bool has_names_above(const Chart *chart) {
+    return longest_name(chart, LONGEST_LINE_NAME) > LONGEST_ROW_NAME;
+}
+
 static int key_columns(const Chart *chart) {
     const int fitting = KEY_WIDTH / (longest_name(chart, LONGEST_LINE_NAME) + KEY_SAMPLE);
     return MAX(1, MIN(fitting, chart->count));
@@ -72,8 +78,9 @@ static int key_rows(const Chart *chart) {
 }
 
 static int height_of(const Chart *chart) {
-    return has_rows(chart) ? 80 + ROW_HEIGHT * chart->count
-                           : PLOT_HEIGHT + KEY_ROW_HEIGHT * key_rows(chart);
+    return has_rows(chart)
+               ? 80 + (has_names_above(chart) ? TALL_ROW_HEIGHT : ROW_HEIGHT) * chart->count
+               : PLOT_HEIGHT + KEY_ROW_HEIGHT * key_rows(chart);
 }
 
 static Range widen(Range range, double value) {
@@ -165,7 +172,7 @@ static Status write_lines(const Chart *chart, Text *script, Error *error) {
     return text_append(script, error, "\n");
 }
 
-/* The names at the left, and a figure or a failure at the right. */
+/* Each row has a name, and a figure or a failure. */
 static Status write_rows(const Chart *chart, Text *script, Error *error) {
     WRITE(script, "$rows << END\n");
     for (int i = 0; i < chart->count; i++) {
@@ -175,13 +182,17 @@ static Status write_rows(const Chart *chart, Text *script, Error *error) {
         }
     }
     WRITE(script, "END\n");
+    const bool above = has_names_above(chart);
     size_t longest_remark = 0;
     for (int i = 0; i < chart->count; i++) {
         const Series *const row = &chart->series[i];
         const char *const failure = row->points[0].failure;
         WRITE(script, "set label ");
-        TRY(write_name(script, row->name, LONGEST_ROW_NAME, error));
-        WRITE(script, " at graph -0.02, first %d right\nset label ", i);
+        TRY(write_name(script, row->name, LONGEST_LINE_NAME, error));
+        WRITE(script,
+              above ? " at graph 0, first %g left\nset label "
+                    : " at graph -0.02, first %g right\nset label ",
+              above ? i - 0.42 : i);
         TRY(write_name(script, failure != NULL ? failure : row->remark, LONGEST_ROW_NAME, error));
         if (failure != NULL) {
             WRITE(script, " at graph 0.02, first %d textcolor \"%s\"\n", i,
@@ -192,12 +203,12 @@ static Status write_rows(const Chart *chart, Text *script, Error *error) {
         }
     }
     WRITE(script, "set lmargin at screen %g\nset rmargin at screen %g\n",
-          (16.0 + CHARACTER_WIDTH * longest_name(chart, LONGEST_ROW_NAME)) / WIDTH,
+          (16.0 + (above ? 0 : CHARACTER_WIDTH * longest_name(chart, LONGEST_ROW_NAME))) / WIDTH,
           1 - (14 + CHARACTER_WIDTH * (double)longest_remark) / WIDTH);
     return text_append(script, error,
-                       "set tmargin 1.6\nset bmargin 2.8\nset yrange [%d.5:-0.5]\nunset ytics\n"
+                       "set tmargin 1.6\nset bmargin 2.8\nset yrange [%g:%g]\nunset ytics\n"
                        "set border 1 back lc \"#555555\"\nset grid xtics lt 1 lc \"#E3E3E3\"\n",
-                       chart->count - 1);
+                       chart->count - (above ? 0.65 : 0.5), above ? -0.7 : -0.5);
 }
 
 static double bar_length(const Chart *chart, int row) {
@@ -213,6 +224,7 @@ static Status write_bars(const Chart *chart, Text *script, Error *error) {
     const double end =
         fmin(bar_length(chart, finishers - 1), 6 * bar_length(chart, finishers / 2)) + 1e-12;
     TRY(write_rows(chart, script, error));
+    WRITE(script, "half = %g\n", has_names_above(chart) ? 0.2 : 0.33);
     WRITE(script, "end = %.6e\nset xrange [0:end]\nset xtics %g\nset xlabel \"%s\" offset 0,0.4\n",
           end, round_step(end / 4), chart->x.label);
     for (int i = 0; i < chart->count; i++) {
@@ -222,11 +234,11 @@ static Status write_bars(const Chart *chart, Text *script, Error *error) {
     }
     return text_append(
         script, error,
-        "set key at graph 0.5, screen 0.99 center top horizontal Left reverse samplen 1\n"
+        "set key at graph 0.5, screen 0.99 center top maxrows 1 Left reverse samplen 1\n"
         "set style fill solid noborder\ncut(x) = x < end ? x : end\n"
-        "plot $rows using (0):1:(0):(cut($2)):($1-0.33):($1+0.33) with boxxyerror lc \"%s\" "
+        "plot $rows using (0):1:(0):(cut($2)):($1-half):($1+half) with boxxyerror lc \"%s\" "
         "title \"setup\", \\\n"
-        "     $rows using (0):1:(cut($2)):(cut($2+$3)):($1-0.33):($1+0.33) with boxxyerror "
+        "     $rows using (0):1:(cut($2)):(cut($2+$3)):($1-half):($1+half) with boxxyerror "
         "lc \"%s\" title \"solve\"\n",
         colours[3], colours[0]);
 }
