@@ -46,6 +46,9 @@ static const char *choose(const System *system) {
     if (space == NULL || (space->level == 0 && space->mesh->grid == NULL)) {
         return "amg";
     }
+    if (space->cuts != NULL) {
+        return "gmg"; /* its band takes care of the jump */
+    }
     const RowTraits traits = sample_rows(&system->matrix);
     Lattice lattice;
     const bool follows_axes = lattice_of_space(space, &lattice) && traits.anisotropic > 0.95;

@@ -5,6 +5,7 @@
 #include "api/run.h"
 #include "api/threads.h"
 #include "core/timer.h"
+#include "fem/immersed/resolution.h"
 #include "io/matrix_market.h"
 #include "io/mesh_file.h"
 #include "mesh/box.h"
@@ -125,6 +126,16 @@ static Status require_room(const Mesh *mesh, int refinements, int space, Error *
     return mesh_require_room(cells, cells / box_pieces(mesh->shape), bytes, error);
 }
 
+static Status note_resolution(const CairnOptions *options, const Space *space, Error *error) {
+    SCRATCH_POOL(scratch);
+    Text warning = {.pool = &scratch};
+    TRY(resolution_describe(space, &warning, error));
+    if (warning.chars != NULL) {
+        options_notify(options, CAIRN_EVENT_NOTE, "%s", warning.chars);
+    }
+    return CAIRN_OK;
+}
+
 Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
                           const SourceOptions *source, const ProblemOptions *equation,
                           Error *error) {
@@ -148,7 +159,7 @@ Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOp
                        "there are no unknowns, since every node has a Dirichlet value; --refine "
                        "adds inner nodes");
     }
-    return CAIRN_OK;
+    return note_resolution(options, &problem->space, error);
 }
 
 static Status load_system(CairnProblem *problem, const CairnOptions *options,

@@ -1,6 +1,7 @@
 #include "api/problem_options.h"
 
 #include "api/presets.h"
+#include "core/expression.h"
 #include "core/output_file.h"
 
 #include <math.h>
@@ -11,7 +12,9 @@
 
 static const Setting source_settings[] = {
     {"problem", SETTING_TEXT, FIELD(problem), NULL,
-     "a preset of the other options: square, cube, dg-cube or dg-fichera", "NAME", 0, 0},
+     "a preset of the other options: square, cube, dg-cube, dg-fichera, interface-cubic, "
+     "interface-circle, interface-heart or interface-dipole",
+     "NAME", 0, 0},
     {"mesh", SETTING_TEXT, FIELD(mesh), NULL, "a mesh file; the format comes from its content",
      "FILE", 0, 0},
     {"box", SETTING_TEXT, FIELD(box), NULL,
@@ -113,6 +116,29 @@ const char *source_option_name(const SourceOptions *source) {
                                      : NULL;
 }
 
+/* A preset's exact solution follows a constant kappa, but no other change to its equation. */
+static bool keeps_solution(const CairnOptions *options) {
+    static const char *const of_equation[] = {"interface", "rho", "source", "dirichlet", "neumann"};
+    SCRATCH_POOL(scratch);
+    const char *name = NULL;
+    const char *value = NULL;
+    bool kept = true;
+    for (int i = 0; cairn_options_item(options, i, &name, &value); i++) {
+        for (int k = 0; k < COUNT_OF(of_equation); k++) {
+            kept &= strcmp(name, of_equation[k]) != 0;
+        }
+        if (strcmp(name, "kappa") == 0) {
+            const char *const sign = strchr(value, '=');
+            Expression kappa;
+            Error unread;
+            kept &= expression_parse(&scratch, sign != NULL ? sign + 1 : value, &kappa, &unread) ==
+                        CAIRN_OK &&
+                    expression_is_constant(&kappa);
+        }
+    }
+    return kept;
+}
+
 /* The preset's options come first, so that the user's replace them or win over them. */
 static Status apply_preset(Pool *pool, const CairnOptions **options, Error *error) {
     const Preset *preset = NULL;
@@ -125,7 +151,9 @@ static Status apply_preset(Pool *pool, const CairnOptions **options, Error *erro
         cairn_options_unset(merged, name);
     }
     for (const PresetOption *option = preset->options; option->name != NULL; option++) {
-        TRY(cairn_options_set(merged, option->name, option->value, error));
+        if (strcmp(option->name, "exact") != 0 || keeps_solution(*options)) {
+            TRY(cairn_options_set(merged, option->name, option->value, error));
+        }
     }
     for (int i = 0; cairn_options_item(*options, i, &name, &value); i++) {
         TRY(cairn_options_set(merged, name, value, error));
@@ -166,13 +194,26 @@ static Status check_dg_options(const CairnOptions *options, const ProblemOptions
     static const char *const of_dg[] = {"form", "penalty", "face-size", "average", "quadrature"};
     const bool is_dg = equation->space != SETTING_AUTO && element_is_discontinuous(equation->space);
     for (int i = 0; i < COUNT_OF(of_dg); i++) {
-        REQUIRE(is_dg || cairn_options_get(options, of_dg[i]) == NULL, CAIRN_ERROR_INPUT,
-                "--%s needs a DG space, such as --space dg1", of_dg[i]);
+        const bool of_edges = equation->interface != NULL && strcmp(of_dg[i], "penalty") == 0;
+        REQUIRE(is_dg || of_edges || cairn_options_get(options, of_dg[i]) == NULL,
+                CAIRN_ERROR_INPUT, "--%s needs a DG space, such as --space dg1", of_dg[i]);
     }
     const bool uses_face_size = equation->dg.penalty != SETTING_AUTO || equation->exact.count > 0 ||
                                 equation->dg.form == FORM_BAUMANN_ODEN;
     REQUIRE(uses_face_size || cairn_options_get(options, "face-size") == NULL, CAIRN_ERROR_INPUT,
             "--face-size needs a number for --penalty");
+    return CAIRN_OK;
+}
+
+static Status check_interface_options(const CairnOptions *options, const ProblemOptions *equation,
+                                      Error *error) {
+    if (equation->interface == NULL) {
+        REQUIRE(cairn_options_get(options, "edge-terms") == NULL, CAIRN_ERROR_INPUT,
+                "--edge-terms needs --interface");
+        return CAIRN_OK;
+    }
+    REQUIRE(equation->edge_terms == EDGE_TERMS_POINTWISE || equation->dg.penalty == SETTING_AUTO,
+            CAIRN_ERROR_INPUT, "with --interface, --penalty needs --edge-terms pointwise");
     return CAIRN_OK;
 }
 
@@ -192,6 +233,7 @@ Status problem_options_read(Pool *pool, const CairnOptions *options, SourceOptio
     }
     TRY(options_read(pool, options, problem_settings, equation, error));
     TRY(check_source(options, source, error));
+    TRY(check_interface_options(options, equation, error));
     return check_dg_options(options, equation, error);
 }
 

@@ -7,6 +7,8 @@
 #include "fem/assemble_box.h"
 #include "fem/boundary.h"
 #include "fem/face_form.h"
+#include "fem/immersed/cut_assembly.h"
+#include "fem/immersed/interface.h"
 #include "fem/pattern.h"
 
 #include <math.h>
@@ -191,7 +193,9 @@ static Status assemble_part(Pool *pool, void *context, int part, Error *error) {
     const Range blocks = part_range(space->unknown_count / block, assembly.parts, part);
     assembly.rows = (Range){blocks.begin * block, blocks.end * block};
     for (Index cell = 0; cell < space->mesh->cell_count; cell++) {
-        TRY(visit_cell(&assembly, cell, error));
+        if (!interface_crosses(space, cell)) {
+            TRY(visit_cell(&assembly, cell, error));
+        }
     }
     return space_has_face_terms(space) ? add_dirichlet_faces(&assembly, error) : CAIRN_OK;
 }
@@ -231,6 +235,9 @@ Status assemble(Pool *pool, const Space *space, Csr *matrix, double **rhs, Error
         TRY(assemble_box(pool, space, matrix, load, error));
     } else {
         TRY(assemble_any(pool, (Assembly){.space = space, .matrix = matrix, .rhs = load}, error));
+    }
+    if (space->cuts != NULL) {
+        TRY(assemble_cuts(pool, space, matrix, load, error));
     }
     if (load != NULL) {
         TRY(boundary_add_load(space, load, error));

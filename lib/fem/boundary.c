@@ -2,6 +2,7 @@
 
 #include "fem/assemble.h"
 #include "fem/face_form.h"
+#include "fem/immersed/cut_basis.h"
 
 static const Condition *condition_of(const Space *space, const BoundaryFacet *facet) {
     return &space->problem->data->conditions[facet->patch];
@@ -9,9 +10,14 @@ static const Condition *condition_of(const Space *space, const BoundaryFacet *fa
 
 static Status sample_condition(const Space *space, const Cell *cell, const BoundaryFacet *facet,
                                Samples *samples, double *values, Error *error) {
-    int corners[MAX_FACET_CORNERS];
-    cell_side_corners(space, cell, facet->side, corners);
-    cell_sample_facet(space, cell, corners, &space->rules->facet_data, samples);
+    const CutCell *const cut = cuts_find(space, facet->cell);
+    if (cut != NULL) {
+        cut_sample_side(space, cut, facet->side, samples);
+    } else {
+        int corners[MAX_FACET_CORNERS];
+        cell_side_corners(space, cell, facet->side, corners);
+        cell_sample_facet(space, cell, corners, &space->rules->facet_data, samples);
+    }
     return condition_evaluate(condition_of(space, facet), samples->count, samples->position, values,
                               error);
 }
@@ -27,10 +33,13 @@ static Status node_value(const Space *space, const Cell *cell, const BoundaryFac
     Samples samples;
     double values[MAX_POINTS];
     TRY(sample_condition(space, cell, facet, &samples, values, error));
-    *value = 0;
+    double integral = 0;
+    double measure = 0;
     for (int q = 0; q < samples.count; q++) {
-        *value += space->rules->facet_data.weight[q] * values[q];
+        integral += samples.weight[q] * values[q];
+        measure += samples.weight[q];
     }
+    *value = integral / measure;
     return CAIRN_OK;
 }
 
@@ -116,12 +125,13 @@ static Status add_facet_load(const Space *space, const BoundaryFacet *facet, dou
     const Condition *const condition = condition_of(space, facet);
     double load[MAX_CELL_NODES] = {0};
     FaceCell cell;
-    TRY(face_cell_load(space, facet->cell, &cell, error));
     if (condition->dirichlet) {
+        TRY(face_cell_load(space, facet->cell, &cell, error));
         TRY(face_add_dirichlet_load(space, &cell, facet->side, condition, load, error));
     } else {
         Samples samples;
         double values[MAX_POINTS];
+        cell_load(space, facet->cell, &cell.cell);
         TRY(sample_condition(space, &cell.cell, facet, &samples, values, error));
         add_load(space->cell_nodes, &samples, values, load);
     }

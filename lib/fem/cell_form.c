@@ -1,6 +1,7 @@
 #include "fem/cell_form.h"
 
 #include "fem/assemble.h"
+#include "fem/immersed/cut_form.h"
 
 #include <string.h>
 
@@ -69,6 +70,17 @@ static void add_diffusion(const Space *space, const Cell *cell, const CellKappa 
     }
 }
 
+void add_mass(int nodes, const Samples *samples, const double *values, double *matrix) {
+    for (int q = 0; q < samples->count; q++) {
+        const double *const value = samples->basis[q].value;
+        for (int i = 0; i < nodes; i++) {
+            for (int j = 0; j <= i; j++) {
+                matrix[i * nodes + j] += samples->weight[q] * values[q] * value[i] * value[j];
+            }
+        }
+    }
+}
+
 static Status add_reaction(const Space *space, const Cell *cell, double *matrix, Error *error) {
     const Expression *const rho = &cell->material->field[FIELD_RHO];
     const int nodes = space->cell_nodes;
@@ -82,14 +94,7 @@ static Status add_reaction(const Space *space, const Cell *cell, double *matrix,
     double values[MAX_POINTS];
     cell_sample(space, cell, &space->rules->load, &samples);
     TRY(field_evaluate(cell->material, FIELD_RHO, samples.count, samples.position, values, error));
-    for (int q = 0; q < samples.count; q++) {
-        const double *const value = samples.basis[q].value;
-        for (int i = 0; i < nodes; i++) {
-            for (int j = 0; j <= i; j++) {
-                matrix[i * nodes + j] += samples.weight[q] * values[q] * value[i] * value[j];
-            }
-        }
-    }
+    add_mass(nodes, &samples, values, matrix);
     return CAIRN_OK;
 }
 
@@ -105,6 +110,13 @@ Status cell_matrix(const Space *space, const Cell *cell, const CellKappa *kappa,
 }
 
 Status assemble_cell_matrix(const Space *space, Index cell, double *matrix, Error *error) {
+    const CutCell *const cut = cuts_find(space, cell);
+    if (cut != NULL) {
+        CutCellForm form;
+        TRY(cut_cell_form(space, cut, false, &form, error));
+        memcpy(matrix, form.matrix, (size_t)space->cell_nodes * space->cell_nodes * sizeof *matrix);
+        return CAIRN_OK;
+    }
     Cell geometry;
     CellKappa kappa;
     cell_load(space, cell, &geometry);

@@ -17,6 +17,9 @@ Status cell_kappa(const Space *space, const Cell *cell, CellKappa *kappa, Error 
 void add_stiffness(int nodes, double weight, const Tensor *kappa, const Basis *basis,
                    double *matrix);
 
+/* matrix += the integral of `values` times each product of basis functions; lower triangle. */
+void add_mass(int nodes, const Samples *samples, const double *values, double *matrix);
+
 /* Copies the lower triangle to the upper one. */
 void mirror_lower(int size, double *matrix);
 

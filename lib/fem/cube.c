@@ -2,6 +2,7 @@
 
 #include "core/threads.h"
 #include "fem/cell_form.h"
+#include "fem/immersed/interface.h"
 #include "linalg/product.h"
 #include "mesh/box.h"
 
@@ -56,7 +57,7 @@ static void model_points(const Space *space, const Samples *samples, const int *
     }
 }
 
-static void add_mass(const CubePoints *points, const double *rho, double *matrix) {
+static void add_cube_mass(const CubePoints *points, const double *rho, double *matrix) {
     for (int q = 0; q < points->count; q++) {
         const double *const value = points->value[q];
         const double weight = points->weight[q] * (rho != NULL ? rho[q] : 1);
@@ -111,7 +112,7 @@ static void model_cell(CubeModel *model, int number) {
     }
     cell_sample(space, &cell, &space->rules->load, &samples);
     model_points(space, &samples, corner, &target->load);
-    add_mass(&target->load, NULL, target->mass);
+    add_cube_mass(&target->load, NULL, target->mass);
     for (int q = 0; q < samples.count; q++) {
         add_scaled(MAX_CORNERS, samples.weight[q], target->load.value[q], target->mean);
     }
@@ -207,7 +208,7 @@ static Status add_cell_fields(const CubeModel *model, const Index place[3], int 
     if (!expression_is_constant(rho)) {
         place_points(model, &cell->load, place, positions);
         TRY(field_evaluate(material, FIELD_RHO, cell->load.count, positions, values, error));
-        add_mass(&cell->load, values, cube->matrix);
+        add_cube_mass(&cell->load, values, cube->matrix);
     } else if (rho->constant != 0) {
         add_scaled(CUBE_ENTRIES, rho->constant, cell->mass, cube->matrix);
     }
@@ -237,6 +238,10 @@ Status cube_compute(const CubeModel *model, const Index place[3], Cube *cube, Er
     const Index *const cubes = mesh->grid->cells;
     const Index first = ((place[2] * cubes[1] + place[1]) * cubes[0] + place[0]) * model->cells;
     const Material *const material = &data->materials[grid_region(mesh->grid, place)];
+    if (interface_crosses(space, first)) {
+        *cube = (Cube){.uniform = NULL};
+        return CAIRN_OK;
+    }
     if (material == cube->uniform) {
         return CAIRN_OK;
     }

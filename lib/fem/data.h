@@ -19,6 +19,7 @@ typedef struct {
     KappaKind kind;
     bool varies; /* within a cell */
     Expression entry[TENSOR_ENTRIES];
+    const char *text; /* the formula of the first entry; NULL for a file */
 } Kappa;
 
 typedef enum { FIELD_RHO, FIELD_SOURCE, FIELD_EXACT, FIELD_COUNT } Field;
@@ -41,6 +42,7 @@ typedef struct ProblemData {
     Material *materials;   /* for each region */
     Condition *conditions; /* for each patch */
     bool has_exact;
+    const char *level_set;       /* the formula of --interface, or NULL */
     const double *file_kappa[3]; /* for each axis, by cell of level 0; or NULL */
     int cells_per_value;         /* above 1 where the simplices of a box's cube share a value */
 } ProblemData;

@@ -3,6 +3,7 @@
 #include "core/parts.h"
 #include "core/threads.h"
 #include "fem/face_form.h"
+#include "fem/immersed/cut_basis.h"
 #include "fem/pattern.h"
 
 #include <math.h>
@@ -100,13 +101,15 @@ static Status measure_part(Pool *pool, void *context, int part, Error *error) {
         Samples samples;
         double errors[MAX_POINTS];
         cell_load(job->space, number, &cell);
-        cell_sample(job->space, &cell, &job->accurate, &samples);
-        TRY(add_gradient_error(job, &cell, &samples, &squares->h1, error));
-        if (has_low_quadrature(job->space)) {
-            cell_sample(job->space, &cell, &job->for_values, &samples);
+        for (int piece = cell_piece_count(job->space, number) - 1; piece >= 0; piece--) {
+            cell_sample_piece(job->space, &cell, piece, &job->accurate, &samples);
+            TRY(add_gradient_error(job, &cell, &samples, &squares->h1, error));
+            if (has_low_quadrature(job->space)) {
+                cell_sample(job->space, &cell, &job->for_values, &samples);
+            }
+            TRY(sample_errors(job, &cell, &samples, errors, error));
+            squares->l2 += weighted_square(&samples, errors);
         }
-        TRY(sample_errors(job, &cell, &samples, errors, error));
-        squares->l2 += weighted_square(&samples, errors);
     }
     return CAIRN_OK;
 }
@@ -184,12 +187,14 @@ static Status remove_null_error(Measurement *job, const NullSpace *null_space, E
         Samples samples;
         double errors[MAX_POINTS];
         cell_load(space, number, &cell);
-        cell_sample(space, &cell, &job->accurate, &samples);
-        TRY(sample_errors(job, &cell, &samples, errors, error));
-        const double height = null_space->entry[*unknowns];
-        for (int q = 0; q < samples.count; q++) {
-            product[vector] += samples.weight[q] * height * errors[q];
-            square[vector] += samples.weight[q] * height * height;
+        for (int piece = cell_piece_count(space, number) - 1; piece >= 0; piece--) {
+            cell_sample_piece(space, &cell, piece, &job->accurate, &samples);
+            TRY(sample_errors(job, &cell, &samples, errors, error));
+            const double height = null_space->entry[*unknowns];
+            for (int q = 0; q < samples.count; q++) {
+                product[vector] += samples.weight[q] * height * errors[q];
+                square[vector] += samples.weight[q] * height * height;
+            }
         }
     }
     for (Index node = 0; node < space->node_count; node++) {

@@ -2,6 +2,7 @@
  * by those, a body held through a weak material would look afloat. */
 #include "fem/assemble.h"
 #include "fem/face_form.h"
+#include "fem/immersed/cut_basis.h"
 #include "fem/partition.h"
 #include "mesh/topology.h"
 
@@ -59,26 +60,33 @@ static bool is_candidate(const Bodies *bodies, Index body) {
            (!bodies->held[body] || (bodies->colour != NULL && !bodies->unchecked[body]));
 }
 
+static Status find_reaction_in(Bodies *bodies, Index number, Index body, Error *error) {
+    const Space *const space = bodies->space;
+    Cell cell;
+    cell_load(space, number, &cell);
+    for (int piece = cell_piece_count(space, number) - 1; piece >= 0; piece--) {
+        Samples samples;
+        double rho[MAX_POINTS];
+        cell_sample_piece(space, &cell, piece, &space->rules->load, &samples);
+        TRY(field_evaluate(cell.material, FIELD_RHO, samples.count, samples.position, rho, error));
+        for (int q = 0; q < samples.count; q++) {
+            bodies->reacts[body] |= rho[q] > 0;
+        }
+    }
+    return CAIRN_OK;
+}
+
 static Status find_reaction(Bodies *bodies, Error *error) {
     const Space *const space = bodies->space;
     for (Index number = 0; number < space->mesh->cell_count; number++) {
         const Material *const material =
             &space->problem->data->materials[mesh_cell_region(space->mesh, number)];
-        if (expression_is_zero(&material->field[FIELD_RHO])) {
+        if (expression_is_zero(&material->field[FIELD_RHO]) && !interface_crosses(space, number)) {
             continue;
         }
         const Index body = body_of(bodies, number);
         if (is_candidate(bodies, body)) {
-            const int count = space->rules->load.rule.count;
-            Cell cell;
-            double positions[3 * MAX_POINTS];
-            double rho[MAX_POINTS];
-            cell_load(space, number, &cell);
-            cell_rule_positions(&cell, &space->rules->load, positions);
-            TRY(field_evaluate(material, FIELD_RHO, count, positions, rho, error));
-            for (int q = 0; q < count; q++) {
-                bodies->reacts[body] |= rho[q] > 0;
-            }
+            TRY(find_reaction_in(bodies, number, body, error));
         }
     }
     return CAIRN_OK;

@@ -1,5 +1,7 @@
 #include "fem/data.h"
 #include "fem/element.h"
+#include "fem/immersed/interface.h"
+#include "fem/immersed/names.h"
 #include "io/number_list.h"
 
 #include <ctype.h>
@@ -33,7 +35,8 @@ const Setting problem_settings[] = {
     {"form", SETTING_CHOICE, FIELD(dg.form), "sipg", "DG: the bilinear form",
      "sipg|nipg|iipg|baumann-oden", 0, 0},
     {"penalty", SETTING_REAL, FIELD(dg.penalty), "auto",
-     "DG: X in X {kappa} / h_F; auto computes a safe penalty for each face", "X", 0, 1e30},
+     "DG, and pointwise edge terms: X in X {kappa} / h_F; auto (DG) is safe on each face", "X", 0,
+     1e30},
     {"face-size", SETTING_CHOICE, FIELD(dg.face_size), "sqrt-area", "DG in 3D: what h_F is",
      "sqrt-area|sqrt-2area", 0, 0},
     {"average", SETTING_CHOICE, FIELD(dg.average), "arithmetic",
@@ -41,6 +44,11 @@ const Setting problem_settings[] = {
     {"quadrature", SETTING_CHOICE, FIELD(dg.quadrature), "full",
      "DG: low takes boundary data at face centroids and measures errors by low-order rules",
      "full|low", 0, 0},
+    {"interface", SETTING_TEXT, FIELD(interface), NULL,
+     "a level set on a 2D box, for an immersed space; it is negative in region 1, positive in 2",
+     "EXPR", 0, 0},
+    {"edge-terms", SETTING_CHOICE, FIELD(edge_terms), "lifted",
+     "immersed: the terms on cut edges; pointwise needs --penalty", "lifted|pointwise|none", 0, 0},
     {0}};
 
 typedef Status Selector(const Mesh *mesh, const char *name, bool *selected, Error *error);
@@ -107,6 +115,9 @@ static Status parse_kappa(Pool *pool, const char *text, int dim, Kappa *kappa, E
                 3 * (dim - 1), text, entries.count);
         kappa->kind = entries.count == dim ? KAPPA_DIAGONAL : KAPPA_FULL;
     }
+    char *first = NULL;
+    TRY(text_copy(pool, entries.items[0], strlen(entries.items[0]), &first, error));
+    kappa->text = first;
     for (int k = 0; k < entries.count; k++) {
         Expression *const entry = &kappa->entry[k < dim ? k : k + 3 - dim];
         TRY(expression_parse(pool, entries.items[k], entry, error));
@@ -143,7 +154,7 @@ static Status read_field(Pool *pool, const Mesh *mesh, TextList items, Field fie
         Expression expression;
         TRY(read_assignment(&scratch, mesh, mesh_select_regions, mesh->region_count, items.items[i],
                             &assignment, error));
-        TRY(expression_parse(pool, assignment.text, &expression, error));
+        TRY(names_parse(pool, data, assignment.text, &expression, error));
         for (Index r = 0; r < mesh->region_count; r++) {
             if (assignment.selected[r]) {
                 data->materials[r].field[field] = expression;
@@ -201,11 +212,12 @@ static Status check_constants(const Material *material, int dim, Error *error) {
 
 static Status read_materials(Pool *pool, const Mesh *mesh, const ProblemOptions *options,
                              ProblemData *data, Error *error) {
-    Material plain = {.kappa.entry[0].constant = 1, .field[FIELD_SOURCE].constant = 1};
+    Material plain = {.kappa = {.entry[0].constant = 1, .text = "1"},
+                      .field[FIELD_SOURCE].constant = 1};
     if (options->kappa_file != NULL) {
         TRY(within("kappa-file", read_kappa_files(pool, mesh, options->kappa_file, data, error),
                    error));
-        plain.kappa.kind = KAPPA_FILE;
+        plain.kappa = (Kappa){.kind = KAPPA_FILE};
     }
     ALLOCATE(pool, data->materials, mesh->region_count);
     for (Index r = 0; r < mesh->region_count; r++) {
@@ -234,14 +246,15 @@ static Status read_materials(Pool *pool, const Mesh *mesh, const ProblemOptions 
 /* The order of --dirichlet and --neumann among each other is not known here, so between the two a
  * named boundary wins over the whole one. `named` tells how each patch got its condition. */
 static Status read_conditions(Pool *pool, const Mesh *mesh, TextList items, bool dirichlet,
-                              Condition *conditions, bool *named, Error *error) {
+                              ProblemData *data, bool *named, Error *error) {
+    Condition *const conditions = data->conditions;
     for (int i = 0; i < items.count; i++) {
         SCRATCH_POOL(scratch);
         Assignment assignment;
         Condition condition = {.dirichlet = dirichlet, .rank = i};
         TRY(read_assignment(&scratch, mesh, mesh_select_patches, mesh->patch_count, items.items[i],
                             &assignment, error));
-        TRY(expression_parse(pool, assignment.text, &condition.value, error));
+        TRY(names_parse(pool, data, assignment.text, &condition.value, error));
         for (Index p = 0; p < mesh->patch_count; p++) {
             const bool taken = !dirichlet && conditions[p].dirichlet && named[p];
             REQUIRE(!(taken && assignment.named && assignment.selected[p]), CAIRN_ERROR_INPUT,
@@ -264,14 +277,22 @@ static Status read_boundary(Pool *pool, const Mesh *mesh, const ProblemOptions *
     for (Index p = 0; p < mesh->patch_count; p++) {
         data->conditions[p].dirichlet = options->dirichlet.count + options->neumann.count == 0;
     }
-    TRY(within(
-        "dirichlet",
-        read_conditions(pool, mesh, options->dirichlet, true, data->conditions, named, error),
-        error));
-    return within(
-        "neumann",
-        read_conditions(pool, mesh, options->neumann, false, data->conditions, named, error),
-        error);
+    TRY(within("dirichlet",
+               read_conditions(pool, mesh, options->dirichlet, true, data, named, error), error));
+    return within("neumann",
+                  read_conditions(pool, mesh, options->neumann, false, data, named, error), error);
+}
+
+/* Replaces the problem's meshes by ones whose regions are the two sides of the interface. */
+static Status immerse(Pool *pool, const ProblemOptions *options, Problem *problem, Error *error) {
+    const Element element = problem->element;
+    REQUIRE(element != ELEMENT_P2 && !element_is_discontinuous(element), CAIRN_ERROR_INPUT,
+            "--interface needs the space p1, q1, cr or rt, not %s", element_name(element));
+    REQUIRE(options->edge_terms != EDGE_TERMS_POINTWISE || options->dg.penalty != SETTING_AUTO,
+            CAIRN_ERROR_INPUT, "--edge-terms pointwise needs a number for --penalty");
+    TRY(interface_create(pool, problem->levels, options->interface, &problem->interface, error));
+    problem->levels = &problem->interface->meshes;
+    return CAIRN_OK;
 }
 
 Status problem_create(Pool *pool, const MeshLevels *levels, const ProblemOptions *options,
@@ -281,9 +302,19 @@ Status problem_create(Pool *pool, const MeshLevels *levels, const ProblemOptions
     ProblemData *data = NULL;
     ALLOCATE_ZEROED(pool, data, 1);
     data->dim = mesh->dim;
-    *problem = (Problem){levels, cubes ? ELEMENT_Q1 : ELEMENT_P1, options->dg, data};
+    data->level_set = options->interface;
+    *problem = (Problem){.levels = levels,
+                         .element = cubes ? ELEMENT_Q1 : ELEMENT_P1,
+                         .dg = options->dg,
+                         .data = data,
+                         .edge_terms = options->edge_terms};
     if (options->space != SETTING_AUTO) {
         problem->element = (Element)options->space;
+    }
+    if (options->interface != NULL) {
+        TRY(immerse(pool, options, problem, error));
+    }
+    if (options->space != SETTING_AUTO) {
         TRY(element_check_mesh(problem->element, mesh, error));
     }
     REQUIRE(problem->element != ELEMENT_DG0 ||
@@ -291,7 +322,7 @@ Status problem_create(Pool *pool, const MeshLevels *levels, const ProblemOptions
             CAIRN_ERROR_INPUT,
             "--space dg0 needs a penalty: with --form baumann-oden or --penalty 0 its cells are "
             "not coupled");
-    TRY(read_materials(pool, mesh, options, data, error));
+    TRY(read_materials(pool, problem->levels->meshes, options, data, error));
     return read_boundary(pool, mesh, options, data, error);
 }
 
@@ -300,14 +331,17 @@ Status problem_check_option(const char *name, const char *value, Error *error) {
     while (setting->name != NULL && strcmp(setting->name, name) != 0) {
         setting++;
     }
-    if (setting->name == NULL || setting->kind != SETTING_LIST) {
+    SCRATCH_POOL(scratch);
+    Kappa kappa;
+    if (setting->offset == FIELD(interface)) {
+        return expression_parse(&scratch, value, kappa.entry, error);
+    }
+    if (setting->name == NULL || setting->kind != SETTING_LIST || names_occur(value)) {
         return CAIRN_OK;
     }
-    SCRATCH_POOL(scratch);
     const char *const sign = find_name_end(value);
     char *text = NULL;
     TRY(copy_trimmed(&scratch, sign != NULL ? sign + 1 : value, strchr(value, '\0'), &text, error));
-    Kappa kappa;
     if (setting->offset != FIELD(kappa)) {
         return expression_parse(&scratch, text, kappa.entry, error);
     }

@@ -32,6 +32,9 @@ typedef struct {
     Quadrature quadrature;
 } DgSettings;
 
+/* Immersed spaces: the terms on cut edges. The pointwise penalty is DgSettings.penalty. */
+typedef enum { EDGE_TERMS_LIFTED, EDGE_TERMS_POINTWISE, EDGE_TERMS_NONE } EdgeTerms;
+
 /* The command-line options of the same names. */
 typedef struct {
     int space; /* an Element, or SETTING_AUTO */
@@ -43,6 +46,8 @@ typedef struct {
     TextList dirichlet;
     TextList neumann;
     DgSettings dg;
+    const char *interface;
+    EdgeTerms edge_terms;
 } ProblemOptions;
 
 extern const Setting problem_settings[];
@@ -52,7 +57,9 @@ typedef struct {
     const MeshLevels *levels;
     Element element;
     DgSettings dg;
-    const struct ProblemData *data; /* the coefficients and boundary conditions */
+    const struct ProblemData *data;    /* the coefficients and boundary conditions */
+    const struct Interface *interface; /* NULL unless the spaces are immersed */
+    EdgeTerms edge_terms;
 } Problem;
 
 /* Checks the options against the mesh, which the problem borrows. If they name no space, the cells

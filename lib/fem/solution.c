@@ -2,6 +2,7 @@
 
 #include "fem/boundary.h"
 #include "fem/cell.h"
+#include "fem/immersed/cut_plot.h"
 
 Status solution_node_values(Pool *pool, const Space *space, const double *x, double **values,
                             Error *error) {
@@ -83,9 +84,8 @@ static Status plot_materials(Pool *pool, const Space *space, SolutionPlot *plot,
     return CAIRN_OK;
 }
 
-Status solution_plot(Pool *pool, const Space *space, const double *x, SolutionPlot *plot,
-                     Error *error) {
-    SCRATCH_POOL(scratch);
+static Status plot_whole_cells(Pool *pool, const Space *space, const double *values,
+                               SolutionPlot *plot, Error *error) {
     const Mesh *const mesh = space->mesh;
     const Space points = point_space(space);
     const Offset slots = (Offset)mesh->cell_count * points.cell_nodes;
@@ -96,11 +96,22 @@ Status solution_plot(Pool *pool, const Space *space, const double *x, SolutionPl
                            .cell_points = points.cell_nodes,
                            .point_count = shares_points(space) ? space->node_count : (Index)slots,
                            .cell_count = mesh->cell_count};
-    double *values = NULL;
-    TRY(solution_node_values(&scratch, space, x, &values, error));
     ALLOCATE(pool, plot->positions, 3 * (Offset)plot->point_count);
     ALLOCATE(pool, plot->values, plot->point_count);
     ALLOCATE(pool, plot->points, slots);
     plot_cells(space, values, plot);
     return plot_materials(pool, space, plot, error);
+}
+
+Status solution_plot(Pool *pool, const Space *space, const double *x, SolutionPlot *plot,
+                     Error *error) {
+    SCRATCH_POOL(scratch);
+    double *values = NULL;
+    TRY(solution_node_values(&scratch, space, x, &values, error));
+    if (space->cuts == NULL) {
+        return plot_whole_cells(pool, space, values, plot, error);
+    }
+    SolutionPlot whole;
+    TRY(plot_whole_cells(&scratch, space, values, &whole, error));
+    return plot_cut_cells(pool, space, values, &whole, plot, error);
 }

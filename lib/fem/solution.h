@@ -21,7 +21,8 @@ Status solution_errors(const Space *space, const double *x, const NullSpace *nul
                        ErrorNorms *norms, Error *error);
 
 /* Cells in VTK's node order: those of the mesh's shape, quadratic for p2 and dg2. The cells of a
- * discontinuous or nonconforming space share no points. Cells keep the order of their file. */
+ * discontinuous or nonconforming space share no points. Cells keep the order of their file.
+ * An immersed space is drawn in triangles, each on one side of the interface. */
 typedef struct {
     Shape shape;
     bool quadratic;

@@ -1,6 +1,7 @@
 #include "fem/space.h"
 
 #include "fem/cell.h"
+#include "fem/immersed/cut.h"
 #include "fem/split.h"
 #include "mesh/topology.h"
 
@@ -221,5 +222,5 @@ Status space_create(Pool *pool, const Problem *problem, int level, Element eleme
     } else if (!space_has_face_terms(space)) {
         TRY(eliminate_dirichlet_nodes(pool, space, error));
     }
-    return CAIRN_OK;
+    return problem->interface != NULL ? cuts_create(pool, space, &space->cuts, error) : CAIRN_OK;
 }

@@ -29,6 +29,7 @@ typedef struct {
     Index free_first[3];
     Index free_count[3]; /* all zero unless space_free_box holds */
     const struct CellRules *rules;
+    const struct Cuts *cuts; /* NULL unless the space is immersed */
 } Space;
 
 Status space_create(Pool *pool, const Problem *problem, int level, Element element,

@@ -1,6 +1,7 @@
 #include "solve/geometric.h"
 
 #include "fem/assemble.h"
+#include "fem/immersed/cut_prolongation.h"
 #include "fem/prolongation.h"
 #include "solve/lattice_levels.h"
 
@@ -17,6 +18,12 @@ const Setting geometric_keys[] = {
      0},
     {"below-mesh", SETTING_FLAG, FIELD(below_mesh), "yes", "coarsen a box below --refine 0",
      "yes|no", 0, 0},
+    {"transfer", SETTING_CHOICE, FIELD(transfer), "auto",
+     "immersed: interpolate as if nothing were cut, or with the kinks of the coarse functions",
+     "linear|immersed", 0, 0},
+    {"coarse-penalty", SETTING_REAL, FIELD(coarse_penalty), "auto",
+     "immersed: a pointwise penalty for assembled levels; auto keeps the problem's edge terms", "X",
+     0, 1e30},
     {0},
 };
 
@@ -27,6 +34,17 @@ typedef struct {
     GeometricSettings *settings;
     Space space;
 } Descent;
+
+static Status assemble_level(Pool *pool, const GeometricSettings *settings, Space space,
+                             Csr *matrix, Error *error) {
+    Problem problem = *space.problem;
+    if (settings->coarse_penalty != SETTING_AUTO) {
+        problem.edge_terms = EDGE_TERMS_POINTWISE;
+        problem.dg.penalty = settings->coarse_penalty;
+    }
+    space.problem = &problem;
+    return assemble(pool, &space, matrix, NULL, error);
+}
 
 /* Adds a level for this space, unless the hierarchy is complete or the space is empty. */
 static Status descend(Descent *descent, int level, Element element, Continuity continuity,
@@ -43,8 +61,12 @@ static Status descend(Descent *descent, int level, Element element, Continuity c
     SCRATCH_POOL(scratch);
     Coarsening coarsening = {0};
     TRY(space_prolongation(&scratch, &coarse, &descent->space, &coarsening.prolongation, error));
+    if (descent->settings->transfer == TRANSFER_IMMERSED) {
+        TRY(prolongation_add_kinks(&scratch, &coarse, &descent->space, &coarsening.prolongation,
+                                   error));
+    }
     if (descent->settings->operators == OPERATORS_ASSEMBLED) {
-        TRY(assemble(&scratch, &coarse, &coarsening.matrix, NULL, error));
+        TRY(assemble_level(&scratch, descent->settings, coarse, &coarsening.matrix, error));
     }
     descent->space = coarse;
     return hierarchy_add(descent->hierarchy, &coarsening, error);
@@ -101,6 +123,20 @@ Status geometric_simplify(Hierarchy *hierarchy, GeometricSettings *settings, Err
     return simplify(&descent, error);
 }
 
+/* Assembled levels hold the kinks of their own grid, and so need transfers that do. */
+static Status decide_immersed(const Space *space, GeometricSettings *settings, Error *error) {
+    const bool assembled = settings->operators == OPERATORS_ASSEMBLED;
+    const bool has_penalty = settings->coarse_penalty != SETTING_AUTO;
+    REQUIRE(space->cuts != NULL || (settings->transfer != TRANSFER_IMMERSED && !has_penalty),
+            CAIRN_ERROR_INAPPLICABLE, "transfer=immersed and coarse-penalty need --interface");
+    REQUIRE(assembled || !has_penalty, CAIRN_ERROR_INPUT,
+            "coarse-penalty needs operators=assembled");
+    if (space->cuts != NULL && settings->transfer == SETTING_AUTO) {
+        settings->transfer = assembled ? TRANSFER_IMMERSED : TRANSFER_LINEAR;
+    }
+    return CAIRN_OK;
+}
+
 Status geometric_coarsen(Hierarchy *hierarchy, GeometricSettings *settings, Error *error) {
     const Space *const finest = hierarchy->setup.system->space;
     REQUIRE(finest != NULL, CAIRN_ERROR_INAPPLICABLE, "needs a mesh, and this is a bare matrix");
@@ -108,6 +144,7 @@ Status geometric_coarsen(Hierarchy *hierarchy, GeometricSettings *settings, Erro
     REQUIRE(finest->level > 0 || finest->mesh->grid != NULL ||
                 !(nodal || finest->element == ELEMENT_DG0),
             CAIRN_ERROR_INAPPLICABLE, "needs mesh levels: give --refine 1 or more");
+    TRY(decide_immersed(finest, settings, error));
     SCRATCH_POOL(scratch);
     Descent descent = {&scratch, hierarchy, settings, *finest};
     const Space *const space = &descent.space;
@@ -116,13 +153,14 @@ Status geometric_coarsen(Hierarchy *hierarchy, GeometricSettings *settings, Erro
     /* On a lattice the mesh levels come out the same without their meshes, and far sooner. */
     Lattice lattice;
     const bool meshless = settings->below_mesh && settings->operators == OPERATORS_GALERKIN &&
+                          settings->transfer != TRANSFER_IMMERSED &&
                           lattice_of_space(space, &lattice);
     for (int level = space->level - 1; !meshless && level >= 0 && space->level == level + 1;
          level--) {
         TRY(descend(&descent, level, space->element, space->continuity, error));
     }
     if (settings->below_mesh && lattice_of_space(space, &lattice)) {
-        lattice.compact = nodal && hierarchy->coarsest.symmetric;
+        lattice.compact = nodal && hierarchy->coarsest.symmetric && finest->cuts == NULL;
         TRY(lattice_add_levels(hierarchy, &lattice, error));
     }
     return CAIRN_OK;

@@ -8,12 +8,15 @@
 typedef enum { VIA_CONTINUOUS, VIA_CONSTANTS, VIA_SPLIT } Via;
 typedef enum { DEGREE_LINEAR, DEGREE_SAME } CoarseDegree;
 typedef enum { OPERATORS_GALERKIN, OPERATORS_ASSEMBLED } CoarseOperators;
+typedef enum { TRANSFER_LINEAR, TRANSFER_IMMERSED } TransferKind;
 
 typedef struct {
     int via;    /* a Via */
     int degree; /* a CoarseDegree */
     CoarseOperators operators;
     bool below_mesh;
+    int transfer; /* a TransferKind */
+    double coarse_penalty;
 } GeometricSettings;
 
 extern const Setting geometric_keys[];

@@ -1,11 +1,15 @@
 #include "solve/gmg.h"
 
+#include "solve/band.h"
 #include "solve/cycle.h"
 #include "solve/geometric.h"
+
+enum { DEFAULT_BAND = 6 };
 
 typedef struct {
     CycleSettings cycle;
     GeometricSettings geometric;
+    int band;
 } GmgSettings;
 
 static Status create(const Setup *setup, void *values, Preconditioner *preconditioner,
@@ -13,12 +17,31 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     GmgSettings *const settings = values;
     Hierarchy *hierarchy = NULL;
     TRY(hierarchy_start(setup, &settings->cycle, &hierarchy, error));
+    SCRATCH_POOL(scratch);
+    const bool immersed = setup->system->space != NULL && setup->system->space->cuts != NULL;
+    if (immersed && settings->band == SETTING_AUTO) {
+        settings->band = DEFAULT_BAND;
+    }
+    if (settings->band > 0) {
+        REQUIRE(immersed, CAIRN_ERROR_INAPPLICABLE, "a band needs --interface");
+        TRY(band_attach(&scratch, hierarchy, settings->band, &preconditioner->foreign_bytes,
+                        error));
+    }
     TRY(geometric_coarsen(hierarchy, &settings->geometric, error));
+    hierarchy->refit.call = NULL;
     return cycle_create(hierarchy, preconditioner, error);
 }
 
+static const Setting band_keys[] = {
+    {"band", SETTING_INTEGER, offsetof(GmgSettings, band), "auto",
+     "immersed: the width of the band round the interface that is solved exactly; 0 for none", "N",
+     0, 64},
+    {0},
+};
+
 static const SettingGroup keys[] = {
     {geometric_keys, offsetof(GmgSettings, geometric)},
+    {band_keys, 0},
     {cycle_keys, offsetof(GmgSettings, cycle)},
     {0},
 };

@@ -1,0 +1,30 @@
+/* The few entries by which an immersed matrix differs from a plain one. */
+#ifndef CAIRN_FEM_IMMERSED_CORRECTION_H
+#define CAIRN_FEM_IMMERSED_CORRECTION_H
+
+#include "linalg/csr.h"
+
+typedef struct {
+    Offset count;
+    Index *row;
+    Index *column;
+    double *value;
+} Correction;
+
+Status correction_create(Pool *pool, Offset capacity, Correction *correction, Error *error);
+
+/* Entries may repeat. Zeros, and those of a Dirichlet node, are dropped. */
+static inline void correction_add(Correction *correction, Index row, Index column, double value) {
+    if (row != NO_INDEX && column != NO_INDEX && value != 0) {
+        correction->row[correction->count] = row;
+        correction->column[correction->count] = column;
+        correction->value[correction->count++] = value;
+    }
+}
+
+/* Adds the entries to a matrix that the pool owns. If `mirrored`, they are those of the lower
+ * triangle, and go to the upper one too. */
+Status correction_apply(Pool *pool, const Correction *correction, bool mirrored, Csr *matrix,
+                        Error *error);
+
+#endif

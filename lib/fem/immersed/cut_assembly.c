@@ -1,0 +1,134 @@
+#include "fem/immersed/cut_assembly.h"
+
+#include "fem/boundary.h"
+#include "fem/immersed/correction.h"
+#include "fem/immersed/cut_form.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    const Space *space;
+    CutCellForm *forms; /* of each cut cell */
+    Correction lower;
+    double *rhs;
+    double *node_values; /* the Dirichlet data, or NULL if all are zero */
+} CutAssembly;
+
+static Status add_cell(CutAssembly *job, Index place, Error *error) {
+    const CutCell *const cell = &job->space->cuts->cells[place];
+    const int nodes = job->space->cell_nodes;
+    CutCellForm *const form = &job->forms[place];
+    Index unknowns[MAX_CELL_NODES];
+    TRY(cut_cell_form(job->space, cell, job->rhs != NULL, form, error));
+    space_cell_unknowns(job->space, cell->number, unknowns);
+    for (int i = 0; i < nodes; i++) {
+        for (int j = 0; j < nodes; j++) {
+            if (unknowns[j] <= unknowns[i]) {
+                correction_add(&job->lower, unknowns[i], unknowns[j], form->matrix[i * nodes + j]);
+            }
+        }
+        if (job->rhs != NULL && unknowns[i] != NO_INDEX) {
+            job->rhs[unknowns[i]] += form->load[i];
+        }
+    }
+    return CAIRN_OK;
+}
+
+static Status add_edge(CutAssembly *job, const CutEdge *edge, Error *error) {
+    const Space *const space = job->space;
+    const int nodes = space->cell_nodes;
+    double matrix[EDGE_NODES][EDGE_NODES];
+    Index unknowns[EDGE_NODES];
+    double known[EDGE_NODES] = {0};
+    TRY(cut_edge_form(space, edge, matrix, error));
+    unknowns[nodes] = NO_INDEX;
+    known[nodes] = 1;
+    for (int which = 0; which < edge->count; which++) {
+        Index of_cell[MAX_CELL_NODES];
+        space_cell_nodes(space, edge->cell[which]->number, of_cell);
+        for (int i = 0; i < nodes; i++) {
+            unknowns[which * nodes + i] = space_node_unknown(space, of_cell[i]);
+            known[which * nodes + i] = job->node_values != NULL ? job->node_values[of_cell[i]] : 0;
+        }
+    }
+    const int size = edge->count == 2 ? 2 * nodes : nodes + 1;
+    for (int i = 0; i < size; i++) {
+        for (int j = 0; j < size && unknowns[i] != NO_INDEX; j++) {
+            if (unknowns[j] == NO_INDEX && job->rhs != NULL) {
+                job->rhs[unknowns[i]] -= matrix[i][j] * known[j];
+            } else if (unknowns[j] <= unknowns[i]) {
+                correction_add(&job->lower, unknowns[i], unknowns[j], matrix[i][j]);
+            }
+        }
+    }
+    return CAIRN_OK;
+}
+
+/* A cut side of a cell. Sorting brings the two that make up an edge together. */
+typedef struct {
+    Offset vertices;
+    Index place;
+    int side;
+} HalfEdge;
+
+static int compare_half_edges(const void *a, const void *b) {
+    const HalfEdge *const left = a;
+    const HalfEdge *const right = b;
+    if (left->vertices == right->vertices) {
+        return left->place - right->place;
+    }
+    return left->vertices < right->vertices ? -1 : 1;
+}
+
+static Offset list_half_edges(const Space *space, HalfEdge *halves) {
+    Offset count = 0;
+    for (Index place = 0; place < space->cuts->count; place++) {
+        const CutCell *const cell = &space->cuts->cells[place];
+        for (int s = 0; s < cell->corner_count; s++) {
+            const CutSide *const side = &cell->sides[s];
+            if (side->cut && (side->patch == NO_INDEX ||
+                              space->problem->data->conditions[side->patch].dirichlet)) {
+                const Offset first = cell->vertex[side->ends[0]];
+                halves[count++] = (HalfEdge){first << 32 | cell->vertex[side->ends[1]], place, s};
+            }
+        }
+    }
+    qsort(halves, (size_t)count, sizeof *halves, compare_half_edges);
+    return count;
+}
+
+static Status add_edges(CutAssembly *job, const HalfEdge *halves, Offset count, Error *error) {
+    for (Offset k = 0; k < count;) {
+        const bool inner = k + 1 < count && halves[k + 1].vertices == halves[k].vertices;
+        CutEdge edge = {.count = inner ? 2 : 1};
+        for (int which = 0; which < edge.count; which++, k++) {
+            edge.cell[which] = &job->space->cuts->cells[halves[k].place];
+            edge.side[which] = halves[k].side;
+            edge.diffusion[which] = job->forms[halves[k].place].diffusion;
+        }
+        TRY(add_edge(job, &edge, error));
+    }
+    return CAIRN_OK;
+}
+
+Status assemble_cuts(Pool *pool, const Space *space, Csr *matrix, double *rhs, Error *error) {
+    SCRATCH_POOL(scratch);
+    const Offset cells = space->cuts->count;
+    CutAssembly job = {.space = space};
+    job.rhs = rhs;
+    HalfEdge *halves = NULL;
+    ALLOCATE(&scratch, job.forms, cells);
+    ALLOCATE(&scratch, halves, CUT_NODES * cells);
+    const Offset half_count =
+        space->problem->edge_terms != EDGE_TERMS_NONE ? list_half_edges(space, halves) : 0;
+    TRY(correction_create(&scratch, (cells + 2 * half_count) * CUT_NODES * CUT_NODES, &job.lower,
+                          error));
+    if (rhs != NULL) {
+        TRY(boundary_node_values(&scratch, space, &job.node_values, error));
+    }
+    for (Index place = 0; place < cells; place++) {
+        TRY(add_cell(&job, place, error));
+    }
+    TRY(add_edges(&job, halves, half_count, error));
+    return correction_apply(pool, &job.lower, true, matrix, error);
+}
