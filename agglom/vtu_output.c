@@ -41,44 +41,28 @@ static Status make_polygons(Pool *pool, const CellGraph *cells, const Aggregates
     return CAIRN_OK;
 }
 
-/* meshio matches cell data to polyhedra only if they come by ascending number of vertices. */
-static Status order_by_vertex_count(Pool *pool, Outline *outline, Index **order, Offset *facets,
-                                    Error *error) {
-    Aggregates by_count = {0};
-    ALLOCATE(pool, by_count.label, outline->parts->count);
-    for (Index part = 0; part < outline->parts->count; part++) {
-        TRY(outline_trace(outline, part, error));
-        by_count.label[part] = outline->vertex_count;
-        by_count.count = MAX(by_count.count, outline->vertex_count + 1);
-        *facets += outline->facet_count;
-    }
-    Members sorted;
-    TRY(members_create(pool, outline->parts->count, &by_count, &sorted, error));
-    *order = sorted.node;
-    return CAIRN_OK;
-}
-
 static Status make_polyhedra(Pool *pool, const CellGraph *cells, const Aggregates *parts,
                              const Members *members, Polytopes *polytopes, Error *error) {
     Outline outline;
     TRY(outline_create(pool, cells, parts, members, &outline, error));
-    Offset facets = 0;
-    TRY(order_by_vertex_count(pool, &outline, &polytopes->part, &facets, error));
+    const Offset most_faces = mesh_side_start(cells->mesh, cells->graph.nodes);
     Offset *cell_start = NULL;
     Offset *face_start = NULL;
     ALLOCATE_ZEROED(pool, cell_start, (Offset)parts->count + 1);
-    ALLOCATE_ZEROED(pool, face_start, facets + 1);
-    ALLOCATE(pool, polytopes->connectivity, facets * MAX_FACET_CORNERS);
+    ALLOCATE_ZEROED(pool, face_start, most_faces + 1);
+    ALLOCATE(pool, polytopes->connectivity, most_faces * MAX_FACET_CORNERS);
+    ALLOCATE(pool, polytopes->part, parts->count);
     Offset face = 0;
-    for (Index cell = 0; cell < parts->count; cell++) {
-        TRY(outline_trace(&outline, polytopes->part[cell], error));
+    for (Index part = 0; part < parts->count; part++) {
+        TRY(outline_trace(&outline, part, error));
         for (Index f = 0; f < outline.facet_count; f++, face++) {
             const Facet *const facet = &outline.facets[f].facet;
             memcpy(polytopes->connectivity + face_start[face], facet->vertex,
                    (size_t)facet->count * sizeof *facet->vertex);
             face_start[face + 1] = face_start[face] + facet->count;
         }
-        cell_start[cell + 1] = face;
+        polytopes->part[part] = part;
+        cell_start[part + 1] = face;
     }
     polytopes->length = face_start[face];
     polytopes->grid =

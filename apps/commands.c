@@ -4,6 +4,7 @@ extern const Command command_solve;
 extern const Command command_compare;
 extern const Command command_spectrum;
 extern const Command command_converge;
+extern const Command command_agglomerate;
 extern const Command command_sweep;
 extern const Command command_reproduce;
 extern const Command command_bench;
@@ -13,15 +14,7 @@ extern const Command command_export;
 
 /* In the order of the help. */
 const Command *const command_table[] = {
-    &command_solve,
-    &command_compare,
-    &command_spectrum,
-    &command_converge,
-    &command_sweep,
-    &command_reproduce,
-    &command_bench,
-    &command_report,
-    &command_info,
-    &command_export,
-    NULL,
+    &command_solve,       &command_compare, &command_spectrum,  &command_converge,
+    &command_agglomerate, &command_sweep,   &command_reproduce, &command_bench,
+    &command_report,      &command_info,    &command_export,    NULL,
 };

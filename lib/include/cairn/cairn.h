@@ -7,6 +7,7 @@
 #ifndef CAIRN_CAIRN_H
 #define CAIRN_CAIRN_H
 
+#include <cairn/agglomerate.h>
 #include <cairn/options.h>
 #include <cairn/problem.h>
 #include <cairn/record.h>

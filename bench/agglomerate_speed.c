@@ -1,0 +1,136 @@
+/* Times all levels of agglomerates of 8 cells against bare METIS making the finest alone.
+ *
+ *     agglomerate_speed MESH [REFINEMENTS [RUNS]]
+ *
+ * Cairn's time includes finding the neighbours and building the graph, which METIS is handed. The
+ * ratio is against the faster of METIS's two routines. With 0 runs Cairn runs once, alone. */
+#include "agglom/validate.h"
+#include "core/text.h"
+#include "core/timer.h"
+#include "io/mesh_file.h"
+#include "mesh/levels.h"
+
+#include <metis.h>
+#include <omp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+
+enum { CAIRN, RECURSIVE, KWAY, CONTESTANTS };
+enum { MOST_RUNS = 99 };
+
+static const char *const names[CONTESTANTS] = {"Cairn, all levels", "METIS recursive",
+                                               "METIS k-way"};
+
+static Status run_cairn(Pool *pool, const Mesh *mesh, CellGraph *cells,
+                        Agglomeration *agglomeration, Error *error) {
+    const AgglomerationPlan plan = {.size = 8, .factor = 8, .levels = MAX_AGGLOMERATION_LEVELS};
+    TRY(cell_graph_create(pool, mesh, WEIGHTS_NONE, NULL, cells, error));
+    return agglomeration_create(pool, cells, &plan, agglomeration, error);
+}
+
+/* Overwrites the labels. */
+static Status run_metis(int contestant, const Graph *graph, Aggregates *parts, double *seconds,
+                        Error *error) {
+    SCRATCH_POOL(scratch);
+    idx_t nodes = graph->nodes;
+    idx_t *start = NULL;
+    ALLOCATE(&scratch, start, nodes + 1);
+    for (Index node = 0; node <= nodes; node++) {
+        start[node] = (idx_t)graph->start[node];
+    }
+    idx_t constraints = 1;
+    idx_t cut = 0;
+    REQUIRE(parts->count > 1, CAIRN_ERROR_INPUT, "the mesh is too small");
+    const double begin = timer_now();
+    const int outcome = (contestant == KWAY ? METIS_PartGraphKway : METIS_PartGraphRecursive)(
+        &nodes, &constraints, start, graph->neighbour, NULL, NULL, NULL, &parts->count, NULL, NULL,
+        NULL, &cut, parts->label);
+    *seconds = timer_now() - begin;
+    REQUIRE(outcome == METIS_OK, CAIRN_ERROR_FAILED, "METIS failed");
+    return CAIRN_OK;
+}
+
+static Status describe(int contestant, const Graph *graph, const Aggregates *parts, double seconds,
+                       Error *error) {
+    SCRATCH_POOL(scratch);
+    Aggregates pieces;
+    TRY(graph_components(&scratch, graph, parts->label, &pieces, error));
+    long cut = 0;
+    for (Index node = 0; node < graph->nodes; node++) {
+        for (Offset k = graph->start[node]; k < graph->start[node + 1]; k++) {
+            cut += parts->label[node] < parts->label[graph->neighbour[k]];
+        }
+    }
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    printf("%-18s %7.2f s  %d parts in %d pieces, edge cut %ld, peak so far %ld MB\n",
+           names[contestant], seconds, parts->count, pieces.count, cut, usage.ru_maxrss / 1024);
+    return CAIRN_OK;
+}
+
+static Status race_once(const Mesh *mesh, bool alone, double seconds[CONTESTANTS], Error *error) {
+    SCRATCH_POOL(scratch);
+    CellGraph cells;
+    Agglomeration agglomeration;
+    const double start = timer_now();
+    TRY(run_cairn(&scratch, mesh, &cells, &agglomeration, error));
+    seconds[CAIRN] = timer_now() - start;
+    for (int level = 0; level < agglomeration.count; level++) {
+        Defects defects;
+        TRY(agglomeration_validate(&cells, &agglomeration, level, &defects, error));
+        REQUIRE(defects.disconnected == 0, CAIRN_ERROR_FAILED, "disconnected agglomerates");
+    }
+    Aggregates *const finest = &agglomeration.levels[0];
+    TRY(describe(CAIRN, &cells.graph, finest, seconds[CAIRN], error));
+    for (int contestant = RECURSIVE; !alone && contestant < CONTESTANTS; contestant++) {
+        TRY(run_metis(contestant, &cells.graph, finest, &seconds[contestant], error));
+        TRY(describe(contestant, &cells.graph, finest, seconds[contestant], error));
+    }
+    return CAIRN_OK;
+}
+
+static int ascending(const void *left, const void *right) {
+    return (*(const double *)left > *(const double *)right) -
+           (*(const double *)left < *(const double *)right);
+}
+
+static Status race(int count, char **arguments, Error *error) {
+    int64_t refinements = 0;
+    int64_t runs = 3;
+    REQUIRE(count >= 1 && count <= 3 &&
+                (count < 2 || text_to_integer(arguments[1], &refinements)) &&
+                (count < 3 || text_to_integer(arguments[2], &runs)) && refinements >= 0 &&
+                refinements < 16 && runs >= 0 && runs <= MOST_RUNS,
+            CAIRN_ERROR_INPUT, "usage: agglomerate_speed MESH [REFINEMENTS [RUNS]]");
+    SCRATCH_POOL(pool);
+    Mesh coarse;
+    MeshLevels meshes;
+    TRY(mesh_file_read(&pool, arguments[0], NULL, &coarse, NULL, error));
+    TRY(mesh_levels_create(&pool, &coarse, (int)refinements, REFINEMENT_RED, &meshes, error));
+    const Mesh *const mesh = &meshes.meshes[refinements];
+    printf("%d cells\n", mesh->cell_count);
+
+    double ratios[MOST_RUNS];
+    for (int run = 0; run < MAX(runs, 1); run++) {
+        double seconds[CONTESTANTS] = {0};
+        TRY(race_once(mesh, runs == 0, seconds, error));
+        ratios[run] = seconds[CAIRN] / MIN(seconds[RECURSIVE], seconds[KWAY]);
+    }
+    if (runs > 0) {
+        qsort(ratios, (size_t)runs, sizeof *ratios, ascending);
+        printf("Cairn's time over the best of METIS, median of %d: %.2f\n", (int)runs,
+               ratios[runs / 2]);
+    }
+    return CAIRN_OK;
+}
+
+int main(int argc, char **argv) {
+    omp_set_num_threads(1);
+    Error error;
+    if (race(argc - 1, argv + 1, &error) != CAIRN_OK) {
+        fprintf(stderr, "%s\n", error.message);
+        return 2;
+    }
+    return 0;
+}

@@ -1,0 +1,119 @@
+#include "io/input_file.h"
+#include "io/mesh_file.h"
+#include "support/command.h"
+
+#include <string.h>
+
+/* Four squares in a row, listed out of order; the one on the right is a region of its own. */
+static const char strip[] = "MeshVersionFormatted 2\nDimension 2\nVertices 10\n"
+                            "0 0 0\n1 0 0\n2 0 0\n3 0 0\n4 0 0\n0 1 0\n1 1 0\n2 1 0\n3 1 0\n4 1 0\n"
+                            "Quadrilaterals 4\n3 4 9 8 1\n1 2 7 6 1\n4 5 10 9 2\n2 3 8 7 1\nEnd\n";
+
+static const char *text_file(Pool *pool, const char *name, const char *text) {
+    return temporary_file(pool, name, text, strlen(text));
+}
+
+static const char *contents(Pool *pool, const char *path, Error *error) {
+    InputFile file;
+    assert_ok(input_file_load(pool, path, &file, error));
+    return file.bytes;
+}
+
+TEST(labels_come_in_file_order) {
+    const char *const out = temporary_path(pool, "labels.txt");
+    const json_t *const records =
+        cairn_records(pool, "agglomerate %s --parts 2 --mix-regions --levels 2 --out %s",
+                      text_file(pool, "strip.mesh", strip), out);
+    assert_int_equal(number_in(records, 0, "mixed"), 1);
+    assert_int_equal(number_in(records, 0, "edge_cut"), 1);
+    assert_int_equal(number_in(records, 1, "agglomerates"), 1);
+    const char *const text = contents(pool, out, error);
+    assert_string_equal(text, text[0] == '0' ? "0 0\n1 0\n0 0\n1 0\n" : "1 0\n0 0\n1 0\n0 0\n");
+}
+
+TEST(a_request_that_cannot_be_met_is_explained) {
+    static const char *const cases[][2] = {{"--parts 1", "2 connected pieces"},
+                                           {"--parts 9", "only 4 cells"},
+                                           {"--diameter 1", "single cells exceed"},
+                                           {"--size 3 --levels 4", "nothing more can be joined"}};
+    const char *const mesh = text_file(pool, "strip.mesh", strip);
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        const CommandResult result = run_cairn(pool, "agglomerate %s %s", mesh, cases[i][0]);
+        assert_int_equal(result.exit_status, 0);
+        assert_non_null(strstr(result.err, cases[i][1]));
+    }
+}
+
+TEST(a_users_labels_are_measured_as_they_are) {
+    const json_t *const records = cairn_records(
+        pool, "agglomerate %s --labels %s --levels all --mix-regions",
+        text_file(pool, "strip.mesh", strip), text_file(pool, "own.txt", "70\n-3\n-3\n70\n"));
+    assert_int_equal(number_in(records, 0, "disconnected"), 1);
+    assert_int_equal(number_in(records, 0, "edge_cut"), 2);
+    assert_int_equal(number_in(records, 1, "agglomerates"), 1);
+}
+
+TEST(bad_options_and_labels_are_refused) {
+    static const char *const options[][2] = {{"--size 4 --parts 2", "cannot be combined"},
+                                             {"--size 0", "--size"},
+                                             {"--levels many", "nor 'all'"},
+                                             {"--out a.png", "does not end in"},
+                                             {"--weights kappa", "need --kappa"},
+                                             {"--kappa glass=2", "glass"},
+                                             {"--view surface", "needs --out"},
+                                             {"--factor 3", "needs --levels"}};
+    static const char *const labels[][2] = {{"1\n2\n", "2 lines of labels"},
+                                            {"1\n2\n2.5\n1\n", "row 3"},
+                                            {"1 1\n2\n2\n1\n", "lines differ"},
+                                            {"1 1\n2 1\n2 2\n1 1\n", "must nest"}};
+    const char *const mesh = text_file(pool, "strip.mesh", strip);
+    for (int i = 0; i < COUNT_OF(options); i++) {
+        assert_refused(pool, options[i][1], "agglomerate %s %s", mesh, options[i][0]);
+    }
+    for (int i = 0; i < COUNT_OF(labels); i++) {
+        assert_refused(pool, labels[i][1], "agglomerate %s --labels %s", mesh,
+                       text_file(pool, "own.txt", labels[i][0]));
+    }
+}
+
+TEST(the_polygon_mesh_reads_back) {
+    const char *const out = temporary_path(pool, "polygons.vtu");
+    cairn_records(pool, "agglomerate %s --refine 2 --parts 7 --out-mesh %s",
+                  text_file(pool, "strip.mesh", strip), out);
+    Mesh mesh;
+    assert_ok(mesh_file_read(pool, out, NULL, &mesh, NULL, error));
+    assert_int_equal(mesh.cell_count, 7);
+    assert_int_equal(mesh.region_count, 2);
+    double area = 0;
+    for (Index cell = 0; cell < mesh.cell_count; cell++) {
+        area += mesh_cell_measure(&mesh, cell);
+    }
+    assert_close(area, 4, 1e-14);
+    assert_int_equal(number_in(cairn_records(pool, "agglomerate %s --parts 3", out), 0, "mixed"),
+                     0);
+}
+
+TEST(the_seed_alone_decides_the_outputs) {
+    static const char *const runs[] = {"--seed 1 --threads 1", "--seed 1 --threads 3", "--seed 2"};
+    const char *texts[3];
+    for (int i = 0; i < COUNT_OF(runs); i++) {
+        const char *const out = temporary_path(pool, "part.svg");
+        cairn_records(pool, "agglomerate %s --size 50 %s --out %s --out %s.vtu --out-mesh %s2.vtu",
+                      source_path(pool, "data/meshes/part.msh"), runs[i], out, out, out);
+        texts[i] = contents(pool, out, error);
+    }
+    assert_true(strcmp(texts[0], texts[1]) == 0);
+    assert_true(strcmp(texts[0], texts[2]) != 0);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(labels_come_in_file_order),
+        cmocka_unit_test(a_request_that_cannot_be_met_is_explained),
+        cmocka_unit_test(a_users_labels_are_measured_as_they_are),
+        cmocka_unit_test(bad_options_and_labels_are_refused),
+        cmocka_unit_test(the_polygon_mesh_reads_back),
+        cmocka_unit_test(the_seed_alone_decides_the_outputs),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
