@@ -7,7 +7,7 @@
 
 enum { LARGEST_LIGHT_GRAPH = 64 };
 
-/* Three arrays with an entry for each node. */
+/* Three arrays with an entry for each node, and one to spare. */
 typedef struct {
     Index *queue;
     Index *piece;
@@ -17,6 +17,10 @@ typedef struct {
 /* Bisects a graph of 2 to LARGEST_LIGHT_GRAPH nodes, for `parts` equal parts to be shared between
  * the halves. At this size the overhead of a METIS call would be most of its cost. */
 void divide_lightly(const Graph *graph, Index parts, Random *random, Index *group);
+
+/* Bisects by which of two far-apart nodes is nearer, in a few passes over the graph. The cut is
+ * rougher than one by METIS, and may leave stray pieces. */
+void divide_by_distance(const Graph *graph, Index parts, const DivideWork *work, Index *group);
 
 /* Cuts exactly `parts` subtrees off a spanning tree, in linear time. The last resort for graphs,
  * such as stars, that have no even cut into connected halves. */

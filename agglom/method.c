@@ -28,7 +28,7 @@ static const Setting agglomeration_keys[] = {
      "the coarsening factor: how many times fewer unknowns each level has", "X", 2, 1e9},
     {"labels", SETTING_TEXT, FIELD(labels), NULL,
      "your own agglomerates: a line for each cell, a column for each level", "FILE", 0, 0},
-    {"partitioner", SETTING_CHOICE, FIELD(partition.partitioner), "fast",
+    {"partitioner", SETTING_CHOICE, FIELD(partition.partitioner), "rough",
      "bisection calls METIS for every cut, as Dobrev does", PARTITIONER_NAMES, 0, 0},
     {"counts", SETTING_CHOICE, FIELD(counts), "even",
      "binary rounds the number of agglomerates up to a power of two, as Dobrev does", "even|binary",
@@ -175,7 +175,7 @@ static Status make_agglomerates(Pool *pool, const Space *space, const double *ka
     if (settings->labels != NULL) {
         TRY(labels_read(pool, settings->labels, space->problem->levels, space->level, agglomeration,
                         error));
-    } else if (settings->partition.partitioner == PARTITIONER_FAST) {
+    } else if (settings->partition.partitioner == PARTITIONER_ROUGH) {
         /* The upper levels come from the graph of the first, which is far smaller. */
         AgglomerationPlan first = plan;
         first.levels = 1;

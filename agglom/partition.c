@@ -8,7 +8,9 @@
 #include <string.h>
 
 /* A k-way call costs little more than a bisection for up to 64 groups of 200 nodes or more. */
-enum { FAST_MOST_GROUPS = 64, FAST_SMALLEST_GROUP = 200, SCALE_SEARCH_STEPS = 60 };
+enum { FAST_MOST_GROUPS = 64, FAST_SMALLEST_GROUP = 200 };
+
+enum { LARGEST_ROUGH_PIECE = 50000, SCALE_SEARCH_STEPS = 60 };
 
 /* The nodes at these positions of the order are to become so many parts. */
 typedef struct {
@@ -83,14 +85,39 @@ static void extract(Splitter *splitter, Range range) {
     }
 }
 
-/* How many groups to ask METIS for; 0 leaves the piece to the light splitter. */
-static Index groups_for_metis(Partitioner partitioner, Index nodes, Index parts) {
-    if (partitioner == PARTITIONER_FAST) {
-        const Index groups = MIN(FAST_MOST_GROUPS, nodes / FAST_SMALLEST_GROUP);
-        return nodes <= LARGEST_LIGHT_GRAPH ? 0 : MIN(parts, groups < 4 ? 2 : groups);
+static bool has_even_weights(const Graph *graph) {
+    float least = INFINITY;
+    float most = 0;
+    for (Offset k = 0; graph->weight != NULL && k < graph->start[graph->nodes]; k++) {
+        least = MIN(least, graph->weight[k]);
+        most = MAX(most, graph->weight[k]);
     }
-    const Index groups = MIN(METIS_MOST_GROUPS, nodes / METIS_SMALLEST_GROUP);
-    return partitioner == PARTITIONER_KWAY ? MIN(parts, MAX(2, groups)) : 2;
+    return 2 * least >= most;
+}
+
+/* Labels a first attempt at groups, and sets their number: 0 is for the light splitter to do. */
+static Status propose_groups(Splitter *splitter, Index parts, Index *groups, Error *error) {
+    const Graph *const local = &splitter->local;
+    const Partitioner partitioner = splitter->options->partitioner;
+    const bool rough = partitioner == PARTITIONER_ROUGH;
+    *groups = 2;
+    if (partitioner == PARTITIONER_KWAY) {
+        *groups = MAX(2, MIN(METIS_MOST_GROUPS, local->nodes / METIS_SMALLEST_GROUP));
+    } else if (partitioner != PARTITIONER_BISECTION) {
+        if (local->nodes <= LARGEST_LIGHT_GRAPH) {
+            *groups = 0;
+            return CAIRN_OK;
+        }
+        if (rough && local->nodes <= LARGEST_ROUGH_PIECE && has_even_weights(local)) {
+            divide_by_distance(local, parts, &splitter->work, splitter->group);
+            return CAIRN_OK;
+        }
+        const Index worthwhile = MIN(FAST_MOST_GROUPS, local->nodes / FAST_SMALLEST_GROUP);
+        *groups = worthwhile < 4 ? 2 : worthwhile;
+    }
+    *groups = MIN(*groups, parts);
+    const int seed = (int)random_index(&splitter->random, INDEX_MAX);
+    return metis_divide(local, *groups, parts, seed, splitter->group, error);
 }
 
 /* Sets group_start from the groups of the local graph, and returns the size of the largest. */
@@ -111,10 +138,8 @@ static Index count_groups(Splitter *splitter, Index groups) {
 /* Cuts the local graph into from two to `parts` connected groups. */
 static Status divide(Splitter *splitter, Index parts, Index *groups, Error *error) {
     const Graph *const local = &splitter->local;
-    *groups = groups_for_metis(splitter->options->partitioner, local->nodes, parts);
-    if (*groups >= 2) {
-        const int seed = (int)random_index(&splitter->random, INDEX_MAX);
-        TRY(metis_divide(local, *groups, parts, seed, splitter->group, error));
+    TRY(propose_groups(splitter, parts, groups, error));
+    if (*groups > 0) {
         *groups = divide_reconnect(local, *groups, &splitter->work, splitter->group);
         /* Going on from a lopsided cut could take quadratic time. */
         if (count_groups(splitter, *groups) < local->nodes - local->nodes / 8) {

@@ -8,10 +8,11 @@
 typedef enum {
     PARTITIONER_FAST,      /* few METIS calls for large pieces, a light splitter for small ones */
     PARTITIONER_BISECTION, /* one METIS bisection of every piece, as Dobrev has it */
-    PARTITIONER_KWAY       /* METIS k-way, into as many parts at a time as it can take */
+    PARTITIONER_KWAY,      /* METIS k-way, into as many parts at a time as it can take */
+    PARTITIONER_ROUGH      /* METIS only for large pieces and uneven weights: enough for a solver */
 } Partitioner;
 
-#define PARTITIONER_NAMES "fast|bisection|kway"
+#define PARTITIONER_NAMES "fast|bisection|kway|rough"
 
 /* All zero is the default. */
 typedef struct {

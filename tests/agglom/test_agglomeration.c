@@ -75,7 +75,7 @@ TEST(the_guarantees_hold_on_random_meshes) {
                                         .factor = random_real(&random, 1.5, 6),
                                         .levels = MAX_AGGLOMERATION_LEVELS,
                                         .mix_regions = trial % 4 < 2,
-                                        .partition = {(Partitioner)(trial % 3), trial}};
+                                        .partition = {(Partitioner)(trial / 4 % 4), trial}};
         Agglomeration result;
         assert_ok(agglomeration_create(pool, &cells, &plan, &result, error));
         assert_int_equal(result.levels[0].count, MAX(plan.parts, result.pieces));

@@ -52,7 +52,7 @@ TEST(every_space_agrees_with_the_direct_solve) {
         "--problem cube --refine 1 --kappa 2=1e6 --space cr",
         "--problem dg-fichera --refine 2 --kappa 2=1e-6",
         "--box 50,40 --space q1 --kappa '1+1e5*(x>0.4)'",
-        "--box 9,8,7 --space rt",
+        "--box 29,20 --space rt",
         "--box 30,30 --space dg0",
         "--box 16,16 --space dg2",
     };

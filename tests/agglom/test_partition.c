@@ -68,9 +68,9 @@ static void assert_connected(Pool *pool, const Graph *graph, const Aggregates *p
 TEST(any_graph_gives_the_exact_count_of_connected_parts) {
     Random random = {1};
     for (int trial = 0; trial < 300; trial++) {
-        const Index nodes = 1 + random_index(&random, trial % 4 == 0 ? 1500 : 90);
+        const Index nodes = 1 + random_index(&random, trial % 3 == 0 ? 1200 : 90);
         const Graph graph = make_graph(pool, (Kind)(trial % KIND_COUNT), nodes, &random, error);
-        const PartitionOptions options = {(Partitioner)(trial % 3), trial};
+        const PartitionOptions options = {(Partitioner)(trial % 4), trial};
         const Index count = 1 + random_index(&random, trial % 7 < 2 ? nodes + 3 : nodes / 6 + 1);
         Aggregates components;
         Aggregates parts;
@@ -87,7 +87,7 @@ TEST(any_graph_gives_the_exact_count_of_connected_parts) {
 TEST(a_grid_falls_into_even_and_compact_parts) {
     Random random = {2};
     const Graph graph = make_graph(pool, GRID, GRID_WIDTH * GRID_WIDTH, &random, error);
-    for (int partitioner = 0; partitioner < 3; partitioner++) {
+    for (int partitioner = 0; partitioner < 4; partitioner++) {
         const PartitionOptions options = {.partitioner = (Partitioner)partitioner};
         /* METIS's k-way method is not made for tiny parts. */
         const Index side = partitioner == PARTITIONER_KWAY ? 10 : 4;
