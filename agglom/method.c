@@ -223,7 +223,7 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     decide_settings(settings);
     Builder builder = {.settings = settings};
     TRY(hierarchy_start(setup, &settings->cycle, &builder.hierarchy, error));
-    if (hierarchy_wants_more(builder.hierarchy)) {
+    if (hierarchy_wants_more(builder.hierarchy) || settings->labels != NULL) {
         TRY(coarsen(&builder, system->space, error));
     }
     if (builder.multiplications > 0) {

@@ -2,11 +2,11 @@
  *
  *     agglomerate_speed MESH [REFINEMENTS [RUNS]]
  *
- * Cairn's time includes finding the neighbours and building the graph, which METIS is handed. The
- * ratio is against the faster of METIS's two routines. With 0 runs Cairn runs once, alone. */
+ * Cairn's time includes finding the neighbours and building the graph, which METIS is handed. METIS
+ * bisects recursively: for so many parts its k-way routine is several times slower. Times are those
+ * of the processor. With 0 runs Cairn runs once, alone. */
 #include "agglom/validate.h"
 #include "core/text.h"
-#include "core/timer.h"
 #include "io/mesh_file.h"
 #include "mesh/levels.h"
 
@@ -15,12 +15,16 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
+#include <time.h>
 
-enum { CAIRN, RECURSIVE, KWAY, CONTESTANTS };
+enum { CAIRN, METIS, CONTESTANTS };
 enum { MOST_RUNS = 99 };
 
-static const char *const names[CONTESTANTS] = {"Cairn, all levels", "METIS recursive",
-                                               "METIS k-way"};
+static const char *const names[CONTESTANTS] = {"Cairn, all levels", "METIS, finest"};
+
+static double processor_seconds(void) {
+    return (double)clock() / CLOCKS_PER_SEC;
+}
 
 static Status run_cairn(Pool *pool, const Mesh *mesh, CellGraph *cells,
                         Agglomeration *agglomeration, Error *error) {
@@ -30,8 +34,7 @@ static Status run_cairn(Pool *pool, const Mesh *mesh, CellGraph *cells,
 }
 
 /* Overwrites the labels. */
-static Status run_metis(int contestant, const Graph *graph, Aggregates *parts, double *seconds,
-                        Error *error) {
+static Status run_metis(const Graph *graph, Aggregates *parts, double *seconds, Error *error) {
     SCRATCH_POOL(scratch);
     idx_t nodes = graph->nodes;
     idx_t *start = NULL;
@@ -42,11 +45,11 @@ static Status run_metis(int contestant, const Graph *graph, Aggregates *parts, d
     idx_t constraints = 1;
     idx_t cut = 0;
     REQUIRE(parts->count > 1, CAIRN_ERROR_INPUT, "the mesh is too small");
-    const double begin = timer_now();
-    const int outcome = (contestant == KWAY ? METIS_PartGraphKway : METIS_PartGraphRecursive)(
-        &nodes, &constraints, start, graph->neighbour, NULL, NULL, NULL, &parts->count, NULL, NULL,
-        NULL, &cut, parts->label);
-    *seconds = timer_now() - begin;
+    const double begin = processor_seconds();
+    const int outcome =
+        METIS_PartGraphRecursive(&nodes, &constraints, start, graph->neighbour, NULL, NULL, NULL,
+                                 &parts->count, NULL, NULL, NULL, &cut, parts->label);
+    *seconds = processor_seconds() - begin;
     REQUIRE(outcome == METIS_OK, CAIRN_ERROR_FAILED, "METIS failed");
     return CAIRN_OK;
 }
@@ -73,9 +76,9 @@ static Status race_once(const Mesh *mesh, bool alone, double seconds[CONTESTANTS
     SCRATCH_POOL(scratch);
     CellGraph cells;
     Agglomeration agglomeration;
-    const double start = timer_now();
+    const double start = processor_seconds();
     TRY(run_cairn(&scratch, mesh, &cells, &agglomeration, error));
-    seconds[CAIRN] = timer_now() - start;
+    seconds[CAIRN] = processor_seconds() - start;
     for (int level = 0; level < agglomeration.count; level++) {
         Defects defects;
         TRY(agglomeration_validate(&cells, &agglomeration, level, &defects, error));
@@ -83,9 +86,9 @@ static Status race_once(const Mesh *mesh, bool alone, double seconds[CONTESTANTS
     }
     Aggregates *const finest = &agglomeration.levels[0];
     TRY(describe(CAIRN, &cells.graph, finest, seconds[CAIRN], error));
-    for (int contestant = RECURSIVE; !alone && contestant < CONTESTANTS; contestant++) {
-        TRY(run_metis(contestant, &cells.graph, finest, &seconds[contestant], error));
-        TRY(describe(contestant, &cells.graph, finest, seconds[contestant], error));
+    if (!alone) {
+        TRY(run_metis(&cells.graph, finest, &seconds[METIS], error));
+        TRY(describe(METIS, &cells.graph, finest, seconds[METIS], error));
     }
     return CAIRN_OK;
 }
@@ -115,11 +118,11 @@ static Status race(int count, char **arguments, Error *error) {
     for (int run = 0; run < MAX(runs, 1); run++) {
         double seconds[CONTESTANTS] = {0};
         TRY(race_once(mesh, runs == 0, seconds, error));
-        ratios[run] = seconds[CAIRN] / MIN(seconds[RECURSIVE], seconds[KWAY]);
+        ratios[run] = seconds[CAIRN] / seconds[METIS];
     }
     if (runs > 0) {
         qsort(ratios, (size_t)runs, sizeof *ratios, ascending);
-        printf("Cairn's time over the best of METIS, median of %d: %.2f\n", (int)runs,
+        printf("Cairn's time over that of METIS, median of %d: %.2f\n", (int)runs,
                ratios[runs / 2]);
     }
     return CAIRN_OK;
