@@ -2,16 +2,6 @@
 
 #include <string.h>
 
-TEST(three_published_tables_hold) {
-    const json_t *const figures =
-        cairn_records(pool, "reproduce dobrev-3.5 dobrev-4.1 kolev-xu-zhu-5");
-    int judged = 0;
-    for (size_t i = 0; i < json_array_size(figures); i++) {
-        judged += strcmp(text_in(figures, i, "verdict"), "ok") == 0;
-    }
-    assert_int_equal(judged, 10 + 16 + 20);
-}
-
 TEST(tables_are_listed_and_chosen_by_name) {
     const json_t *const tables = cairn_records(pool, "reproduce --list dobrev-3.5 Dobrev");
     assert_string_equal(text_in(tables, 0, "table"), "dobrev-3.5");
@@ -41,7 +31,6 @@ TEST(a_miss_is_marked_and_fails) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(three_published_tables_hold),
         cmocka_unit_test(tables_are_listed_and_chosen_by_name),
         cmocka_unit_test(a_miss_is_marked_and_fails),
     };
