@@ -78,6 +78,7 @@ static void print(const CairnRecords *records) {
             print_wrapped(cairn_record_text(record, "label"), 0);
             print_fields(record, details);
         }
+        print_profile(record);
     }
 }
 

@@ -40,3 +40,22 @@ void print_problem(const CairnRecord *record) {
     print_wrapped(line, 0);
     putchar('\n');
 }
+
+void print_profile(const CairnRecord *record) {
+    static const Column columns[] = {
+        {"stage", "stage", STYLE_PLAIN, 0},
+        {"level", "level", STYLE_PLAIN, 0},
+        {"phase", "phase", STYLE_PLAIN, 0},
+        {"storage", "storage", STYLE_PLAIN, 0},
+        {"calls", "calls", STYLE_PLAIN, 0},
+        {"seconds", "seconds", STYLE_FIXED, 4},
+        {"bandwidth_share", "share of bandwidth", STYLE_FIXED, 2},
+        {0},
+    };
+    const CairnRecords *const rows = cairn_record_rows(record, "profile");
+    if (rows != NULL) {
+        printf("\nProfile of %s; the memory bandwidth measures %.1f GB/s\n\n",
+               cairn_record_text(record, "pc"), cairn_record_real(record, "bandwidth") / 1e9);
+        print_table(rows, columns);
+    }
+}

@@ -17,4 +17,7 @@ CairnStatus judge_runs(Invocation *invocation, CairnError *error);
 /* One line on what was solved. */
 void print_problem(const CairnRecord *record);
 
+/* The table of --profile, if the record has one. */
+void print_profile(const CairnRecord *record);
+
 #endif

@@ -39,6 +39,7 @@ static void print(const CairnRecords *records) {
     };
     print_problem(cairn_records_at(records, 0));
     print_fields(cairn_records_at(records, 0), columns);
+    print_profile(cairn_records_at(records, 0));
 }
 
 const Command command_solve = {

@@ -3,6 +3,7 @@
 #include "api/methods.h"
 #include "api/race.h"
 #include "api/report.h"
+#include "api/tune.h"
 
 #include <math.h>
 #include <string.h>
@@ -17,6 +18,12 @@ static const Setting report_settings[] = {
     {0},
 };
 
+static const Setting tune_settings[] = {
+    {"tune", SETTING_FLAG, 0, "no",
+     "first search a few settings of each method, and enter the fastest", NULL, 0, 0},
+    {0},
+};
+
 static Status check_compare(const CairnOptions *options, Error *error) {
     TRY(run_options_check(options, error));
     return check_output_option(options, "report", error);
@@ -24,9 +31,11 @@ static Status check_compare(const CairnOptions *options, Error *error) {
 
 Status cairn_compare_options(CairnOptions **options, Error *error) {
     static const OptionSection report_section = {"Output", report_settings, NULL};
+    static const OptionSection tune_section = {"Solver", tune_settings, NULL};
     static const OptionSection *const sections[] = {
-        PROBLEM_SECTIONS, &method_list_section, &krylov_section, &threads_section,
-        &repeat_section,  &report_section,      &detail_section, NULL};
+        PROBLEM_SECTIONS, &method_list_section, &tune_section,
+        &krylov_section,  &threads_section,     &timing_section,
+        &report_section,  &detail_section,      NULL};
     static const OptionSet set = {sections, check_compare};
     return options_create(&set, options, error);
 }
@@ -44,14 +53,17 @@ static bool is_worth_entering(const char *name, const System *system) {
 
 /* `amg` suits any system, so it goes first and sets the pace that the others are held to. The
  * baseline always runs to the end. */
-static int enter_every_method(const System *system, Contestant *contestants) {
+static int enter_every_method(const System *system, bool will_tune, Contestant *contestants) {
     int count = 0;
     for (const Method *const *method = method_table; *method != NULL; method++) {
         const char *const name = (*method)->name;
         if (strcmp(name, "boomeramg") == 0) {
             contestants[count++] = (Contestant){.spec = name};
-            contestants[count++] =
-                (Contestant){.spec = system->block_size > 1 ? tuned_for_dg : tuned_for_nodes};
+            if (!will_tune) {
+                contestants[count++] =
+                    (Contestant){.spec = system->block_size > 1 ? tuned_for_dg : tuned_for_nodes,
+                                 .label = "boomeramg (tuned)"};
+            }
         } else if (strcmp(name, "amg") == 0) {
             memmove(contestants + 1, contestants, count++ * sizeof *contestants);
             contestants[0] = (Contestant){.spec = name};
@@ -84,11 +96,11 @@ static void rank(Contestant *contestants, int count) {
 static Status record_place(const Contestant *ranked, int place, Error *error) {
     const Contestant *const contestant = &ranked[place];
     const double seconds = finishing_time(contestant);
-    const bool is_tuned = contestant->spec == tuned_for_nodes || contestant->spec == tuned_for_dg;
-    return RECORD_SET(contestant->record,
-                      text_field("label", is_tuned ? "boomeramg (tuned)" : contestant->spec),
-                      isfinite(seconds) ? integer_field("place", place + 1) : null_field("place"),
-                      real_field("relative_time", seconds / finishing_time(&ranked[0])));
+    return RECORD_SET(
+        contestant->record,
+        text_field("label", contestant->label != NULL ? contestant->label : contestant->spec),
+        isfinite(seconds) ? integer_field("place", place + 1) : null_field("place"),
+        real_field("relative_time", seconds / finishing_time(&ranked[0])));
 }
 
 static Status compare_methods(const CairnProblem *problem, const CairnOptions *options,
@@ -96,6 +108,8 @@ static Status compare_methods(const CairnProblem *problem, const CairnOptions *o
     SCRATCH_POOL(scratch);
     RunOptions run_options;
     TRY(run_options_read(&scratch, options, &run_options, error));
+    bool will_tune = false;
+    TRY(options_read(&scratch, options, tune_settings, &will_tune, error));
     int count = run_options.pcs.count;
     int methods = 0;
     while (method_table[methods] != NULL) {
@@ -107,10 +121,13 @@ static Status compare_methods(const CairnProblem *problem, const CairnOptions *o
         contestants[i] = (Contestant){.spec = run_options.pcs.items[i]};
     }
     if (count == 0) {
-        count = enter_every_method(&problem->system, contestants);
+        count = enter_every_method(&problem->system, will_tune, contestants);
     }
     double *x = NULL;
     ALLOCATE(&scratch, x, problem->system.matrix.rows);
+    for (int i = 0; will_tune && i < count; i++) {
+        TRY(tune(&scratch, problem, options, &contestants[i], x, error));
+    }
     TRY(race(&scratch, problem, options, contestants, count, x, error));
     rank(contestants, count);
     for (int place = 0; place < count; place++) {

@@ -49,7 +49,7 @@ Status cairn_converge_options(CairnOptions **options, Error *error) {
                                                     &method_section,
                                                     &krylov_section,
                                                     &threads_section,
-                                                    &repeat_section,
+                                                    &timing_section,
                                                     &detail_section,
                                                     NULL};
     static const OptionSet set = {sections, check_converge};

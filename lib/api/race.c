@@ -1,5 +1,6 @@
 #include "api/race.h"
 
+#include "api/profile.h"
 #include "api/threads.h"
 #include "linalg/vector.h"
 
@@ -44,6 +45,10 @@ static Status run_once(Race *state, Contestant *contestant, Timing *timing, Erro
                               : 0;
     Run run;
     TRY(run_setup(&scratch, system, contestant->spec, budget, &run, error));
+    Profile *profile = NULL;
+    if (state->options.profile && run.is_set_up) {
+        TRY(profile_attach(&scratch, system, &run, &profile, error));
+    }
     KrylovOptions krylov = state->options.krylov;
     const bool iterates_on_one_level = run.preconditioner.level_count == 1;
     krylov.limit_seconds = iterates_on_one_level ? one_level_share * budget : budget;
@@ -55,6 +60,9 @@ static Status run_once(Race *state, Contestant *contestant, Timing *timing, Erro
     if (is_first || !run_solved(&run)) {
         TRY(run_record(state->pool, state->problem, &state->options, &run, &contestant->record,
                        error));
+    }
+    if (profile != NULL && run.has_iterated) {
+        TRY(profile_record(profile, &run, contestant->record, error));
     }
     return is_first && run.has_iterated
                ? run_record_errors(state->problem, state->x, contestant->record, error)

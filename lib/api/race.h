@@ -6,6 +6,7 @@
 
 typedef struct {
     const char *spec;
+    const char *label;   /* in the table, if not the spec */
     bool may_be_skipped; /* if it would take far longer than the best so far */
     json_t *record;      /* the result */
 } Contestant;

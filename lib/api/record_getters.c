@@ -67,6 +67,11 @@ double cairn_record_item(const CairnRecord *record, const char *field, int index
     return number_of(json_array_get(value_of(record, field), (size_t)index));
 }
 
+const CairnRecords *cairn_record_rows(const CairnRecord *record, const char *field) {
+    const json_t *const list = value_of(record, field);
+    return json_is_object(json_array_get(list, 0)) ? (const CairnRecords *)list : NULL;
+}
+
 bool cairn_record_solved(const CairnRecord *record) {
     const char *const status = cairn_record_text(record, "status");
     return status != NULL && (strcmp(status, "converged") == 0 || strcmp(status, "limited") == 0);

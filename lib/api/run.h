@@ -17,13 +17,14 @@ typedef struct {
     int repeat;
     bool history;
     bool level_sizes;
+    bool profile;
 } RunOptions;
 
 extern const OptionSection method_section;
 extern const OptionSection method_list_section;
 extern const OptionSection krylov_section;
 extern const OptionSection threads_section;
-extern const OptionSection repeat_section;
+extern const OptionSection timing_section;
 extern const OptionSection detail_section;
 
 /* Decides the threads too, and refuses options that would have no effect. */

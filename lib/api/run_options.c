@@ -23,9 +23,11 @@ static const Setting threads_settings[] = {
     {0},
 };
 
-static const Setting repeat_settings[] = {
+static const Setting timing_settings[] = {
     {"repeat", SETTING_INTEGER, FIELD(repeat), "1",
      "report the median time of this many runs; more than 1 adds a warm-up", "N", 1, 10000},
+    {"profile", SETTING_FLAG, FIELD(profile), "no",
+     "show the time by level and phase, and the share of the memory bandwidth reached", NULL, 0, 0},
     {0},
 };
 
@@ -49,7 +51,7 @@ const OptionSection method_section = {"Solver", method_settings, check_method_sp
 const OptionSection method_list_section = {"Solver", method_list_settings, check_method_spec};
 const OptionSection krylov_section = {"Solver", krylov_settings, NULL};
 const OptionSection threads_section = {"Solver", threads_settings, NULL};
-const OptionSection repeat_section = {"Solver", repeat_settings, NULL};
+const OptionSection timing_section = {"Solver", timing_settings, NULL};
 const OptionSection detail_section = {"Output", detail_settings, NULL};
 
 Status options_thread_count(const CairnOptions *options, int *threads, Error *error) {
@@ -66,7 +68,7 @@ Status run_options_read(Pool *pool, const CairnOptions *options, RunOptions *run
     *run_options = (RunOptions){0};
     TRY(options_read(pool, options, method_settings, run_options, error));
     TRY(options_read(pool, options, method_list_settings, run_options, error));
-    TRY(options_read(pool, options, repeat_settings, run_options, error));
+    TRY(options_read(pool, options, timing_settings, run_options, error));
     TRY(options_read(pool, options, detail_settings, run_options, error));
     TRY(options_read(pool, options, krylov_settings, &run_options->krylov, error));
     const int krylov = run_options->krylov.krylov;

@@ -28,7 +28,7 @@ Status cairn_solve_options(CairnOptions **options, Error *error) {
     static const OptionSection out_section = {"Output", out_settings, NULL};
     static const OptionSection *const sections[] = {
         PROBLEM_SECTIONS, &method_section, &krylov_section, &threads_section,
-        &repeat_section,  &out_section,    &detail_section, NULL};
+        &timing_section,  &out_section,    &detail_section, NULL};
     static const OptionSet set = {sections, check_solve};
     return options_create(&set, options, error);
 }

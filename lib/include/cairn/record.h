@@ -49,6 +49,9 @@ CAIRN_EXPORT const char *cairn_record_text(const CairnRecord *record, const char
 CAIRN_EXPORT int cairn_record_length(const CairnRecord *record, const char *field);
 CAIRN_EXPORT double cairn_record_item(const CairnRecord *record, const char *field, int index);
 
+/* A field that is a list of records, such as "profile"; otherwise NULL. */
+CAIRN_EXPORT const CairnRecords *cairn_record_rows(const CairnRecord *record, const char *field);
+
 /* Whether the status is "converged" or "limited". */
 CAIRN_EXPORT bool cairn_record_solved(const CairnRecord *record);
 
