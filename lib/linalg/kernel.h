@@ -41,7 +41,8 @@ static inline bool kernel_source_couples(const KernelSource *source, Index row, 
 /* Any matrix, as it is. The other kernels are tested against this one. */
 Status kernel_create_plain(Pool *pool, const KernelSource *source, Kernel *kernel, Error *error);
 
-/* A symmetric matrix, as the blocks of its lower triangle. */
+/* A symmetric matrix, as the blocks of its lower triangle. Leaves the kernel all zero unless
+ * those blocks, and the diagonal ones, are stored whole. */
 Status kernel_create_triangle(Pool *pool, const KernelSource *source, Kernel *kernel, Error *error);
 
 /* A symmetric matrix whose entries lie on a few diagonals, with no column indices. Leaves the

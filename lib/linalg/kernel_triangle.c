@@ -5,6 +5,8 @@
 
 #include <string.h>
 
+enum { LOOKAHEAD = 16 }; /* blocks */
+
 typedef struct {
     int size; /* of a block */
     Index block_rows;
@@ -22,6 +24,14 @@ SPECIALISED void apply_symmetric(int size, const double *block, const double *x,
         y[i] = -0.0; /* unlike +0, the compiler may drop an addition of this */
     }
     block_add_transposed(size, 1, block, x, y);
+}
+
+/* Rows are too short and uneven for the hardware to keep ahead of, above all going backwards. */
+SPECIALISED void prefetch_ahead(int direction, const double *values, Offset count) {
+    enum { DISTANCE = 256, LINE = 8 };
+    for (Offset k = 0; k < count; k += LINE) {
+        __builtin_prefetch(values + k + direction * DISTANCE);
+    }
 }
 
 /* rest -= L x for one block row. */
@@ -58,6 +68,8 @@ SPECIALISED void forward_sized(int size, const Triangle *triangle, const double 
     const double *lower = triangle->lower;
     for (Offset row = 0; row < triangle->block_rows; row++) {
         const Index length = triangle->length[row];
+        prefetch_ahead(1, lower, size == 1 ? 16 : (Offset)length * area);
+        prefetch_ahead(1, triangle->inverse + row * area, size == 1 ? 0 : area);
         double rest[MAX_BLOCK_SIZE];
         double solved[MAX_BLOCK_SIZE];
         for (int i = 0; i < size; i++) {
@@ -83,16 +95,19 @@ SPECIALISED void backward_sized(int size, const Triangle *triangle, double *x, d
         const Index length = triangle->length[row];
         column -= length;
         lower -= (Offset)length * area;
+        prefetch_ahead(-1, lower, size == 1 ? 16 : (Offset)length * area);
+        prefetch_ahead(-1, triangle->inverse + row * area, size == 1 ? 0 : area);
         double rest[MAX_BLOCK_SIZE];
         double solved[MAX_BLOCK_SIZE];
+        /* Going backwards, the earlier rows are not cached yet. */
+        for (Offset k = 0; size > 1 && k < length && column - triangle->column >= LOOKAHEAD; k++) {
+            __builtin_prefetch(x + column[k - LOOKAHEAD]);
+            __builtin_prefetch(rhs + column[k - LOOKAHEAD]);
+        }
         for (int i = 0; i < size; i++) {
-            rest[i] = -0.0;
+            rest[i] = rhs[row * size + i];
         }
         subtract_lower(size, length, column, lower, x, rest);
-        /* The previous row has only just written this, so it is read last. */
-        for (int i = 0; i < size; i++) {
-            rest[i] += rhs[row * size + i];
-        }
         apply_symmetric(size, triangle->inverse + row * area, rest, solved);
         for (int i = 0; i < size; i++) {
             x[row * size + i] = solved[i];
@@ -108,6 +123,8 @@ SPECIALISED double multiply_sized(int size, const Triangle *triangle, const doub
     double energy = 0;
     for (Offset row = 0; row < triangle->block_rows; row++) {
         const Index length = triangle->length[row];
+        prefetch_ahead(1, lower, size == 1 ? 16 : (Offset)length * area);
+        prefetch_ahead(1, triangle->diagonal + row * area, size == 1 ? 0 : area);
         double own[MAX_BLOCK_SIZE];
         double from_diagonal[MAX_BLOCK_SIZE];
         double from_lower[MAX_BLOCK_SIZE];
@@ -157,104 +174,86 @@ VECTORISED static double multiply(const void *state, const double *x, double *y)
     return WITH_SIZE(triangle->size, multiply_sized, triangle, x, y);
 }
 
-/* The place of the block with this first column among those of the current block row. */
-SPECIALISED Offset find_block(int size, Triangle *triangle, Offset row_begin, Index column) {
-    for (Offset k = row_begin; size > 1 && k < triangle->block_count; k++) {
-        if (triangle->column[k] == column) {
-            return k;
+/* Copies the block whose first entry is number k of row `first`; false if it is not all stored. */
+SPECIALISED bool copy_block(int size, const Csr *matrix, Index first, Offset k, double *block) {
+    const Index column = matrix->column[matrix->row_start[first] + k];
+    for (int i = 0; i < size; i++) {
+        const Offset at = matrix->row_start[first + i] + k;
+        if (size > 1 &&
+            (column % size != 0 || at + size > matrix->row_start[first + i + 1] ||
+             matrix->column[at] != column || matrix->column[at + size - 1] != column + size - 1)) {
+            return false;
         }
+        memcpy(block + i * size, matrix->value + at, (size_t)size * sizeof *block);
     }
-    const Offset k = triangle->block_count++;
-    triangle->column[k] = column;
-    for (int i = 0; i < size * size; i++) {
-        triangle->lower[k * size * size + i] = 0;
-    }
-    return k;
+    return true;
 }
 
-/* Returns the smallest pivot. */
-SPECIALISED double fill_sized(int size, Triangle *triangle, const KernelSource *source) {
+/* False if the matrix is not made of whole blocks. */
+SPECIALISED bool fill_sized(int size, Triangle *triangle, const KernelSource *source,
+                            double *smallest_pivot) {
     const Csr *const matrix = source->matrix;
     const int area = size * size;
-    double smallest = INFINITY;
     for (Offset row = 0; row < triangle->block_rows; row++) {
         const Index first = source->range.begin + (Index)row * size;
+        const Index *const columns = matrix->column + matrix->row_start[first];
+        const Offset length = matrix->row_start[first + 1] - matrix->row_start[first];
         const Offset row_begin = triangle->block_count;
-        double *const diagonal = triangle->diagonal + row * area;
-        for (int i = 0; i < size; i++) {
-            const Offset end = matrix->row_start[first + i + 1];
-            Offset k = matrix->row_start[first + i];
-            for (; k < end && matrix->column[k] < first; k++) {
-                if (kernel_source_couples(source, first, matrix->column[k])) {
-                    const Index column = matrix->column[k] - source->range.begin;
-                    const int j = (int)((unsigned)column % (unsigned)size);
-                    const Offset block = find_block(size, triangle, row_begin, column - j);
-                    triangle->lower[block * area + i * size + j] = matrix->value[k];
-                }
+        Offset k = 0;
+        for (; k < length && columns[k] < first; k += size) {
+            if (!copy_block(size, matrix, first, k,
+                            triangle->lower + triangle->block_count * area)) {
+                return false;
             }
-            for (; k < end && matrix->column[k] < first + size; k++) {
-                diagonal[i * size + matrix->column[k] - first] = matrix->value[k];
-            }
+            triangle->column[triangle->block_count] = columns[k] - source->range.begin;
+            triangle->block_count += kernel_source_couples(source, first, columns[k]);
         }
         triangle->length[row] = (Index)(triangle->block_count - row_begin);
+        double *const diagonal = triangle->diagonal + row * area;
+        if (k >= length || columns[k] != first || !copy_block(size, matrix, first, k, diagonal)) {
+            return false;
+        }
         memcpy(triangle->inverse + row * area, diagonal, (size_t)area * sizeof *diagonal);
         const double pivot = block_invert(size, triangle->inverse + row * area);
-        smallest = MIN(smallest, pivot);
+        *smallest_pivot = MIN(*smallest_pivot, pivot);
     }
-    return smallest;
+    return true;
 }
 
-/* Room for L. Untouched pages cost nothing, so scalars take a bound that needs no pass; blocks
- * are counted, each in the first row that has an entry in it. */
-static Status count_blocks(const KernelSource *source, Offset *count, Error *error) {
-    const Csr *const matrix = source->matrix;
-    const int size = source->block_size;
-    if (size == 1) {
-        *count = matrix->row_start[source->range.end] - matrix->row_start[source->range.begin];
-        return CAIRN_OK;
-    }
-    SCRATCH_POOL(scratch);
-    Index *seen_by = NULL;
-    ALLOCATE_ZEROED(&scratch, seen_by, source->range.end);
-    *count = 0;
-    for (Index first = source->range.begin; first < source->range.end; first += size) {
-        for (Offset k = matrix->row_start[first]; k < matrix->row_start[first + size]; k++) {
-            const Index column = matrix->column[k];
-            if (column < first && seen_by[column] != first) {
-                for (Index j = column - column % size, end = j + size; j < end; j++) {
-                    seen_by[j] = first;
-                }
-                (*count)++;
-            }
-        }
-    }
-    return CAIRN_OK;
+VECTORISED static bool fill(Triangle *triangle, const KernelSource *source,
+                            double *smallest_pivot) {
+    return WITH_SIZE(triangle->size, fill_sized, triangle, source, smallest_pivot);
 }
 
 Status kernel_create_triangle(Pool *pool, const KernelSource *source, Kernel *kernel,
                               Error *error) {
+    *kernel = (Kernel){0};
     const int size = source->block_size;
     const Offset area = size * size;
-    Offset room = 0;
-    TRY(count_blocks(source, &room, error));
-    const size_t bytes_before = pool->bytes;
+    const Offset *const row_start = source->matrix->row_start;
+    /* Twice what L is likely to need, but untouched pages cost nothing. */
+    const Offset room = (row_start[source->range.end] - row_start[source->range.begin]) / area + 1;
+    SCRATCH_POOL(storage);
     Triangle *triangle = NULL;
-    ALLOCATE_ZEROED(pool, triangle, 1);
+    ALLOCATE_ZEROED(&storage, triangle, 1);
     triangle->size = size;
     triangle->block_rows = (source->range.end - source->range.begin) / size;
-    ALLOCATE(pool, triangle->length, triangle->block_rows);
-    ALLOCATE(pool, triangle->column, room);
-    ALLOCATE(pool, triangle->lower, room * area);
-    ALLOCATE_ZEROED(pool, triangle->diagonal, triangle->block_rows * area);
-    ALLOCATE(pool, triangle->inverse, triangle->block_rows * area);
+    ALLOCATE(&storage, triangle->length, triangle->block_rows);
+    ALLOCATE(&storage, triangle->column, room);
+    ALLOCATE(&storage, triangle->lower, room * area);
+    ALLOCATE(&storage, triangle->diagonal, triangle->block_rows * area);
+    ALLOCATE(&storage, triangle->inverse, triangle->block_rows * area);
 
-    const double pivot = WITH_SIZE(size, fill_sized, triangle, source);
+    double pivot = INFINITY;
+    if (!fill(triangle, source, &pivot)) {
+        return CAIRN_OK;
+    }
     REQUIRE(pivot > 0, CAIRN_ERROR_NOT_SPD, NOT_DEFINITE_MESSAGE, pivot);
-    RESIZE(pool, triangle->column, triangle->block_count);
-    RESIZE(pool, triangle->lower, triangle->block_count * area);
-    const size_t bytes =
-        pool->bytes - bytes_before - (size_t)(triangle->block_rows * area) * sizeof(double);
+    RESIZE(&storage, triangle->column, triangle->block_count);
+    RESIZE(&storage, triangle->lower, triangle->block_count * area);
+    const size_t bytes = storage.bytes - (size_t)(triangle->block_rows * area) * sizeof(double);
     static const KernelFunctions functions = {forward, backward, multiply};
     *kernel = (Kernel){&functions, triangle, size == 1 ? "triangle" : "block", bytes};
+    pool_adopt(pool, &storage);
     return CAIRN_OK;
 }

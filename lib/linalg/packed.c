@@ -5,16 +5,17 @@
 
 static Status kernel_create(Pool *pool, const KernelSource *source, bool symmetric, Kernel *kernel,
                             Error *error) {
-    if (!symmetric) {
-        return kernel_create_plain(pool, source, kernel, error);
-    }
-    if (source->block_size == 1 && source->range.end > source->range.begin) {
+    *kernel = (Kernel){0};
+    if (symmetric && source->block_size == 1 && source->range.end > source->range.begin) {
         TRY(kernel_create_runs(pool, source, kernel, error));
         if (kernel->state == NULL) {
             TRY(kernel_create_stencil(pool, source, kernel, error));
         }
     }
-    return kernel->state != NULL ? CAIRN_OK : kernel_create_triangle(pool, source, kernel, error);
+    if (symmetric && kernel->state == NULL) {
+        TRY(kernel_create_triangle(pool, source, kernel, error));
+    }
+    return kernel->state != NULL ? CAIRN_OK : kernel_create_plain(pool, source, kernel, error);
 }
 
 /* Marks whole blocks, and lists their rows. */

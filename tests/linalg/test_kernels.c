@@ -71,13 +71,40 @@ TEST(runs_match_the_plain_kernel) {
     }
 }
 
+/* Stores zeros wherever a block is only partly there. */
+static Csr with_whole_blocks(Pool *pool, Error *error, const Csr *matrix, int size) {
+    const Offset count = csr_entries(matrix) * size * size;
+    Index *const row = NEW_ARRAY(Index, count);
+    Index *const column = NEW_ARRAY(Index, count);
+    double *const value = NEW_ARRAY(double, count);
+    Offset filled = 0;
+    for (Index i = 0; i < matrix->rows; i++) {
+        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+            const Index j = matrix->column[k];
+            for (int place = 0; place < size * size; place++, filled++) {
+                row[filled] = i - i % size + place / size;
+                column[filled] = j - j % size + place % size;
+                value[filled] = row[filled] == i && column[filled] == j ? matrix->value[k] : 0;
+            }
+        }
+    }
+    Csr whole;
+    assert_ok(csr_from_triplets(pool, matrix->rows, matrix->rows, count, row, column, value, &whole,
+                                error));
+    return whole;
+}
+
 TEST(triangles_match_the_plain_kernel_at_every_block_size) {
     Random random = {4};
     const Csr matrix = seeded_banded(pool, &random, 600, offsets, 4, 30);
     const int sizes[] = {1, 3, 4, 6, 10};
     for (int k = 0; k < COUNT_OF(sizes); k++) {
-        const KernelSource source = {&matrix, {60, 540}, sizes[k], NULL};
+        KernelSource source = {&matrix, {60, 540}, sizes[k], NULL};
         Kernel kernel;
+        assert_ok(kernel_create_triangle(pool, &source, &kernel, error));
+        assert_int_equal(kernel.state != NULL, sizes[k] == 1);
+        const Csr whole = with_whole_blocks(pool, error, &matrix, sizes[k]);
+        source.matrix = &whole;
         assert_ok(kernel_create_triangle(pool, &source, &kernel, error));
         assert_matches_plain(pool, error, &source, &kernel);
     }
@@ -113,11 +140,13 @@ TEST(threaded_sweeps_are_exact_gauss_seidel) {
     Random random = {7};
     const char *const storages[] = {"stencil", "triangle", "block"};
     for (int kind = 0; kind < COUNT_OF(storages); kind++) {
-        const Csr matrix = seeded_banded(pool, &random, 25000, offsets, 3, 20 * kind);
+        const int size = kind == 2 ? 4 : 1;
+        const Csr banded = seeded_banded(pool, &random, 25000, offsets, 3, 20 * kind);
+        const Csr matrix = with_whole_blocks(pool, error, &banded, size);
         for (int threads = 1; threads <= 3; threads++) {
             omp_set_num_threads(threads);
             Packed packed;
-            assert_ok(packed_create(pool, &matrix, true, kind == 2 ? 4 : 1, &packed, error));
+            assert_ok(packed_create(pool, &matrix, true, size, &packed, error));
             assert_int_equal(packed.parts, threads);
             assert_string_equal(packed.kernels[0].storage, storages[kind]);
             check_sweeps(pool, error, &matrix, &packed);
@@ -131,7 +160,8 @@ TEST(a_negative_diagonal_is_not_definite) {
     matrix.value[0] = -1;
     Packed packed;
     assert_fails(packed_create(pool, &matrix, true, 1, &packed, error), CAIRN_ERROR_NOT_SPD, "-1");
-    assert_fails(packed_create(pool, &matrix, true, 4, &packed, error), CAIRN_ERROR_NOT_SPD, "-1");
+    const Csr whole = with_whole_blocks(pool, error, &matrix, 4);
+    assert_fails(packed_create(pool, &whole, true, 4, &packed, error), CAIRN_ERROR_NOT_SPD, "-1");
 }
 
 int main(void) {
