@@ -2,8 +2,7 @@
 #ifndef CAIRN_API_STUDY_H
 #define CAIRN_API_STUDY_H
 
-#include "api/options.h"
-#include "api/record.h"
+#include "api/record_options.h"
 #include "study/figures.h"
 
 #include <cairn/study.h>
@@ -89,7 +88,6 @@ const char *run_command_name(const CairnRun *run);
 const char *option_of_key(const char *key);
 bool key_is_option(const char *key);
 bool key_names_inputs(const char *key);
-bool is_problem_option(const char *name);
 
 /* The files that a line names, as paths from the working folder. */
 Status study_resolve(Pool *pool, const Study *study, const StudyLine *line, TextList *paths,

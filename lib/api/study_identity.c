@@ -1,5 +1,4 @@
 /* What a run depends on, and the hashes by which a later sweep knows it again. */
-#include "api/problem_options.h"
 #include "api/study.h"
 
 #include "study/checksum.h"
@@ -27,18 +26,6 @@ bool key_is_option(const char *key) {
 
 bool key_names_inputs(const char *key) {
     return is_one_of(key, (const char *const[]){"mesh", "matrix", "rhs", "kappa-file", NULL});
-}
-
-bool is_problem_option(const char *name) {
-    static const OptionSection *const sections[] = {PROBLEM_SECTIONS};
-    for (int i = 0; i < COUNT_OF(sections); i++) {
-        for (const Setting *setting = sections[i]->table; setting->name != NULL; setting++) {
-            if (strcmp(setting->name, name) == 0) {
-                return true;
-            }
-        }
-    }
-    return false;
 }
 
 Status study_resolve(Pool *pool, const Study *study, const StudyLine *line, TextList *paths,

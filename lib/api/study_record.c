@@ -53,22 +53,6 @@ static Status append_word(Text *line, const char *before, const char *word, Erro
     return text_append(line, error, "%s'", word);
 }
 
-/* An option that repeats has a list of texts, and any other one text. */
-static Status add_option(json_t *object, const CairnOptionInfo *info, const char *value,
-                         Error *error) {
-    const char *const name = info->name;
-    if (!info->repeats || strcmp(name, "pc") == 0) {
-        return RECORD_SET(object, text_field(name, value));
-    }
-    if (json_object_get(object, name) == NULL) {
-        TRY(add_container(object, name, json_array(), error));
-    }
-    json_t *const list = json_object_get(object, name);
-    REQUIRE(json_array_append_new(list, text_field(name, value).value) == 0, CAIRN_ERROR_MEMORY,
-            "out of memory for a record");
-    return CAIRN_OK;
-}
-
 static Status describe_option(const CairnOptions *options, const CairnOptionInfo *info,
                               json_t *described, Text *line, Error *error) {
     const char *name = NULL;
@@ -77,13 +61,13 @@ static Status describe_option(const CairnOptions *options, const CairnOptionInfo
         if (strcmp(name, info->name) == 0) {
             TRY(text_append(line, error, " --%s", name));
             TRY(append_word(line, info->is_flag ? "=" : " ", value, error));
-            TRY(add_option(described, info, value, error));
+            TRY(record_add_option(described, info, value, error));
         }
     }
     /* The defaults of a problem depend on its preset and its mesh, so they are left out. */
     const bool has_default = info->fallback != NULL && !is_problem_option(info->name);
     return has_default && cairn_options_get(options, info->name) == NULL
-               ? add_option(described, info, info->fallback, error)
+               ? record_add_option(described, info, info->fallback, error)
                : CAIRN_OK;
 }
 
@@ -91,7 +75,7 @@ static Status describe_written(const GridPoint *point, const CairnOptionInfo *in
                                Error *error) {
     for (int i = 0; i < point->count; i++) {
         if (strcmp(option_of_key(point->choices[i].line.key), info->name) == 0) {
-            TRY(add_option(written, info, point->choices[i].written, error));
+            TRY(record_add_option(written, info, point->choices[i].written, error));
         }
     }
     return CAIRN_OK;
