@@ -70,7 +70,7 @@ static Status read_block_entity(const Gmsh *gmsh, int *dim, int *tag, Error *err
     return CAIRN_OK;
 }
 
-static Status read_node_block(Gmsh *gmsh, Index *count, Error *error) {
+static Status read_node_block(Gmsh *gmsh, Index to_come, Index *count, Error *error) {
     Scanner *const scanner = gmsh->scanner;
     int dim = 0;
     int entity = 0;
@@ -78,6 +78,7 @@ static Status read_node_block(Gmsh *gmsh, Index *count, Error *error) {
     TRY(read_block_entity(gmsh, &dim, &entity, error));
     TRY(scan_int(scanner, "the parametric flag", &parametric, error));
     TRY(scan_count(scanner, "nodes", count, error));
+    TRY(mesh_builder_expect_points(gmsh->reader->builder, to_come, error));
     /* Version 4.1 lists the tags of a block first, so a second scanner follows those. */
     Scanner tag_list = *scanner;
     Scanner *const tags = gmsh->version == VERSION_4_1 ? &tag_list : scanner;
@@ -93,7 +94,7 @@ static Status read_node_block(Gmsh *gmsh, Index *count, Error *error) {
     return CAIRN_OK;
 }
 
-static Status read_element_block(Gmsh *gmsh, Index *count, Error *error) {
+static Status read_element_block(Gmsh *gmsh, Index to_come, Index *count, Error *error) {
     Scanner *const scanner = gmsh->scanner;
     int dim = 0;
     int tag = 0;
@@ -103,6 +104,15 @@ static Status read_element_block(Gmsh *gmsh, Index *count, Error *error) {
     TRY(scan_count(scanner, "elements", count, error));
     const Index entity = id_map_find(&gmsh->entities, entity_key(dim, tag));
     const Groups groups = entity != NO_INDEX ? gmsh->entity_groups[entity] : (Groups){0};
+    if (type.kind >= ELEMENT_TRIANGLE && *count > 0) {
+        MeshBuilder *const builder = gmsh->reader->builder;
+        const Shape shape = element_shape(type.kind);
+        Index *corners = NULL;
+        TRY(mesh_builder_expect_elements(builder, shape, to_come, error));
+        TRY(mesh_builder_add_block(builder, shape, *count, groups.tags, groups.count, &corners,
+                                   error));
+        return reader_scan_block(gmsh->reader, scanner, type, *count, corners, error);
+    }
     for (Index i = 0; i < *count; i++) {
         int64_t ignored = 0;
         Index corners[MAX_CORNERS];
@@ -115,7 +125,8 @@ static Status read_element_block(Gmsh *gmsh, Index *count, Error *error) {
 }
 
 static Status read_blocks(Gmsh *gmsh, const char *items,
-                          Status (*read_block)(Gmsh *gmsh, Index *count, Error *error),
+                          Status (*read_block)(Gmsh *gmsh, Index to_come, Index *count,
+                                               Error *error),
                           Error *error) {
     Scanner *const scanner = gmsh->scanner;
     gmsh_begin_data(scanner);
@@ -130,7 +141,7 @@ static Status read_blocks(Gmsh *gmsh, const char *items,
     Offset total = 0;
     for (Index block = 0; block < blocks; block++) {
         Index count = 0;
-        TRY(read_block(gmsh, &count, error));
+        TRY(read_block(gmsh, (Index)MAX(declared - total, 0), &count, error));
         total += count;
     }
     SCAN_REQUIRE(scanner, total == declared, "%d %s are declared, but the blocks hold %lld",

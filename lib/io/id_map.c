@@ -53,10 +53,6 @@ Status id_map_add(IdMap *map, int64_t id, bool *added, Error *error) {
     return CAIRN_OK;
 }
 
-Index id_map_find(const IdMap *map, int64_t id) {
-    if (map->slots != NULL) {
-        return slot_for(map, id)->position - 1;
-    }
-    const uint64_t distance = (uint64_t)id - (uint64_t)map->first;
-    return distance < (uint64_t)map->count ? (Index)distance : NO_INDEX;
+Index id_map_search(const IdMap *map, int64_t id) {
+    return slot_for(map, id)->position - 1;
 }

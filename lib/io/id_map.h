@@ -16,7 +16,16 @@ typedef struct {
 /* `added` says whether the identifier was new; it then has the number count - 1. */
 Status id_map_add(IdMap *map, int64_t id, bool *added, Error *error);
 
+/* id_map_find for a map that has a table. */
+Index id_map_search(const IdMap *map, int64_t id);
+
 /* NO_INDEX for an unknown identifier. */
-Index id_map_find(const IdMap *map, int64_t id);
+static inline Index id_map_find(const IdMap *map, int64_t id) {
+    if (map->slots != NULL) {
+        return id_map_search(map, id);
+    }
+    const uint64_t distance = (uint64_t)id - (uint64_t)map->first;
+    return distance < (uint64_t)map->count ? (Index)distance : NO_INDEX;
+}
 
 #endif

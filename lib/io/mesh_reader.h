@@ -55,6 +55,10 @@ Status reader_scan_point(MeshReader *reader, Scanner *scanner, int64_t id, int d
 Status reader_scan_corners(MeshReader *reader, Scanner *scanner, ElementType type,
                            Index corners[MAX_CORNERS], Error *error);
 
+/* The same for `count` elements that each follow a tag of their own, on all threads. */
+Status reader_scan_block(MeshReader *reader, Scanner *scanner, ElementType type, Index count,
+                         Index *corners, Error *error);
+
 Status reader_add_element(MeshReader *reader, const Scanner *scanner, ElementKind kind,
                           const Index *corners, const int *tags, int tag_count, Error *error);
 

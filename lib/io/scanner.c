@@ -267,18 +267,43 @@ __attribute__((noinline)) static Status scan_any_integer(Scanner *scanner, const
     return CAIRN_OK;
 }
 
-Status scan_integer(Scanner *scanner, const char *what, int64_t *value, Error *error) {
+/* Takes as many of `count` integers as are short and plainly spaced; returns how many. */
+static inline int scan_short_integers(Scanner *scanner, int count, int64_t *values) {
     const char *cursor = scanner->cursor;
-    while (!scanner->binary && (*cursor == ' ' || (*cursor == '\n' && !scanner->within_line))) {
-        cursor++;
+    const char *item = scanner->item;
+    const char *const end = scanner->end;
+    const char line_break = scanner->within_line ? ' ' : '\n';
+    int taken = 0;
+    for (; taken < count; taken++) {
+        const char *start = cursor;
+        while (*start == ' ' || *start == line_break) {
+            start++;
+        }
+        const int length = end - start >= 8 ? parse_short_integer(start, &values[taken]) : 0;
+        if (length == 0) {
+            break;
+        }
+        item = start;
+        cursor = start + length;
     }
-    const bool plain = !scanner->binary && scanner->end - cursor >= 8;
-    const int length = plain ? parse_short_integer(cursor, value) : 0;
-    if (length == 0) {
-        return scan_any_integer(scanner, what, value, error);
+    scanner->item = item;
+    scanner->cursor = cursor;
+    return taken;
+}
+
+Status scan_integer(Scanner *scanner, const char *what, int64_t *value, Error *error) {
+    return !scanner->binary && scan_short_integers(scanner, 1, value) == 1
+               ? CAIRN_OK
+               : scan_any_integer(scanner, what, value, error);
+}
+
+Status scan_integers(Scanner *scanner, const char *what, int count, int64_t *values, Error *error) {
+    for (int i = 0; i < count; i++) {
+        i += scanner->binary ? 0 : scan_short_integers(scanner, count - i, values + i);
+        if (i < count) {
+            TRY(scan_any_integer(scanner, what, &values[i], error));
+        }
     }
-    scanner->item = cursor;
-    scanner->cursor = cursor + length;
     return CAIRN_OK;
 }
 

@@ -91,6 +91,7 @@ Status scan_reals(Scanner *scanner, const char *what, Offset count, double *valu
 
 /* As text, a whole number may be spelt like a real one. */
 Status scan_integer(Scanner *scanner, const char *what, int64_t *value, Error *error);
+Status scan_integers(Scanner *scanner, const char *what, int count, int64_t *values, Error *error);
 
 /* Four bytes in binary, whatever `integer_bytes` says. */
 Status scan_int(Scanner *scanner, const char *what, int *value, Error *error);

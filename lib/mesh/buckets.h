@@ -1,5 +1,5 @@
-/* Every cell's facets, or edges, are put in the bucket of their smallest vertex. Equal ones then
- * meet in a bucket that fits in the cache, and threads take whole buckets. */
+/* A facet, or an edge, belongs to the bucket of its smallest vertex, which lists the cells that
+ * have one there. Equal ones then meet within the cache, and threads take whole buckets. */
 #ifndef CAIRN_MESH_BUCKETS_H
 #define CAIRN_MESH_BUCKETS_H
 
@@ -12,24 +12,39 @@ typedef struct {
     int local;
 } Use;
 
-/* The ascending vertices of a facet or edge; 0 where there are no more. */
-typedef struct {
-    Index vertices[MAX_FACET_CORNERS];
-} Key;
+typedef enum { FIND_NEIGHBOURS, FIND_NUMBERS, FIND_BOUNDARY } Goal;
 
 typedef struct {
     const Mesh *mesh;
     bool edges;
-    bool numbering; /* the result is entity numbers, not neighbours */
+    Goal goal;
     int parts;
     Offset *bucket_start; /* vertex_count + 1 */
-    Use *uses;            /* within a bucket the cells ascend */
-    Index *result;
-    Offset found[MAX_THREADS]; /* entities in each part */
+    Index *cells;         /* within a bucket they ascend */
+    int *locals;   /* NULL for stored tetrahedra, where one entry stands for all of a cell's uses */
+    Index *result; /* a neighbour or a number for each use */
+    uint8_t *part_of;           /* which part gave that number, counting from 0 itself */
+    Offset found[MAX_THREADS];  /* entities, or boundary facets, in each part */
+    Use *boundary[MAX_THREADS]; /* of each part */
 } Search;
 
-/* Sets bucket_start and uses. */
+/* Sets bucket_start, cells and locals. */
 Status buckets_fill(Pool *pool, Search *search, Error *error);
+
+/* The uses in one bucket, by ascending cell. All zero is an empty workspace. */
+typedef struct {
+    Index count;
+    Offset capacity;
+    Use *uses;
+    uint64_t *leading; /* the second smallest vertex, in the high half, and the third */
+    Index *fourth;
+    Index *first; /* for each use, the earliest with the same vertices */
+    Index *table; /* workspace, like the next */
+    uint64_t *distinct;
+} Bucket;
+
+/* Unpacks the bucket of a vertex, which must not be empty, and finds the equal uses in it. */
+Status bucket_match(Pool *pool, const Search *search, Index vertex, Bucket *bucket, Error *error);
 
 /* Euler's formula gives the edges of mixed cells. */
 static inline Offset entity_start(const Mesh *mesh, bool edges, Index cell) {
@@ -47,7 +62,7 @@ static inline Offset entity_start(const Mesh *mesh, bool edges, Index cell) {
 typedef enum { ANY_ENTITIES, TETRAHEDRON_FACETS, TETRAHEDRON_EDGES } Kind;
 
 static inline Kind kind_of(const Search *search) {
-    if (search->mesh->shape != SHAPE_TETRAHEDRON || search->mesh->grid != NULL) {
+    if (!mesh_stores_tetrahedra(search->mesh)) {
         return ANY_ENTITIES;
     }
     return search->edges ? TETRAHEDRON_EDGES : TETRAHEDRON_FACETS;
@@ -56,32 +71,6 @@ static inline Kind kind_of(const Search *search) {
 SPECIALISED Offset start_of(const Search *search, Kind kind, Index cell) {
     return kind == ANY_ENTITIES ? entity_start(search->mesh, search->edges, cell)
                                 : (Offset)cell * (kind == TETRAHEDRON_EDGES ? 6 : 4);
-}
-
-SPECIALISED Key key_of(const Search *search, Kind kind, Use use) {
-    const Mesh *const mesh = search->mesh;
-    Index buffer[MAX_CORNERS];
-    int count = 4;
-    const Index *const corners = kind == ANY_ENTITIES
-                                     ? mesh_cell_corners(mesh, use.cell, buffer, &count)
-                                     : mesh->cell_vertices + 4 * (Offset)use.cell;
-    if (kind == TETRAHEDRON_FACETS) {
-        const Index a = corners[use.local ^ 1];
-        const Index b = corners[use.local ^ 2];
-        const Index c = corners[use.local ^ 3];
-        const Index low = MIN(a, MIN(b, c));
-        const Index high = MAX(a, MAX(b, c));
-        return (Key){{low, a ^ b ^ c ^ low ^ high, high}};
-    }
-    const Shape shape = kind == ANY_ENTITIES ? mesh_cell_shape(mesh, use.cell) : SHAPE_TETRAHEDRON;
-    if (kind == TETRAHEDRON_EDGES || (search->edges && shape != SHAPE_POLYGON)) {
-        const Index a = corners[shape_info(shape)->edges[use.local][0]];
-        const Index b = corners[shape_info(shape)->edges[use.local][1]];
-        return (Key){{MIN(a, b), MAX(a, b)}};
-    }
-    Key key = {0};
-    sort_corners(key.vertices, shape_side_corners(shape, corners, count, use.local, key.vertices));
-    return key;
 }
 
 #endif

@@ -3,6 +3,7 @@
 #include "core/threads.h"
 #include "mesh/checks.h"
 #include "mesh/curve.h"
+#include "mesh/elements.h"
 #include "mesh/plane.h"
 #include "mesh/tags.h"
 #include "mesh/topology.h"
@@ -12,23 +13,6 @@
 
 /* Products of three lengths, squared, must not overflow. */
 #define LARGEST_COORDINATE 1e50
-
-typedef struct {
-    Offset start; /* among the corners */
-    Index tags;
-    int shape;
-} Element;
-
-/* The elements of one dimension, in the order of the file, and one more to mark the end. */
-typedef struct {
-    Element *items;
-    Index count;
-    Offset capacity;
-    Index *corners;
-    Offset corner_count;
-    Offset corner_capacity;
-    unsigned shapes; /* a bit for each that occurs */
-} Elements;
 
 struct MeshBuilder {
     Pool *pool;
@@ -57,21 +41,35 @@ Status mesh_builder_add_point(MeshBuilder *builder, const double position[3], Er
     return CAIRN_OK;
 }
 
+Status mesh_builder_expect_points(MeshBuilder *builder, Index count, Error *error) {
+    RESERVE(builder->pool, builder->points, builder->point_capacity,
+            (Offset)builder->point_count + count);
+    return CAIRN_OK;
+}
+
+Status mesh_builder_expect_elements(MeshBuilder *builder, Shape shape, Index count, Error *error) {
+    const ShapeInfo *const info = shape_info(shape);
+    return elements_reserve(builder->pool, &builder->elements[info->dim], count, info->corner_count,
+                            error);
+}
+
+Status mesh_builder_add_block(MeshBuilder *builder, Shape shape, Index count, const int *tags,
+                              int tag_count, Index **corners, Error *error) {
+    const ShapeInfo *const info = shape_info(shape);
+    Index set = NO_TAGS;
+    TRY(tag_sets_add(builder->tags, &set, tags, tag_count, error));
+    return elements_append(builder->pool, &builder->elements[info->dim], count, shape,
+                           info->corner_count, set, corners, error);
+}
+
 static Status append_element(MeshBuilder *builder, int dim, Shape shape, const Index *corners,
                              int corner_count, const int *tags, int tag_count, Error *error) {
-    Elements *const list = &builder->elements[dim];
-    REQUIRE(list->count < INDEX_MAX - 2, CAIRN_ERROR_INPUT, "there are too many elements");
-    RESERVE(builder->pool, list->items, list->capacity, list->count + 2);
-    RESERVE(builder->pool, list->corners, list->corner_capacity, list->corner_count + corner_count);
-    Element element = {list->corner_count, NO_TAGS, (int)shape};
-    TRY(tag_sets_add(builder->tags, &element.tags, tags, tag_count, error));
-    for (int k = 0; k < corner_count; k++) {
-        list->corners[element.start + k] = corners[k];
-    }
-    list->corner_count += corner_count;
-    list->shapes |= 1U << shape;
-    list->items[list->count++] = element;
-    list->items[list->count].start = list->corner_count;
+    Index set = NO_TAGS;
+    Index *room = NULL;
+    TRY(tag_sets_add(builder->tags, &set, tags, tag_count, error));
+    TRY(elements_append(builder->pool, &builder->elements[dim], 1, shape, corner_count, set, &room,
+                        error));
+    memcpy(room, corners, corner_count * sizeof *room);
     return CAIRN_OK;
 }
 
@@ -93,17 +91,14 @@ Status mesh_builder_name_tag(MeshBuilder *builder, int dim, int tag, const char 
     return tag_sets_name(builder->tags, dim, tag, name, error);
 }
 
-static int corner_count_of(const Element *element) {
-    return (int)(element[1].start - element[0].start);
-}
-
 /* Numbers the points of the cells along a curve; `vertex_of` is NO_INDEX for the others. */
 static Status build_vertices(Pool *pool, MeshBuilder *builder, Index *vertex_of, Mesh *mesh,
                              Error *error) {
     const Elements *const cells = &builder->elements[mesh->dim];
     memset(vertex_of, 0xFF, builder->point_count * sizeof *vertex_of);
     for (Index cell = 0; cell < cells->count; cell++) {
-        for (Offset i = cells->items[cell].start; i < cells->items[cell + 1].start; i++) {
+        const Offset end = elements_start(cells, cell + 1);
+        for (Offset i = elements_start(cells, cell); i < end; i++) {
             REQUIRE(cells->corners[i] >= 0 && cells->corners[i] < builder->point_count,
                     CAIRN_ERROR_INPUT, "cell %d refers to a point that does not exist", cell + 1);
             vertex_of[cells->corners[i]] = 0;
@@ -132,82 +127,15 @@ static Status build_vertices(Pool *pool, MeshBuilder *builder, Index *vertex_of,
     return CAIRN_OK;
 }
 
-/* Cells follow their smallest vertex. `place` receives the new number of each. */
-static Status order_cells(const Elements *cells, const Index *vertex_of, const Mesh *mesh,
-                          Index *place, Error *error) {
-    SCRATCH_POOL(scratch);
-    Index *start = NULL;
-    ALLOCATE_ZEROED(&scratch, start, mesh->vertex_count + 1);
-    PARALLEL_FOR (cell, cells->count) {
-        Index smallest = INDEX_MAX;
-        for (Offset i = cells->items[cell].start; i < cells->items[cell + 1].start; i++) {
-            smallest = MIN(smallest, vertex_of[cells->corners[i]]);
-        }
-        place[cell] = smallest;
-    }
-    for (Index cell = 0; cell < cells->count; cell++) {
-        start[place[cell] + 1]++;
-    }
-    for (Index vertex = 0; vertex < mesh->vertex_count; vertex++) {
-        start[vertex + 1] += start[vertex];
-    }
-    for (Index cell = 0; cell < cells->count; cell++) {
-        place[cell] = start[place[cell]]++;
-    }
-    return CAIRN_OK;
-}
-
-/* The extra arrays of a mesh whose cells differ in size. */
-static Status lay_out_uneven_cells(Pool *pool, const Elements *cells, Mesh *mesh, Error *error) {
-    ALLOCATE_ZEROED(pool, mesh->cell_start, cells->count + 1);
-    ALLOCATE_ZEROED(pool, mesh->side_start, cells->count + 1);
-    if (mesh->shape == SHAPE_MIXED) {
-        ALLOCATE(pool, mesh->cell_shapes, cells->count);
-    }
-    for (Index cell = 0; cell < cells->count; cell++) {
-        const Element *const element = &cells->items[mesh->file_cell[cell]];
-        const int corners = corner_count_of(element);
-        const int sides = mesh->dim == 2 ? corners : shape_info((Shape)element->shape)->side_count;
-        mesh->cell_start[cell + 1] = mesh->cell_start[cell] + corners;
-        mesh->side_start[cell + 1] = mesh->side_start[cell] + sides;
-        if (mesh->shape == SHAPE_MIXED) {
-            mesh->cell_shapes[cell] = (uint8_t)element->shape;
-        }
-    }
-    return CAIRN_OK;
-}
-
-static Status build_cells(Pool *pool, const MeshBuilder *builder, const Index *vertex_of,
-                          Mesh *mesh, Error *error) {
-    const Elements *const cells = &builder->elements[mesh->dim];
-    const Shape first = (Shape)cells->items[0].shape;
-    mesh->shape = cells->shapes == 1U << first ? first : SHAPE_MIXED;
-    mesh->cell_count = cells->count;
-    SCRATCH_POOL(scratch);
-    Index *place = NULL;
-    ALLOCATE(&scratch, place, cells->count);
-    ALLOCATE(pool, mesh->file_cell, cells->count);
-    ALLOCATE(pool, mesh->cell_regions, cells->count);
-    ALLOCATE(pool, mesh->cell_vertices, cells->corner_count);
-    TRY(order_cells(cells, vertex_of, mesh, place, error));
-    PARALLEL_FOR (cell, cells->count) {
-        mesh->file_cell[place[cell]] = cell;
-        mesh->cell_regions[place[cell]] = cells->items[cell].tags;
-    }
-    if (shape_info(mesh->shape)->corner_count == 0) {
-        TRY(lay_out_uneven_cells(pool, cells, mesh, error));
-    }
-    PARALLEL_FOR (cell, cells->count) {
-        const int count = corner_count_of(&cells->items[cell]);
-        const Offset start =
-            mesh->cell_start != NULL ? mesh->cell_start[place[cell]] : (Offset)place[cell] * count;
-        for (int k = 0; k < count; k++) {
-            mesh->cell_vertices[start + k] =
-                vertex_of[cells->corners[cells->items[cell].start + k]];
-        }
-    }
+static Status build_cells(Pool *pool, MeshBuilder *builder, const Index *vertex_of, Mesh *mesh,
+                          Error *error) {
+    Elements *const cells = &builder->elements[mesh->dim];
+    TRY(elements_to_cells(pool, cells, vertex_of, mesh, error));
+    pool_free(builder->pool, cells->corners);
+    pool_free(builder->pool, cells->tags);
+    *cells = (Elements){0};
     TagMembers regions;
-    TRY(tag_sets_to_members(pool, builder->tags, mesh->dim, mesh->cell_regions, cells->count,
+    TRY(tag_sets_to_members(pool, builder->tags, mesh->dim, mesh->cell_regions, mesh->cell_count,
                             &regions, error));
     mesh->region_count = regions.count;
     mesh->region_label_count = regions.label_count;
@@ -245,14 +173,13 @@ static Status collect_facet_tags(const MeshBuilder *builder, const Index *vertex
     qsort(facets, mesh->boundary_count, sizeof *facets, compare_facets);
     const Elements *const elements = &builder->elements[mesh->dim - 1];
     for (Index i = 0; i < elements->count; i++) {
-        const Element *const element = &elements->items[i];
-        const int count = corner_count_of(element);
+        const int count = elements_size(elements, i);
         if (count > MAX_FACET_CORNERS) {
             continue;
         }
         SortedFacet key = {0};
         for (int k = 0; k < count; k++) {
-            const Index point = elements->corners[element->start + k];
+            const Index point = elements->corners[elements_start(elements, i) + k];
             REQUIRE(point >= 0 && point < builder->point_count, CAIRN_ERROR_INPUT,
                     "boundary element %d refers to a point that does not exist", i + 1);
             key.vertices[k] = vertex_of[point];
@@ -261,7 +188,7 @@ static Status collect_facet_tags(const MeshBuilder *builder, const Index *vertex
         const SortedFacet *const match =
             bsearch(&key, facets, mesh->boundary_count, sizeof *facets, compare_facets);
         if (match != NULL) {
-            TRY(tag_sets_unite(builder->tags, &tags[match->facet], element->tags, error));
+            TRY(tag_sets_unite(builder->tags, &tags[match->facet], elements->tags[i], error));
         }
     }
     return CAIRN_OK;

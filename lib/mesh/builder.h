@@ -19,6 +19,15 @@ Status mesh_builder_add_element(MeshBuilder *builder, Shape shape, const Index *
 Status mesh_builder_add_segment(MeshBuilder *builder, const Index ends[2], const int *tags,
                                 int tag_count, Error *error);
 
+/* Adds one or more elements of a fixed shape with the same tags. The caller must fill `corners`,
+ * for one element after another, before it adds any more. */
+Status mesh_builder_add_block(MeshBuilder *builder, Shape shape, Index count, const int *tags,
+                              int tag_count, Index **corners, Error *error);
+
+/* Say how many more may come at most, which saves copying as the lists grow. */
+Status mesh_builder_expect_points(MeshBuilder *builder, Index count, Error *error);
+Status mesh_builder_expect_elements(MeshBuilder *builder, Shape shape, Index count, Error *error);
+
 /* Names a tag of the elements of dimension `dim`; the name is copied. */
 Status mesh_builder_name_tag(MeshBuilder *builder, int dim, int tag, const char *name,
                              Error *error);

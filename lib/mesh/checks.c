@@ -36,15 +36,28 @@ static const char *cell_fault(const Mesh *mesh, Index cell) {
     return mesh->dim == 2 ? "is degenerate: it has zero area" : "is degenerate: it has zero volume";
 }
 
+/* No cell's noise in cell_fault is greater than this. */
+static double greatest_noise(const Mesh *mesh) {
+    double reach = 0;
+    for (Offset i = 0; mesh->grid == NULL && i < (Offset)mesh->vertex_count * mesh->dim; i++) {
+        reach = MAX(reach, fabs(mesh->coordinates[i]));
+    }
+    return mesh->dim * DBL_EPSILON * reach * pow(2 * reach, mesh->dim - 1);
+}
+
 Status mesh_check_cells(const Mesh *mesh, Error *error) {
     /* Of several faulty cells, the first in the file is named. */
     Offset earliest[MAX_THREADS];
     const int parts = parts_for(mesh->cell_count);
+    /* A simplex that lists a vertex twice has no measure either, so a clear measure is proof. */
+    const bool simplices = shape_is_simplex(mesh->shape) && mesh->grid == NULL;
+    const double clear_measure = MAX(16 * greatest_noise(mesh), DBL_MIN);
     FOR_EACH_PART (part, parts) {
         const Range cells = part_range(mesh->cell_count, parts, part);
         earliest[part] = INT64_MAX;
         for (Index cell = cells.begin; cell < cells.end; cell++) {
-            if (cell_fault(mesh, cell) != NULL) {
+            const bool sound = simplices && mesh_cell_measure(mesh, cell) > clear_measure;
+            if (!sound && cell_fault(mesh, cell) != NULL) {
                 earliest[part] =
                     MIN(earliest[part], (Offset)mesh_file_cell(mesh, cell) << 32 | cell);
             }

@@ -60,6 +60,11 @@ typedef struct {
     MeshLabel *patch_labels;
 } Mesh;
 
+/* The commonest large meshes, which get loops of their own. */
+static inline bool mesh_stores_tetrahedra(const Mesh *mesh) {
+    return mesh->shape == SHAPE_TETRAHEDRON && mesh->grid == NULL;
+}
+
 Shape mesh_cell_shape(const Mesh *mesh, Index cell);
 
 /* The corners of a cell: a pointer into the mesh, or to `buffer`. */

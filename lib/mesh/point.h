@@ -51,6 +51,13 @@ static inline Point point_unit(Point a) {
     return point_add((Point){0}, 1 / point_length(a), a);
 }
 
+static inline double tetrahedron_volume(const Mesh *mesh, const Index corners[4]) {
+    const Point origin = mesh_point(mesh, corners[0]);
+    const Point normal = point_cross(point_minus(mesh_point(mesh, corners[2]), origin),
+                                     point_minus(mesh_point(mesh, corners[3]), origin));
+    return fabs(point_dot(point_minus(mesh_point(mesh, corners[1]), origin), normal)) / 6;
+}
+
 static inline Bounds bounds_empty(void) {
     return (Bounds){{{HUGE_VAL, HUGE_VAL, HUGE_VAL}}, {{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}}};
 }

@@ -4,58 +4,10 @@
 #include "mesh/buckets.h"
 
 #include <stdlib.h>
-#include <string.h>
-
-/* The workspace for one bucket. */
-typedef struct {
-    Offset capacity;
-    Key *keys;
-    Index *first; /* for each use, the earliest with the same key */
-    Index *table;
-    uint64_t *distinct;
-} Bucket;
 
 Offset mesh_side_start(const Mesh *mesh, Index cell) {
     return mesh->side_start != NULL ? mesh->side_start[cell]
                                     : (Offset)cell * shape_info(mesh->shape)->side_count;
-}
-
-static Status bucket_reserve(Pool *pool, Bucket *bucket, Offset count, Error *error) {
-    if (count > bucket->capacity) {
-        bucket->capacity = 2 * count;
-        RESIZE(pool, bucket->keys, bucket->capacity);
-        RESIZE(pool, bucket->first, bucket->capacity);
-        RESIZE(pool, bucket->distinct, bucket->capacity);
-        RESIZE(pool, bucket->table, 8 * bucket->capacity);
-    }
-    return CAIRN_OK;
-}
-
-/* Finds the earliest equal of each use. Comparing all pairs would stall at the hub of a fan. */
-SPECIALISED void match_uses(const Search *search, Kind kind, const Use *uses, Index count,
-                            const Bucket *bucket) {
-    Key *const keys = bucket->keys;
-    for (Index i = 0; i < count; i++) {
-        keys[i] = key_of(search, kind, uses[i]);
-    }
-    const int shift = __builtin_clzll((uint64_t)count) - 2;
-    const uint64_t mask = UINT64_MAX >> shift;
-    Index *const table = bucket->table;
-    memset(table, 0xFF, (mask + 1) * sizeof *table);
-    for (Index i = 0; i < count; i++) {
-        const Index *const vertices = keys[i].vertices;
-        uint64_t at = ((uint64_t)vertices[1] * 0x9E3779B97F4A7C15U +
-                       (uint64_t)vertices[2] * 0xBF58476D1CE4E5B9U) >>
-                      shift;
-        /* A free place counts as a match with itself, which leaves no branch to mispredict. */
-        for (;; at = (at + 1) & mask) {
-            const Index first = (Index)MIN((uint32_t)table[at], (uint32_t)i);
-            if (memcmp(&keys[first], &keys[i], sizeof *keys) == 0) {
-                table[at] = bucket->first[i] = first;
-                break;
-            }
-        }
-    }
 }
 
 static int compare_words(const void *a, const void *b) {
@@ -65,13 +17,15 @@ static int compare_words(const void *a, const void *b) {
 }
 
 /* Entities follow their second vertex. Returns how many the bucket holds. */
-SPECIALISED Index number_uses(const Search *search, Kind kind, const Use *uses, Index count,
-                              const Bucket *bucket, Offset next) {
+SPECIALISED Index number_uses(const Search *search, Kind kind, const Bucket *bucket, int part,
+                              Offset next) {
     enum { MOST_RANKED_BY_COUNTING = 64 };
+    const Use *const uses = bucket->uses;
+    const Index count = bucket->count;
     uint64_t *const distinct = bucket->distinct;
     Index found = 0;
     for (Index i = 0; i < count; i++) {
-        distinct[found] = (uint64_t)bucket->keys[i].vertices[1] << 32 | (uint64_t)i;
+        distinct[found] = bucket->leading[i] >> 32 << 32 | (uint64_t)i;
         found += bucket->first[i] == i;
     }
     const bool sorted = found > MOST_RANKED_BY_COUNTING;
@@ -87,8 +41,11 @@ SPECIALISED Index number_uses(const Search *search, Kind kind, const Use *uses, 
         number[(uint32_t)distinct[i]] = (Index)(next + rank);
     }
     for (Index i = 0; i < count; i++) {
-        search->result[start_of(search, kind, uses[i].cell) + uses[i].local] =
-            number[bucket->first[i]];
+        const Offset slot = start_of(search, kind, uses[i].cell) + uses[i].local;
+        search->result[slot] = number[bucket->first[i]];
+        if (part > 0) {
+            search->part_of[slot] = (uint8_t)part;
+        }
     }
     return found;
 }
@@ -129,41 +86,76 @@ static Status fail_crowded(const Mesh *mesh, const Index cells[3], Error *error)
         named[0], named[1], named[2]);
 }
 
-SPECIALISED Status link_uses(const Search *search, Kind kind, const Use *uses, Index count,
-                             const Bucket *bucket, Error *error) {
-    for (Index i = 0; i < count; i++) {
-        const Use use = uses[i];
-        const Use first = uses[bucket->first[i]];
-        Index *const mine = &search->result[start_of(search, kind, use.cell) + use.local];
-        Index *const theirs = &search->result[start_of(search, kind, first.cell) + first.local];
-        *mine = NO_INDEX;
-        if (*theirs != NO_INDEX) {
-            return fail_crowded(search->mesh, (Index[]){first.cell, *theirs, use.cell}, error);
+/* Sets `partner`, for each facet, to the other use of it, or to itself on the boundary. */
+static Status pair_uses(const Mesh *mesh, const Bucket *bucket, Index *partner, Error *error) {
+    const Use *const uses = bucket->uses;
+    for (Index i = 0; i < bucket->count; i++) {
+        const Index first = bucket->first[i];
+        partner[i] = first;
+        if (partner[first] != first) {
+            return fail_crowded(
+                mesh, (Index[]){uses[first].cell, uses[partner[first]].cell, uses[i].cell}, error);
         }
-        *mine = first.cell;
-        *theirs = mine == theirs ? NO_INDEX : use.cell;
+        partner[first] = i;
     }
     return CAIRN_OK;
 }
 
-SPECIALISED Status search_buckets(Search *search, Kind kind, int part, Error *error) {
+SPECIALISED void link_uses(const Search *search, Kind kind, const Bucket *bucket,
+                           const Index *partner) {
+    const Use *const uses = bucket->uses;
+    for (Index i = 0; i < bucket->count; i++) {
+        search->result[start_of(search, kind, uses[i].cell) + uses[i].local] =
+            partner[i] != i ? uses[partner[i]].cell : NO_INDEX;
+    }
+}
+
+/* Appends the uses without a partner to a list that has room for them. */
+static Status list_boundary(const Mesh *mesh, const Bucket *bucket, const Index *partner, Use *list,
+                            Offset *count, Error *error) {
+    const Use *const uses = bucket->uses;
+    Index previous_cell = NO_INDEX;
+    Index previous_other = NO_INDEX;
+    for (Index i = 0; i < bucket->count; i++) {
+        const Index other = uses[partner[i]].cell;
+        if (partner[i] == i) {
+            list[(*count)++] = uses[i];
+            continue;
+        }
+        /* A repeated cell with no other neighbour crowds no facet, but shares several. */
+        if (other == previous_other && uses[i].cell == previous_cell && other != previous_cell &&
+            same_vertices(mesh, previous_cell, other)) {
+            return fail_repeated(mesh, previous_cell, other, error);
+        }
+        previous_cell = uses[i].cell;
+        previous_other = other;
+    }
+    return CAIRN_OK;
+}
+
+SPECIALISED Status search_buckets(Pool *pool, Search *search, Kind kind, int part, Error *error) {
     SCRATCH_POOL(scratch);
     Bucket bucket = {0};
     const Range vertices = part_range(search->mesh->vertex_count, search->parts, part);
     Offset found = 0;
+    Offset capacity = 0;
     for (Index vertex = vertices.begin; vertex < vertices.end; vertex++) {
-        const Use *const uses = search->uses + search->bucket_start[vertex];
-        const Index count =
-            (Index)(search->bucket_start[vertex + 1] - search->bucket_start[vertex]);
-        if (count == 0) {
+        if (search->bucket_start[vertex] == search->bucket_start[vertex + 1]) {
             continue;
         }
-        TRY(bucket_reserve(&scratch, &bucket, count, error));
-        match_uses(search, kind, uses, count, &bucket);
-        if (search->numbering) {
-            found += number_uses(search, kind, uses, count, &bucket, found);
+        TRY(bucket_match(&scratch, search, vertex, &bucket, error));
+        if (search->goal == FIND_NUMBERS) {
+            found += number_uses(search, kind, &bucket, part, found);
+            continue;
+        }
+        Index *const partner = bucket.table;
+        TRY(pair_uses(search->mesh, &bucket, partner, error));
+        if (search->goal == FIND_NEIGHBOURS) {
+            link_uses(search, kind, &bucket, partner);
         } else {
-            TRY(link_uses(search, kind, uses, count, &bucket, error));
+            RESERVE(pool, search->boundary[part], capacity, found + bucket.count);
+            TRY(list_boundary(search->mesh, &bucket, partner, search->boundary[part], &found,
+                              error));
         }
     }
     search->found[part] = found;
@@ -171,15 +163,14 @@ SPECIALISED Status search_buckets(Search *search, Kind kind, int part, Error *er
 }
 
 static Status search_part(Pool *pool, void *context, int part, Error *error) {
-    (void)pool;
     Search *const search = context;
     switch (kind_of(search)) {
     case TETRAHEDRON_FACETS:
-        return search_buckets(search, TETRAHEDRON_FACETS, part, error);
+        return search_buckets(pool, search, TETRAHEDRON_FACETS, part, error);
     case TETRAHEDRON_EDGES:
-        return search_buckets(search, TETRAHEDRON_EDGES, part, error);
+        return search_buckets(pool, search, TETRAHEDRON_EDGES, part, error);
     default:
-        return search_buckets(search, ANY_ENTITIES, part, error);
+        return search_buckets(pool, search, ANY_ENTITIES, part, error);
     }
 }
 
@@ -187,7 +178,13 @@ static Status run_search(Pool *pool, Pool *scratch, Search *search, Error *error
     enum { MOST_PARTS = 8 }; /* each has a cursor for every vertex */
     const Mesh *const mesh = search->mesh;
     search->parts = MIN(parts_for(mesh->cell_count), MOST_PARTS);
-    ALLOCATE(pool, search->result, entity_start(mesh, search->edges, mesh->cell_count));
+    if (search->goal != FIND_BOUNDARY) {
+        ALLOCATE(pool, search->result, entity_start(mesh, search->edges, mesh->cell_count));
+    }
+    if (search->goal == FIND_NUMBERS && search->parts > 1) {
+        ALLOCATE_ZEROED(scratch, search->part_of,
+                        entity_start(mesh, search->edges, mesh->cell_count));
+    }
     TRY(buckets_fill(scratch, search, error));
     return parts_run(scratch, search->parts, search_part, search, error);
 }
@@ -195,7 +192,7 @@ static Status run_search(Pool *pool, Pool *scratch, Search *search, Error *error
 static Status number_entities(Pool *pool, const Mesh *mesh, bool edges, MeshEntities *entities,
                               Error *error) {
     SCRATCH_POOL(scratch);
-    Search search = {.mesh = mesh, .edges = edges, .numbering = true};
+    Search search = {.mesh = mesh, .edges = edges, .goal = FIND_NUMBERS};
     TRY(run_search(pool, &scratch, &search, error));
     Offset before[MAX_THREADS + 1] = {0};
     for (int part = 0; part < search.parts; part++) {
@@ -203,13 +200,10 @@ static Status number_entities(Pool *pool, const Mesh *mesh, bool edges, MeshEnti
     }
     REQUIRE(before[search.parts] < INDEX_MAX, CAIRN_ERROR_INPUT,
             "the mesh has too many %s to number", edges ? "edges" : "facets");
-    FOR_EACH_PART (part, search.parts) {
-        const Range vertices = part_range(mesh->vertex_count, search.parts, part);
-        const Offset end = part > 0 ? search.bucket_start[vertices.end] : 0;
-        for (Offset i = search.bucket_start[vertices.begin]; i < end; i++) {
-            const Use use = search.uses[i];
-            search.result[entity_start(mesh, edges, use.cell) + use.local] += (Index)before[part];
-        }
+    const Offset slots = search.parts > 1 ? entity_start(mesh, edges, mesh->cell_count) : 0;
+#pragma omp parallel for num_threads(search.parts)
+    for (Offset slot = 0; slot < slots; slot++) {
+        search.result[slot] += (Index)before[search.part_of[slot]];
     }
     *entities = (MeshEntities){(Index)before[search.parts], search.result};
     return CAIRN_OK;
@@ -225,37 +219,35 @@ Status mesh_number_edges(Pool *pool, const Mesh *mesh, MeshEntities *edges, Erro
 
 Status mesh_find_neighbours(Pool *pool, const Mesh *mesh, Index **neighbours, Error *error) {
     SCRATCH_POOL(scratch);
-    Search search = {.mesh = mesh};
+    Search search = {.mesh = mesh, .goal = FIND_NEIGHBOURS};
     TRY(run_search(pool, &scratch, &search, error));
     *neighbours = search.result;
     return CAIRN_OK;
 }
 
+static int compare_facets(const void *a, const void *b) {
+    const BoundaryFacet *const left = a;
+    const BoundaryFacet *const right = b;
+    return left->cell != right->cell ? left->cell - right->cell : left->side - right->side;
+}
+
 Status mesh_find_boundary(Pool *pool, Mesh *mesh, Error *error) {
     SCRATCH_POOL(scratch);
-    Index *neighbours = NULL;
-    TRY(mesh_find_neighbours(&scratch, mesh, &neighbours, error));
+    Search search = {.mesh = mesh, .goal = FIND_BOUNDARY};
+    TRY(run_search(pool, &scratch, &search, error));
     Offset count = 0;
-    const Offset sides = mesh_side_start(mesh, mesh->cell_count);
-    for (Offset i = 0; i < sides; i++) {
-        count += neighbours[i] == NO_INDEX;
+    for (int part = 0; part < search.parts; part++) {
+        count += search.found[part];
     }
     REQUIRE(count < INDEX_MAX, CAIRN_ERROR_INPUT, "the mesh has too many boundary facets");
     ALLOCATE(pool, mesh->boundary, count);
     mesh->boundary_count = 0;
-    for (Index cell = 0; cell < mesh->cell_count; cell++) {
-        const Index *const across = neighbours + mesh_side_start(mesh, cell);
-        /* A repeated cell with no other neighbour crowds no facet. */
-        if (across[0] != NO_INDEX && across[0] == across[1] &&
-            same_vertices(mesh, cell, across[0])) {
-            return fail_repeated(mesh, cell, across[0], error);
-        }
-        const int side_count = mesh_side_count(mesh, cell);
-        for (int side = 0; side < side_count; side++) {
-            if (across[side] == NO_INDEX) {
-                mesh->boundary[mesh->boundary_count++] = (BoundaryFacet){cell, 0, side};
-            }
+    for (int part = 0; part < search.parts; part++) {
+        for (Offset i = 0; i < search.found[part]; i++) {
+            const Use use = search.boundary[part][i];
+            mesh->boundary[mesh->boundary_count++] = (BoundaryFacet){use.cell, 0, use.local};
         }
     }
+    qsort(mesh->boundary, count, sizeof *mesh->boundary, compare_facets);
     return CAIRN_OK;
 }
