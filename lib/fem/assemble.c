@@ -1,11 +1,12 @@
-/* Each thread owns a range of rows and visits, in order, every cell and face that touches them. An
- * entry is therefore the same sum for any number of threads. */
+/* Each thread owns a range of unknowns and visits, in order, every cell and face that touches them.
+ * An entry is therefore the same sum for any number of threads. */
 #include "fem/assemble.h"
 
 #include "core/parts.h"
 #include "core/threads.h"
 #include "fem/assemble_box.h"
 #include "fem/boundary.h"
+#include "fem/entry_sums.h"
 #include "fem/face_form.h"
 #include "fem/immersed/cut_assembly.h"
 #include "fem/immersed/interface.h"
@@ -16,10 +17,12 @@
 typedef struct {
     const Space *space;
     const Index *across;
-    Csr *matrix;
+    Csr *matrix;     /* takes the blocks of a DG space */
+    EntrySums *sums; /* takes the entries of any other; else NULL */
     double *rhs;
     int parts;
     Range rows;
+    EntryAdder *adder;
 } Assembly;
 
 bool assemble_is_symmetric(const Space *space) {
@@ -30,7 +33,7 @@ bool assemble_is_symmetric(const Space *space) {
 }
 
 static bool owns(const Assembly *assembly, Index row) {
-    return row >= assembly->rows.begin && row < assembly->rows.end;
+    return range_holds(assembly->rows, row);
 }
 
 static bool owns_any(const Assembly *assembly, const Index *unknowns) {
@@ -41,58 +44,44 @@ static bool owns_any(const Assembly *assembly, const Index *unknowns) {
     return any;
 }
 
-/* The position of an entry that exists. Counting is quicker than branching on rows this short. */
-static Offset find_entry(const Csr *matrix, Index row, Index column) {
-    const Index *const columns = matrix->column + matrix->row_start[row];
-    const int length = (int)(matrix->row_start[row + 1] - matrix->row_start[row]);
-    int before = 0;
-    for (int k = 0; k < length; k++) {
-        before += columns[k] < column;
-    }
-    return matrix->row_start[row] + before;
-}
-
 /* Parts own whole cells of a DG space, whose rows all have the same columns. */
-static void scatter_blocks(const Assembly *assembly, int size, const Index *unknowns,
-                           const double *local) {
+SPECIALISED void scatter_blocks(const Assembly *assembly, int nodes, int sides, int count,
+                                const Index *cells, const double *restrict local) {
     const Csr *const matrix = assembly->matrix;
-    const int block = assembly->space->cell_nodes;
-    for (int top = 0; top < size; top += block) {
-        const Index row = unknowns[top];
+    for (int top = 0; top < count; top++) {
+        const Index row = cells[top] * nodes;
+        const Index *const others = assembly->across + (Offset)cells[top] * sides;
         const Offset length = matrix->row_start[row + 1] - matrix->row_start[row];
-        for (int left = 0; left < size && owns(assembly, row); left += block) {
-            double *const target = matrix->value + find_entry(matrix, row, unknowns[left]);
-            for (int i = 0; i < block; i++) {
-                for (int j = 0; j < block; j++) {
-                    target[i * length + j] += local[(top + i) * size + left + j];
+        for (int left = 0; left < count && owns(assembly, row); left++) {
+            const double *const source = local + (top * nodes * count + left) * nodes;
+            double *const target =
+                matrix->value + matrix->row_start[row] +
+                nodes * pattern_block_place(others, sides, cells[top], cells[left]);
+            for (int i = 0; i < nodes; i++) {
+                for (int j = 0; j < nodes; j++) {
+                    target[i * length + j] += source[i * nodes * count + j];
                 }
             }
         }
     }
 }
 
-VECTORISED static void scatter_entries(const Assembly *assembly, int size, const Index *unknowns,
-                                       const double *local) {
-    const Csr *const matrix = assembly->matrix;
-    for (int i = 0; i < size; i++) {
-        for (int j = 0; j < size && owns(assembly, unknowns[i]); j++) {
-            if (unknowns[j] != NO_INDEX) {
-                matrix->value[find_entry(matrix, unknowns[i], unknowns[j])] += local[i * size + j];
-            }
-        }
+/* Adds a matrix on the unknowns of one or two cells. */
+static Status scatter(const Assembly *assembly, int count, const Index *cells,
+                      const Index *unknowns, const double *local, Error *error) {
+    const int nodes = assembly->space->cell_nodes;
+    if (assembly->sums != NULL) {
+        return entry_sums_add(assembly->adder, count * nodes, unknowns, local, error);
     }
-}
-
-static void scatter(const Assembly *assembly, int size, const Index *unknowns,
-                    const double *local) {
-    if (element_is_discontinuous(assembly->space->element)) {
-        scatter_blocks(assembly, size, unknowns, local);
+    if (nodes == 4) {
+        scatter_blocks(assembly, 4, 4, count, cells, local);
     } else {
-        scatter_entries(assembly, size, unknowns, local);
+        scatter_blocks(assembly, nodes, assembly->space->mesh->dim + 1, count, cells, local);
     }
+    return CAIRN_OK;
 }
 
-/* The cells of a cut face may still share some nodes. Merging them here keeps exact symmetry. */
+/* The cells of a cut face may still share some nodes. Their jumps cancel here. */
 static void merge_shared_nodes(const Space *space, Index *unknowns, double *local) {
     const int size = 2 * space->cell_nodes;
     for (int copy = space->cell_nodes; copy < size; copy++) {
@@ -116,7 +105,7 @@ static Status add_cell(const Assembly *assembly, const FaceCell *cell, const Ind
     const Space *const space = assembly->space;
     double local[MAX_CELL_NODES * MAX_CELL_NODES];
     TRY(cell_matrix(space, &cell->cell, &cell->kappa, local, error));
-    scatter(assembly, space->cell_nodes, unknowns, local);
+    TRY(scatter(assembly, 1, &cell->cell.number, unknowns, local, error));
     if (assembly->rhs != NULL) {
         TRY(cell_source(space, &cell->cell, local, error));
         for (int i = 0; i < space->cell_nodes; i++) {
@@ -158,11 +147,8 @@ static Status visit_cell(const Assembly *assembly, Index number, Error *error) {
         face_matrix(space, &cell, side, &outer, local);
         if (space->continuity == CONTINUITY_SPLIT) {
             merge_shared_nodes(space, unknowns, local);
-            if (assemble_is_symmetric(space)) {
-                mirror_lower(2 * space->cell_nodes, local);
-            }
         }
-        scatter(assembly, 2 * space->cell_nodes, unknowns, local);
+        TRY(scatter(assembly, 2, (Index[]){number, other}, unknowns, local, error));
     }
     return CAIRN_OK;
 }
@@ -179,19 +165,19 @@ static Status add_dirichlet_faces(const Assembly *assembly, Error *error) {
             double local[MAX_CELL_NODES * MAX_CELL_NODES];
             TRY(face_cell_load(space, facet->cell, &cell, error));
             face_matrix(space, &cell, facet->side, NULL, local);
-            scatter(assembly, space->cell_nodes, unknowns, local);
+            TRY(scatter(assembly, 1, &facet->cell, unknowns, local, error));
         }
     }
     return CAIRN_OK;
 }
 
 static Status assemble_part(Pool *pool, void *context, int part, Error *error) {
-    (void)pool;
     Assembly assembly = *(const Assembly *)context;
     const Space *const space = assembly.space;
     const int block = element_is_discontinuous(space->element) ? space->cell_nodes : 1;
     const Range blocks = part_range(space->unknown_count / block, assembly.parts, part);
     assembly.rows = (Range){blocks.begin * block, blocks.end * block};
+    assembly.adder = &(EntryAdder){.sums = assembly.sums, .columns = assembly.rows, .pool = pool};
     for (Index cell = 0; cell < space->mesh->cell_count; cell++) {
         if (!interface_crosses(space, cell)) {
             TRY(visit_cell(&assembly, cell, error));
@@ -205,13 +191,19 @@ static Status assemble_any(Pool *pool, Assembly assembly, Error *error) {
     const Space *const space = assembly.space;
     Index *across = NULL;
     TRY(pattern_find_jumps(&scratch, space, &across, error));
-    TRY(pattern_create(pool, space, across, assembly.matrix, error));
+    EntrySums sums;
+    if (element_is_discontinuous(space->element)) {
+        TRY(pattern_create_blocks(pool, space, across, assembly.matrix, error));
+    } else {
+        TRY(entry_sums_create(&scratch, space->unknown_count, assemble_is_symmetric(space), &sums,
+                              error));
+        assembly.sums = &sums;
+    }
     assembly.across = across;
     assembly.parts = parts_for(space->unknown_count);
     TRY(parts_run(&scratch, assembly.parts, assemble_part, &assembly, error));
-    return element_is_discontinuous(space->element)
-               ? CAIRN_OK
-               : pattern_drop_zeros(pool, assembly.matrix, error);
+    return assembly.sums != NULL ? entry_sums_to_csr(pool, &sums, assembly.matrix, error)
+                                 : CAIRN_OK;
 }
 
 static bool all_finite(Offset count, const double *values) {

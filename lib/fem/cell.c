@@ -1,6 +1,8 @@
 #include "fem/cell.h"
 
+#include "core/threads.h"
 #include "linalg/dense_block.h"
+#include "mesh/point.h"
 
 #include <string.h>
 
@@ -62,7 +64,7 @@ static void cross(const double a[3], const double b[3], double product[3]) {
 
 /* From the derivatives of a map to the gradients of the reference coordinates. Returns the size
  * of the determinant. */
-static double invert_tangents(int dim, double tangent[3][3], double gradient[3][3]) {
+SPECIALISED double invert_tangents(int dim, double tangent[3][3], double gradient[3][3]) {
     if (dim == 2) {
         tangent[2][2] = 1;
     }
@@ -79,33 +81,54 @@ static double invert_tangents(int dim, double tangent[3][3], double gradient[3][
     return fabs(determinant);
 }
 
-void cell_measure_simplex(const Space *space, Cell *cell) {
-    const Mesh *const mesh = space->mesh;
-    if (!element_types[space->element].simplex) {
-        return;
-    }
+SPECIALISED void measure_simplex(int dim, Cell *cell) {
     double tangent[3][3] = {0};
-    for (int i = 0; i < mesh->dim; i++) {
+    double gradient[3][3];
+    for (int i = 0; i < dim; i++) {
         for (int k = 0; k < 3; k++) {
             tangent[i][k] = cell->corner[i + 1][k] - cell->corner[0][k];
         }
     }
-    cell->measure = invert_tangents(mesh->dim, tangent, cell->slope + 1) / (mesh->dim == 2 ? 2 : 6);
+    cell->measure = invert_tangents(dim, tangent, gradient) / (dim == 2 ? 2 : 6);
     for (int k = 0; k < 3; k++) {
-        cell->slope[0][k] = -(cell->slope[1][k] + cell->slope[2][k] + cell->slope[3][k]);
+        cell->slope[0][k] = -(gradient[0][k] + gradient[1][k] + gradient[2][k]);
+        for (int i = 0; i < 3; i++) {
+            cell->slope[i + 1][k] = gradient[i][k];
+        }
+    }
+}
+
+void cell_measure_simplex(const Space *space, Cell *cell) {
+    if (element_types[space->element].simplex) {
+        measure_simplex(space->mesh->dim, cell);
+    }
+}
+
+SPECIALISED void load_corners(const Mesh *mesh, const Index *vertices, int count, Cell *cell) {
+    cell->corner_count = count;
+    PRAGMA(GCC unroll 4)
+    for (int i = 0; i < count; i++) {
+        const Point point = mesh_point(mesh, vertices[i]);
+        cell->vertex[i] = vertices[i];
+        for (int k = 0; k < 3; k++) {
+            cell->corner[i][k] = point.x[k];
+        }
     }
 }
 
 void cell_load(const Space *space, Index number, Cell *cell) {
     const Mesh *const mesh = space->mesh;
-    Index buffer[MAX_CORNERS];
-    const Index *const vertices = mesh_cell_corners(mesh, number, buffer, &cell->corner_count);
     cell->number = number;
     cell->material = &space->problem->data->materials[mesh_cell_region(mesh, number)];
-    for (int i = 0; i < cell->corner_count; i++) {
-        cell->vertex[i] = vertices[i];
-        mesh_vertex_position(mesh, vertices[i], cell->corner[i]);
+    if (mesh_stores_tetrahedra(mesh)) {
+        load_corners(mesh, mesh->cell_vertices + 4 * (Offset)number, 4, cell);
+        measure_simplex(3, cell);
+        return;
     }
+    Index buffer[MAX_CORNERS];
+    int count = 0;
+    const Index *const vertices = mesh_cell_corners(mesh, number, buffer, &count);
+    load_corners(mesh, vertices, count, cell);
     cell_measure_simplex(space, cell);
 }
 

@@ -1,5 +1,6 @@
 #include "fem/cell_form.h"
 
+#include "core/threads.h"
 #include "fem/assemble.h"
 #include "fem/immersed/cut_form.h"
 
@@ -7,6 +8,11 @@
 
 Status cell_kappa(const Space *space, const Cell *cell, CellKappa *kappa, Error *error) {
     kappa->varies = false;
+    if (!cell->material->kappa.varies && cell->material->kappa.kind == KAPPA_SCALAR) {
+        const double value = cell->material->kappa.entry[0].constant; /* checked with the problem */
+        kappa->mean = (Tensor){{value, value, space->mesh->dim == 3 ? value : 0}};
+        return CAIRN_OK;
+    }
     if (!cell->material->kappa.varies) {
         return kappa_in_cell(space->problem, space->level, cell->number, cell->material, 1, NULL,
                              &kappa->mean, error);
@@ -50,17 +56,34 @@ void mirror_lower(int size, double *matrix) {
     }
 }
 
-static void add_diffusion(const Space *space, const Cell *cell, const CellKappa *kappa,
+/* The whole stiffness matrix of a basis whose gradients are the cell's slopes. */
+SPECIALISED void set_linear_stiffness(int nodes, double weight, const Tensor *kappa,
+                                      const Cell *cell, double *restrict matrix) {
+    PRAGMA(GCC unroll 4)
+    for (int i = 0; i < nodes; i++) {
+        double flux[3];
+        tensor_apply(kappa, cell->slope[i], flux);
+        PRAGMA(GCC unroll 4)
+        for (int j = 0; j <= i; j++) {
+            matrix[i * nodes + j] = matrix[j * nodes + i] = weight * dot3(flux, cell->slope[j]);
+        }
+    }
+}
+
+static void set_diffusion(const Space *space, const Cell *cell, const CellKappa *kappa,
                           double *matrix) {
     const ElementType *const type = &element_types[space->element];
     const int nodes = space->cell_nodes;
     if (type->simplex && type->degree == 1) {
         const int factor = type->places == NODES_FACETS ? space->mesh->dim : 1;
-        Basis basis;
-        memcpy(basis.gradient, cell->slope, sizeof cell->slope);
-        add_stiffness(nodes, factor * factor * cell->measure, &kappa->mean, &basis, matrix);
+        if (nodes == 4) {
+            set_linear_stiffness(4, factor * factor * cell->measure, &kappa->mean, cell, matrix);
+        } else {
+            set_linear_stiffness(3, factor * factor * cell->measure, &kappa->mean, cell, matrix);
+        }
         return;
     }
+    memset(matrix, 0, (size_t)nodes * nodes * sizeof *matrix);
     Samples samples;
     cell_sample(space, cell, kappa->varies ? &space->rules->form : &space->rules->stiffness,
                 &samples);
@@ -68,6 +91,7 @@ static void add_diffusion(const Space *space, const Cell *cell, const CellKappa 
         add_stiffness(nodes, samples.weight[q], kappa->varies ? &kappa->at[q] : &kappa->mean,
                       &samples.basis[q], matrix);
     }
+    mirror_lower(nodes, matrix);
 }
 
 void add_mass(int nodes, const Samples *samples, const double *values, double *matrix) {
@@ -100,12 +124,11 @@ static Status add_reaction(const Space *space, const Cell *cell, double *matrix,
 
 Status cell_matrix(const Space *space, const Cell *cell, const CellKappa *kappa, double *matrix,
                    Error *error) {
-    memset(matrix, 0, (size_t)space->cell_nodes * space->cell_nodes * sizeof *matrix);
-    add_diffusion(space, cell, kappa, matrix);
+    set_diffusion(space, cell, kappa, matrix);
     if (!expression_is_zero(&cell->material->field[FIELD_RHO])) {
         TRY(add_reaction(space, cell, matrix, error));
+        mirror_lower(space->cell_nodes, matrix);
     }
-    mirror_lower(space->cell_nodes, matrix);
     return CAIRN_OK;
 }
 

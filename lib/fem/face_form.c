@@ -1,5 +1,6 @@
 #include "fem/face_form.h"
 
+#include "core/threads.h"
 #include "fem/assemble.h"
 
 #include <math.h>
@@ -10,10 +11,18 @@ enum { MAX_FACE_POINTS = 16 };
 /* How far the computed penalty lies above the bound that makes the form definite. */
 #define PENALTY_MARGIN 2.0
 
-/* The jumps and the averaged normal fluxes of the basis functions, at the points of a rule. */
+/* A face as its one or two cells see it. */
 typedef struct {
+    int count;
+    const FaceCell *cells[2];
+    int corners[2][4];      /* the same vertices in the same order */
+    double direction[2][3]; /* the first cell's outer normal times the weight in the average */
     double measure;
     double penalty;
+} Face;
+
+/* The jumps and the averaged normal fluxes of the basis functions, at the points of a rule. */
+typedef struct {
     double jump[MAX_FACE_POINTS][MAX_FACE_NODES];
     double flux[MAX_FACE_POINTS][MAX_FACE_NODES];
 } Traces;
@@ -35,8 +44,8 @@ void face_match_corners(int dim, const Cell *from, const int *corners, const Cel
     matched[dim] = dim * (dim + 1) / 2;
     for (int i = 0; i < dim; i++) {
         matched[i] = 0;
-        while (to->vertex[matched[i]] != from->vertex[corners[i]]) {
-            matched[i]++;
+        for (int k = 1; k <= dim; k++) {
+            matched[i] += k * (to->vertex[k] == from->vertex[corners[i]]);
         }
         matched[dim] -= matched[i];
     }
@@ -165,18 +174,19 @@ static void simplex_side_corners(int dim, int side, int corners[4]) {
     }
 }
 
-static void trace_face(const Space *space, const FaceCell *inner, int side, const FaceCell *outer,
-                       const Rule *rule, Traces *traces) {
+static void describe_face(const Space *space, const FaceCell *inner, int side,
+                          const FaceCell *outer, Face *face) {
     const int dim = space->mesh->dim;
-    const FaceCell *const cells[2] = {inner, outer};
     const int count = outer != NULL ? 2 : 1;
-    int corners[2][4] = {0};
     int sides[2] = {side, 0};
-    double weights[2] = {1.0 / count, 0.5};
-    simplex_side_corners(dim, side, corners[0]);
+    double weights[2] = {outer != NULL ? 0.5 : 1, 0.5};
+    face->count = count;
+    face->cells[0] = inner;
+    face->cells[1] = outer;
+    simplex_side_corners(dim, side, face->corners[0]);
     if (outer != NULL) {
-        face_match_corners(dim, &inner->cell, corners[0], &outer->cell, corners[1]);
-        sides[1] = corners[1][dim];
+        face_match_corners(dim, &inner->cell, face->corners[0], &outer->cell, face->corners[1]);
+        sides[1] = face->corners[1][dim];
     }
     if (outer != NULL && space->problem->dg.average == AVERAGE_HARMONIC) {
         const double near = face_normal_kappa(inner, side);
@@ -185,14 +195,18 @@ static void trace_face(const Space *space, const FaceCell *inner, int side, cons
         weights[1] = near / (near + far);
     }
     const double length = steepness(&inner->cell, side);
-    traces->measure = dim * inner->cell.measure * length;
-    traces->penalty = face_penalty(space, count, cells, sides, weights, traces->measure);
+    face->measure = dim * inner->cell.measure * length;
+    face->penalty = face_penalty(space, count, face->cells, sides, weights, face->measure);
     for (int s = 0; s < count; s++) {
-        double direction[3];
         for (int k = 0; k < 3; k++) {
-            direction[k] = -weights[s] / length * inner->cell.slope[side][k];
+            face->direction[s][k] = -weights[s] / length * inner->cell.slope[side][k];
         }
-        trace_cell(space, cells[s], corners[s], s, direction, rule, traces);
+    }
+}
+
+static void trace_face(const Space *space, const Face *face, const Rule *rule, Traces *traces) {
+    for (int s = 0; s < face->count; s++) {
+        trace_cell(space, face->cells[s], face->corners[s], s, face->direction[s], rule, traces);
     }
 }
 
@@ -201,20 +215,69 @@ static double form_sign(const Space *space) {
     return form == FORM_SIPG ? -1 : form == FORM_IIPG ? 0 : 1;
 }
 
+/* Linear functions under a constant kappa have constant fluxes, so no rule is needed. The jumps
+ * are 0 or 1 in size, which makes their products exact and the symmetric form exactly so. */
+SPECIALISED void linear_face_matrix(int dim, const Face *face, double sign,
+                                    double *restrict matrix) {
+    const int nodes = dim + 1;
+    const int count = 2;
+    const int size = count * nodes;
+    double flux[8]; /* times the integral of a basis function over the face */
+    double jump[8] = {0};
+    for (int s = 0; s < count; s++) {
+        double conormal[3];
+        tensor_apply(&face->cells[s]->kappa.mean, face->direction[s], conormal);
+        for (int i = 0; i < nodes; i++) {
+            flux[s * nodes + i] =
+                face->measure / dim * dot3(conormal, face->cells[s]->cell.slope[i]);
+        }
+        for (int k = 0; k < dim; k++) {
+            jump[s * nodes + face->corners[s][k]] = s == 0 ? 1 : -1;
+        }
+    }
+    const double mass = face->penalty * face->measure / (dim * nodes);
+    for (int i = 0; i < size; i++) {
+        for (int j = 0; j < size; j++) {
+            matrix[i * size + j] =
+                mass * jump[i] * jump[j] + (sign * flux[i] * jump[j] - jump[i] * flux[j]);
+        }
+    }
+    /* The mass of two functions at the same vertex is twice that of the others. */
+    for (int k = 0; k < dim; k++) {
+        for (int s = 0; s < count; s++) {
+            for (int t = 0; t < count; t++) {
+                matrix[(s * nodes + face->corners[s][k]) * size + t * nodes +
+                       face->corners[t][k]] += s == t ? mass : -mass;
+            }
+        }
+    }
+}
+
 void face_matrix(const Space *space, const FaceCell *inner, int side, const FaceCell *outer,
                  double *matrix) {
     const Rule *const rule = &space->rules->facet;
     const int size = (outer != NULL ? 2 : 1) * space->cell_nodes;
     const double sign = form_sign(space);
+    Face face;
+    describe_face(space, inner, side, outer, &face);
+    if (element_types[space->element].degree == 1 && outer != NULL && !inner->kappa.varies &&
+        !outer->kappa.varies) {
+        if (space->mesh->dim == 3) {
+            linear_face_matrix(3, &face, sign, matrix);
+        } else {
+            linear_face_matrix(2, &face, sign, matrix);
+        }
+        return;
+    }
     Traces traces;
-    trace_face(space, inner, side, outer, rule, &traces);
+    trace_face(space, &face, rule, &traces);
     memset(matrix, 0, (size_t)size * size * sizeof *matrix);
     for (int q = 0; q < rule->count; q++) {
-        const double weight = traces.measure * rule->weight[q];
+        const double weight = face.measure * rule->weight[q];
         const double *const jump = traces.jump[q];
         const double *const flux = traces.flux[q];
         for (int i = 0; i < size; i++) {
-            const double with_jump = weight * (traces.penalty * jump[i] + sign * flux[i]);
+            const double with_jump = weight * (face.penalty * jump[i] + sign * flux[i]);
             const double with_flux = weight * jump[i];
             for (int j = 0; j < size; j++) {
                 matrix[i * size + j] += with_jump * jump[j] - with_flux * flux[j];
@@ -245,12 +308,14 @@ Status face_add_dirichlet_load(const Space *space, const FaceCell *cell, int sid
     }
     double values[MAX_POINTS];
     TRY(condition_evaluate(condition, rule->count, samples.position, values, error));
+    Face face;
     Traces traces;
-    trace_face(space, cell, side, NULL, rule, &traces);
+    describe_face(space, cell, side, NULL, &face);
+    trace_face(space, &face, rule, &traces);
     for (int q = 0; q < rule->count; q++) {
         for (int i = 0; i < space->cell_nodes; i++) {
             load[i] += samples.weight[q] * values[q] *
-                       (traces.penalty * traces.jump[q][i] + form_sign(space) * traces.flux[q][i]);
+                       (face.penalty * traces.jump[q][i] + form_sign(space) * traces.flux[q][i]);
         }
     }
     return CAIRN_OK;
