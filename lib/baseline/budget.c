@@ -1,12 +1,9 @@
 #include "baseline/budget.h"
 
+#include "core/machine.h"
+
 #include <cblas.h>
 #include <omp.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 /* Rough rates of one core. They only have to tell seconds from minutes. */
 static const double flops_per_second = 2.5e10;
@@ -18,38 +15,6 @@ static const double small_bytes = 1e8;
 
 /* CHOLMOD asks for this many OpenMP threads, whatever the caller has set. */
 enum { SUITESPARSE_THREADS = 4 };
-
-/* The number after `label` at the start of a line, or 0. */
-static double read_figure(const char *path, const char *label) {
-    FILE *const file = fopen(path, "r");
-    if (file == NULL) {
-        return 0;
-    }
-    char line[256];
-    double figure = 0;
-    while (figure == 0 && fgets(line, sizeof line, file) != NULL) {
-        if (strncmp(line, label, strlen(label)) == 0) {
-            figure = (double)strtoull(line + strlen(label), NULL, 10);
-        }
-    }
-    fclose(file);
-    return figure;
-}
-
-static double available_bytes(void) {
-    double bytes = 1024 * read_figure("/proc/meminfo", "MemAvailable:");
-    if (bytes == 0) {
-        bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    }
-    struct rlimit addresses;
-    if (getrlimit(RLIMIT_AS, &addresses) == 0 && addresses.rlim_cur != RLIM_INFINITY) {
-        const double mapped = 1024 * read_figure("/proc/self/status", "VmSize:");
-        bytes = MIN(bytes, (double)addresses.rlim_cur - mapped);
-    }
-    const double container = read_figure("/sys/fs/cgroup/memory.max", "");
-    const double used = read_figure("/sys/fs/cgroup/memory.stat", "anon ");
-    return container > 0 ? MIN(bytes, container - used) : bytes;
-}
 
 static Status check_seconds(const Setup *setup, double seconds, Error *error) {
     REQUIRE(setup->budget_seconds <= 0 || seconds <= setup->budget_seconds,
@@ -71,7 +36,7 @@ Status budget_check_size(const Setup *setup, Error *error) {
 
 Status budget_check_cost(const Setup *setup, double flops, double bytes, Error *error) {
     if (bytes > small_bytes) {
-        const double available = available_bytes();
+        const double available = machine_memory().available;
         REQUIRE(bytes <= available, CAIRN_ERROR_INAPPLICABLE,
                 "it would need about %.1f GB of memory, and %.1f GB are free", bytes / 1e9,
                 available / 1e9);
