@@ -65,4 +65,5 @@ const Method method_auto = {
     .name = "auto",
     .summary = "picks a method from the properties of the system, and says which",
     .create = create,
+    .delegates = true,
 };

@@ -1,16 +1,12 @@
 #include <cairn/tasks.h>
 
+#include "agglom/amg.h"
 #include "api/methods.h"
 #include "api/race.h"
 #include "api/report.h"
 #include "api/tune.h"
 
 #include <math.h>
-#include <string.h>
-
-/* The fastest BoomerAMG settings that the speed suite finds for nodal and for DG matrices. */
-static const char tuned_for_nodes[] = "boomeramg:relax=l1-sgs,aggressive=1,threshold=0.25";
-static const char tuned_for_dg[] = "boomeramg:relax=l1-sgs,aggressive=1,threshold=0.8";
 
 static const Setting report_settings[] = {
     {"report", SETTING_TEXT, 0, NULL, "also write an HTML page of tables and figures", "FILE", 0,
@@ -40,38 +36,27 @@ Status cairn_compare_options(CairnOptions **options, Error *error) {
     return options_create(&set, options, error);
 }
 
-/* Leaves out methods that only pass the work on, and specialists that would only decline. */
-static bool is_worth_entering(const char *name, const System *system) {
-    if (strcmp(name, "lu") == 0) {
-        return !system->symmetric;
-    }
-    if (strcmp(name, "baumann-oden") == 0) {
-        return system->space != NULL && system->space->problem->dg.form == FORM_BAUMANN_ODEN;
-    }
-    return strcmp(name, "auto") != 0 && strcmp(name, "krylov") != 0;
-}
-
-/* `amg` suits any system, so it goes first and sets the pace that the others are held to. The
+/* `amg` suits any system, so it goes first and sets the pace that the others are held to. A
  * baseline always runs to the end. */
-static int enter_every_method(const System *system, bool will_tune, Contestant *contestants) {
-    int count = 0;
-    for (const Method *const *method = method_table; *method != NULL; method++) {
-        const char *const name = (*method)->name;
-        if (strcmp(name, "boomeramg") == 0) {
-            contestants[count++] = (Contestant){.spec = name};
-            if (!will_tune) {
-                contestants[count++] =
-                    (Contestant){.spec = system->block_size > 1 ? tuned_for_dg : tuned_for_nodes,
-                                 .label = "boomeramg (tuned)"};
-            }
-        } else if (strcmp(name, "amg") == 0) {
-            memmove(contestants + 1, contestants, count++ * sizeof *contestants);
-            contestants[0] = (Contestant){.spec = name};
-        } else if (is_worth_entering(name, system)) {
-            contestants[count++] = (Contestant){.spec = name, .may_be_skipped = true};
+static Status enter_every_method(Pool *pool, const System *system, bool will_tune,
+                                 Contestant *contestants, int *count, Error *error) {
+    contestants[(*count)++] = (Contestant){.spec = method_amg.name};
+    for (const Method *const *row = method_table; *row != NULL; row++) {
+        const Method *const method = *row;
+        if (method == &method_amg || method->delegates ||
+            (method->is_needed != NULL && !method->is_needed(system))) {
+            continue;
+        }
+        contestants[(*count)++] =
+            (Contestant){.spec = method->name, .may_be_skipped = method->tuned == NULL};
+        if (method->tuned != NULL && !will_tune) {
+            Text label = {.pool = pool};
+            TRY(text_append(&label, error, "%s (tuned)", method->name));
+            contestants[(*count)++] =
+                (Contestant){.spec = method->tuned(system), .label = label.chars};
         }
     }
-    return count;
+    return CAIRN_OK;
 }
 
 /* Infinite for a method that did not solve the problem. */
@@ -116,12 +101,12 @@ static Status compare_methods(const CairnProblem *problem, const CairnOptions *o
         methods++;
     }
     Contestant *contestants = NULL;
-    ALLOCATE(&scratch, contestants, MAX(count, methods + 1));
+    ALLOCATE(&scratch, contestants, MAX(count, 2 * methods));
     for (int i = 0; i < count; i++) {
         contestants[i] = (Contestant){.spec = run_options.pcs.items[i]};
     }
     if (count == 0) {
-        count = enter_every_method(&problem->system, will_tune, contestants);
+        TRY(enter_every_method(&scratch, &problem->system, will_tune, contestants, &count, error));
     }
     double *x = NULL;
     ALLOCATE(&scratch, x, problem->system.matrix.rows);

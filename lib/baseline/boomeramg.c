@@ -239,10 +239,17 @@ static Status create(const Setup *setup, void *settings, Preconditioner *precond
     return null_space_confine(setup->pool, &system->null_space, &preconditioner->inverse, error);
 }
 
+/* The fastest settings that the speed suite finds for DG and for nodal matrices. */
+static const char *tuned_spec(const System *system) {
+    return system->block_size > 1 ? "boomeramg:relax=l1-sgs,aggressive=1,threshold=0.8"
+                                  : "boomeramg:relax=l1-sgs,aggressive=1,threshold=0.25";
+}
+
 const Method method_boomeramg = {
     .name = "boomeramg",
     .summary = "hypre's classical algebraic multigrid, with hypre's defaults",
     .keys = (const SettingGroup[]){{keys, 0}, {0}},
     .settings_size = sizeof(BoomerSettings),
     .create = create,
+    .tuned = tuned_spec,
 };

@@ -101,8 +101,13 @@ static Status create(const Setup *setup, void *settings, Preconditioner *precond
     return null_space_confine(setup->pool, &system->null_space, &preconditioner->inverse, error);
 }
 
+static bool is_nonsymmetric(const System *system) {
+    return !system->symmetric;
+}
+
 const Method method_lu = {
     .name = "lu",
     .summary = "the direct solve for nonsymmetric or indefinite matrices: UMFPACK's sparse LU",
     .create = create,
+    .is_needed = is_nonsymmetric,
 };

@@ -147,10 +147,15 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     return CAIRN_OK;
 }
 
+static bool has_its_form(const System *system) {
+    return system->space != NULL && system->space->problem->dg.form == FORM_BAUMANN_ODEN;
+}
+
 const Method method_baumann_oden = {
     .name = "baumann-oden",
     .summary = "for the Baumann-Oden form: a solve on each cell, and one for the cell means",
     .keys = (const SettingGroup[]){{keys, 0}, {0}},
     .settings_size = sizeof(BaumannOdenSettings),
     .create = create,
+    .is_needed = has_its_form,
 };

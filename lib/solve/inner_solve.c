@@ -48,4 +48,5 @@ const Method method_krylov = {
     .keys = (const SettingGroup[]){{keys, 0}, {krylov_settings, FIELD(options)}, {0}},
     .settings_size = sizeof(InnerSettings),
     .create = create,
+    .delegates = true,
 };

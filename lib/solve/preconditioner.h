@@ -52,6 +52,12 @@ struct Method {
      * zero. A method that does not suit the system fails with CAIRN_ERROR_INAPPLICABLE. */
     Status (*create)(const Setup *setup, void *settings, Preconditioner *preconditioner,
                      Error *error);
+
+    /* Its part in a comparison that names no methods. */
+    bool delegates;                          /* only passes the work on, so is left out */
+    bool (*is_needed)(const System *system); /* of a specialist, which enters only then */
+    const char *(*tuned)(
+        const System *system); /* of a baseline: the spec to enter beside its defaults */
 };
 
 /* Reads NAME[:key=value,...] into the method and its settings struct. */
