@@ -141,6 +141,7 @@ Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOp
                           Error *error) {
     Pool *const pool = &problem->pool;
     const double start = timer_now();
+    note_lost_conditions(options);
     options_notify(options, CAIRN_EVENT_PROGRESS, "assembling");
     if (require_room(mesh, source->refine, equation->space, error) != CAIRN_OK ||
         mesh_levels_create(pool, mesh, source->refine, source->refinement, &problem->levels,
@@ -216,6 +217,7 @@ static Status create_mesh(CairnProblem *problem, const CairnOptions *options,
 typedef struct {
     const CairnOptions *options;
     int refinements; /* or SETTING_AUTO for those of the options */
+    bool only_checks;
 } OptionsInput;
 
 static Status build_from_options(CairnProblem *problem, const void *context, Error *error) {
@@ -236,12 +238,26 @@ static Status build_from_options(CairnProblem *problem, const void *context, Err
     source.refine = input->refinements != SETTING_AUTO ? input->refinements : source.refine;
     Mesh mesh;
     TRY(create_mesh(problem, options, &source, equation.space, &mesh, error));
+    if (input->only_checks) {
+        TRY(mesh_levels_create(&problem->pool, &mesh, 0, source.refinement, &problem->levels,
+                               error));
+        return problem_create(&problem->pool, &problem->levels, &equation, &problem->equation,
+                              error);
+    }
     return problem_discretise(problem, &mesh, options, &source, &equation, error);
 }
 
 Status problem_create_refined(const CairnOptions *options, int refinements, CairnProblem **problem,
                               Error *error) {
-    return problem_build(build_from_options, &(OptionsInput){options, refinements}, problem, error);
+    return problem_build(build_from_options, &(OptionsInput){options, refinements, false}, problem,
+                         error);
+}
+
+Status problem_check_inputs(const CairnOptions *options, Error *error) {
+    CairnProblem *problem = NULL;
+    TRY(problem_build(build_from_options, &(OptionsInput){options, 0, true}, &problem, error));
+    cairn_problem_destroy(&problem);
+    return CAIRN_OK;
 }
 
 Status cairn_problem_create(const CairnOptions *options, CairnProblem **problem, Error *error) {

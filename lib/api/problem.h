@@ -28,6 +28,9 @@ Status problem_build(ProblemBuilder *build, const void *input, CairnProblem **pr
 Status problem_create_refined(const CairnOptions *options, int refinements, CairnProblem **problem,
                               Error *error);
 
+/* Reads the files and resolves the names of regions and boundaries, but assembles nothing. */
+Status problem_check_inputs(const CairnOptions *options, Error *error);
+
 /* Reads a mesh by "region-array", and passes the reader's notes on. `format` may be NULL. */
 Status read_mesh_with_notes(Pool *pool, const CairnOptions *options, const InputFile *file,
                             Mesh *mesh, const char **format, Error *error);

@@ -217,6 +217,40 @@ static Status check_interface_options(const CairnOptions *options, const Problem
     return CAIRN_OK;
 }
 
+static bool is_condition(const char *name) {
+    return strcmp(name, "dirichlet") == 0 || strcmp(name, "neumann") == 0;
+}
+
+static Status read_condition_order(Pool *pool, const CairnOptions *options,
+                                   ProblemOptions *equation, Error *error) {
+    bool *is_neumann = NULL;
+    ALLOCATE(pool, is_neumann, equation->dirichlet.count + equation->neumann.count);
+    equation->is_neumann = is_neumann;
+    const char *name = NULL;
+    const char *value = NULL;
+    for (int i = 0; cairn_options_item(options, i, &name, &value); i++) {
+        if (is_condition(name)) {
+            *is_neumann++ = strcmp(name, "neumann") == 0;
+        }
+    }
+    return CAIRN_OK;
+}
+
+void note_lost_conditions(const CairnOptions *options) {
+    const char *name = NULL;
+    const char *value = NULL;
+    bool follows_another = false;
+    for (int i = 0; cairn_options_item(options, i, &name, &value); i++) {
+        if (is_condition(name) && follows_another && !problem_names_a_part(value)) {
+            options_notify(options, CAIRN_EVENT_NOTE,
+                           "--%s %.200s covers the whole boundary and replaces the conditions "
+                           "before it; put it first to keep them",
+                           name, value);
+        }
+        follows_another |= is_condition(name);
+    }
+}
+
 Status problem_options_read(Pool *pool, const CairnOptions *options, SourceOptions *source,
                             ProblemOptions *equation, Error *error) {
     SCRATCH_POOL(scratch);
@@ -232,6 +266,7 @@ Status problem_options_read(Pool *pool, const CairnOptions *options, SourceOptio
         TRY(options_read(pool, options, refine_settings, source, error));
     }
     TRY(options_read(pool, options, problem_settings, equation, error));
+    TRY(read_condition_order(pool, options, equation, error));
     TRY(check_source(options, source, error));
     TRY(check_interface_options(options, equation, error));
     return check_dg_options(options, equation, error);

@@ -39,6 +39,9 @@ Status problem_options_read(Pool *pool, const CairnOptions *options, SourceOptio
 /* The same checks alone. */
 Status problem_options_check(const CairnOptions *options, Error *error);
 
+/* Tells the listener of a boundary condition that leaves nothing of the earlier ones. */
+void note_lost_conditions(const CairnOptions *options);
+
 /* If this option is set, it must name a file that can be written and that is no input. */
 Status check_output_option(const CairnOptions *options, const char *name, Error *error);
 

@@ -24,6 +24,7 @@ typedef struct {
     RunOptions options;
     double *x;
     double best_seconds; /* infinite until a method has solved the problem */
+    double imbalance;
 } Race;
 
 static double total_of(Timing timing) {
@@ -56,6 +57,11 @@ static Status run_once(Race *state, Contestant *contestant, Timing *timing, Erro
     *timing = (Timing){run.setup_seconds, run.solve_seconds};
     if (run_solved(&run)) {
         state->best_seconds = MIN(state->best_seconds, total_of(*timing));
+    }
+    if (run.has_iterated) {
+        contestant->has_answer = run_solved(&run) || (run.preconditioner.one_pass &&
+                                                      run.result.outcome == OUTCOME_MAX_ITERATIONS);
+        state->imbalance = run.result.imbalance;
     }
     if (is_first || !run_solved(&run)) {
         TRY(run_record(state->pool, state->problem, &state->options, &run, &contestant->record,
@@ -108,6 +114,12 @@ Status race(Pool *pool, const CairnProblem *problem, const CairnOptions *options
                 TRY(run_once(&state, &contestants[i], &timings[i * rounds + round], error));
             }
         }
+    }
+    if (state.imbalance > state.options.krylov.rtol) {
+        options_notify(options, CAIRN_EVENT_NOTE,
+                       "the matrix is singular, and the net load on a floating body is %.1e of the "
+                       "gross; it is removed, and the residual is that of the balanced load",
+                       state.imbalance);
     }
     for (int i = 0; i < count; i++) {
         if (is_still_in(&contestants[i])) {

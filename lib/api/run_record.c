@@ -60,8 +60,9 @@ static Status record_result(const Run *run, json_t *record, Error *error) {
         measured_field("last_ratio", known && result->iterations > 0, result->last_ratio),
         measured_field("residual", known, result->residual),
         measured_field("backward_error", known, result->backward_error),
-        measured_field("energy", known, result->energy), null_field("l2_error"),
-        null_field("h1_error"), null_field("jump_error"));
+        measured_field("energy", known, result->energy),
+        measured_field("imbalance", known && result->imbalance > 0, result->imbalance),
+        null_field("l2_error"), null_field("h1_error"), null_field("jump_error"));
 }
 
 static Status record_hierarchy(const Run *run, json_t *record, Error *error) {

@@ -49,7 +49,7 @@ Status cairn_solve(const CairnProblem *problem, const CairnOptions *options, dou
     if (path == NULL) {
         return CAIRN_OK;
     }
-    if (!cairn_record_solved(record_from_json(contestant.record))) {
+    if (!contestant.has_answer) {
         options_notify(options, CAIRN_EVENT_NOTE, "%s is not written: there is no solution", path);
         return CAIRN_OK;
     }

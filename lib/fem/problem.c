@@ -243,26 +243,16 @@ static Status read_materials(Pool *pool, const Mesh *mesh, const ProblemOptions 
     return CAIRN_OK;
 }
 
-/* The order of --dirichlet and --neumann among each other is not known here, so between the two a
- * named boundary wins over the whole one. `named` tells how each patch got its condition. */
-static Status read_conditions(Pool *pool, const Mesh *mesh, TextList items, bool dirichlet,
-                              ProblemData *data, bool *named, Error *error) {
-    Condition *const conditions = data->conditions;
-    for (int i = 0; i < items.count; i++) {
-        SCRATCH_POOL(scratch);
-        Assignment assignment;
-        Condition condition = {.dirichlet = dirichlet, .rank = i};
-        TRY(read_assignment(&scratch, mesh, mesh_select_patches, mesh->patch_count, items.items[i],
-                            &assignment, error));
-        TRY(names_parse(pool, data, assignment.text, &condition.value, error));
-        for (Index p = 0; p < mesh->patch_count; p++) {
-            const bool taken = !dirichlet && conditions[p].dirichlet && named[p];
-            REQUIRE(!(taken && assignment.named && assignment.selected[p]), CAIRN_ERROR_INPUT,
-                    "'%.200s' covers a boundary that --dirichlet names too", items.items[i]);
-            if (assignment.selected[p] && !taken) {
-                conditions[p] = condition;
-                named[p] = assignment.named;
-            }
+static Status read_condition(Pool *pool, const Mesh *mesh, const char *item, Condition condition,
+                             ProblemData *data, Error *error) {
+    SCRATCH_POOL(scratch);
+    Assignment assignment;
+    TRY(read_assignment(&scratch, mesh, mesh_select_patches, mesh->patch_count, item, &assignment,
+                        error));
+    TRY(names_parse(pool, data, assignment.text, &condition.value, error));
+    for (Index p = 0; p < mesh->patch_count; p++) {
+        if (assignment.selected[p]) {
+            data->conditions[p] = condition;
         }
     }
     return CAIRN_OK;
@@ -270,17 +260,22 @@ static Status read_conditions(Pool *pool, const Mesh *mesh, TextList items, bool
 
 static Status read_boundary(Pool *pool, const Mesh *mesh, const ProblemOptions *options,
                             ProblemData *data, Error *error) {
-    SCRATCH_POOL(scratch);
-    bool *named = NULL;
-    ALLOCATE_ZEROED(&scratch, named, mesh->patch_count);
+    const int count = options->dirichlet.count + options->neumann.count;
     ALLOCATE_ZEROED(pool, data->conditions, mesh->patch_count);
     for (Index p = 0; p < mesh->patch_count; p++) {
-        data->conditions[p].dirichlet = options->dirichlet.count + options->neumann.count == 0;
+        data->conditions[p].dirichlet = count == 0;
     }
-    TRY(within("dirichlet",
-               read_conditions(pool, mesh, options->dirichlet, true, data, named, error), error));
-    return within("neumann",
-                  read_conditions(pool, mesh, options->neumann, false, data, named, error), error);
+    int fluxes = 0;
+    for (int rank = 0; rank < count; rank++) {
+        const bool is_flux = options->is_neumann != NULL ? options->is_neumann[rank]
+                                                         : rank >= options->dirichlet.count;
+        const char *const item =
+            is_flux ? options->neumann.items[fluxes++] : options->dirichlet.items[rank - fluxes];
+        const Condition condition = {.dirichlet = !is_flux, .rank = rank};
+        TRY(within(is_flux ? "neumann" : "dirichlet",
+                   read_condition(pool, mesh, item, condition, data, error), error));
+    }
+    return CAIRN_OK;
 }
 
 /* Replaces the problem's meshes by ones whose regions are the two sides of the interface. */
@@ -348,6 +343,10 @@ Status problem_check_option(const char *name, const char *value, Error *error) {
     TextList entries;
     TRY(text_split(&scratch, text + (text[0] == '['), ',', &entries, error));
     return parse_kappa(&scratch, text, entries.count == 2 ? 2 : 3, &kappa, error);
+}
+
+bool problem_names_a_part(const char *value) {
+    return find_name_end(value) != NULL;
 }
 
 bool problem_has_exact(const Problem *problem) {

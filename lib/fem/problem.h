@@ -45,6 +45,7 @@ typedef struct {
     TextList exact;
     TextList dirichlet;
     TextList neumann;
+    const bool *is_neumann; /* for each use of these two in turn; NULL if Dirichlet comes first */
     DgSettings dg;
     const char *interface;
     EdgeTerms edge_terms;
@@ -69,6 +70,9 @@ Status problem_create(Pool *pool, const MeshLevels *levels, const ProblemOptions
 
 /* Compiles the formulas in one value of an option, which needs no mesh. Other options pass. */
 Status problem_check_option(const char *name, const char *value, Error *error);
+
+/* Whether a value starts with REGION= or BOUNDARY=. */
+bool problem_names_a_part(const char *value);
 
 /* The word that --space takes. */
 const char *element_name(Element element);

@@ -134,9 +134,11 @@ static Status explain(const Solve *solve, bool one_pass, const KrylovResult *res
     }
     switch (solve->stop) {
     case STOP_MAX_ITERATIONS:
-        return one_pass ? text_append(text, error,
-                                      "one pass promises no tolerance, and left a residual of %.1e",
-                                      result->residual)
+        return one_pass ? text_append(
+                              text, error,
+                              "one pass aims at the accuracy of the discretisation, not at --rtol, "
+                              "and left a residual of %.1e; use=guess iterates on from there",
+                              result->residual)
                         : text_append(text, error, "the residual is still %.1e after %d iterations",
                                       result->residual, result->iterations);
     case STOP_BUDGET:
@@ -188,7 +190,9 @@ Status krylov_solve(Pool *pool, const System *system, const Preconditioner *prec
     TRY(iteration_create(&scratch, system, preconditioner, options, iteration, error));
     ALLOCATE(&scratch, iteration->history, options->max_iterations + 1);
     ALLOCATE(&scratch, steps, options->max_iterations);
-    *result = (KrylovResult){.method = iteration->options.krylov, .outcome = OUTCOME_CONVERGED};
+    *result = (KrylovResult){.method = iteration->options.krylov,
+                             .outcome = OUTCOME_CONVERGED,
+                             .imbalance = solve.rhs.imbalance};
     iteration->steps = result->method == KRYLOV_CG ? steps : NULL;
     iteration->history[0] = 1;
 

@@ -52,6 +52,7 @@ typedef struct {
     double residual;
     double backward_error;
     double energy;
+    double imbalance;  /* as in Rhs */
     double last_ratio; /* of the last two values of the history */
     int step_count;    /* of plain CG, up to its first restart */
     ConjugateStep *steps;

@@ -10,7 +10,7 @@
 static const double quadrature_imbalance = 1e-3;
 static const double rounding_imbalance = 1e-6;
 
-static Status balance(const System *system, double *b, Error *error) {
+static Status balance(const System *system, double *b, double *imbalance, Error *error) {
     SCRATCH_POOL(scratch);
     const NullSpace *const null_space = &system->null_space;
     double *gross = NULL;
@@ -27,12 +27,14 @@ static Status balance(const System *system, double *b, Error *error) {
     const bool assembled = system->space != NULL;
     const double allowed = assembled ? quadrature_imbalance : rounding_imbalance;
     for (Index v = 0; v < null_space->count; v++) {
-        REQUIRE(fabs(net[v]) <= allowed * gross[v] + noise, CAIRN_ERROR_INPUT,
+        const double share = fabs(net[v]) > noise ? fabs(net[v]) / gross[v] : 0;
+        REQUIRE(share <= allowed, CAIRN_ERROR_INPUT,
                 "the matrix is singular and the source is incompatible: on floating body %d of %d "
                 "the net load is %.3g%% of the gross, and must be zero; %s",
-                v + 1, null_space->count, 100 * fabs(net[v]) / gross[v],
+                v + 1, null_space->count, 100 * share,
                 assembled ? "balance --source and --neumann, or add --dirichlet or --rho"
                           : "give a right-hand side that sums to zero there");
+        *imbalance = MAX(*imbalance, share);
     }
     return CAIRN_OK;
 }
@@ -59,7 +61,7 @@ Status rhs_prepare(Pool *pool, const System *system, Rhs *rhs, Error *error) {
     for (Index i = 0; i < size; i++) {
         values[i] = b[i] / rhs->scale;
     }
-    TRY(balance(system, values, error));
+    TRY(balance(system, values, &rhs->imbalance, error));
     rhs->values = values;
     rhs->norm = sqrt(vector_dot(size, values, values));
     return CAIRN_OK;

@@ -8,6 +8,7 @@ typedef struct {
     const double *values; /* b / scale, free of the null space */
     double scale;         /* a power of two that keeps squares from overflow and underflow */
     double norm;
+    double imbalance; /* the largest share of the load on a floating body that was removed */
 } Rhs;
 
 /* Fails if the system is singular and b is not in its range. */

@@ -141,7 +141,6 @@ TEST(bad_data_names_its_option) {
                                    {"source=sqrt(x)", "--source must be finite"},
                                    {"exact=1=x", "--exact must cover"},
                                    {"dirichlet=1/(x+1)", "--dirichlet must be finite"},
-                                   {"dirichlet=xmin=0 neumann=xmin=1", "--dirichlet names too"},
                                    {"space=dg0 form=baumann-oden", "needs a penalty"}};
     Case made;
     for (int i = 0; i < COUNT_OF(rows); i++) {
