@@ -12,9 +12,23 @@
 #include "solve/inner_solve.h"
 #include "solve/one_level.h"
 
+/* In the order of the help. */
 const Method *const method_table[] = {
-    &method_auto,         &method_gmg,    &method_amg,  &method_agglom_sa, &method_agglom,
-    &method_jacobi,       &method_sgs,    &method_none, &method_boomeramg, &method_cholmod,
-    &method_lu,           &method_krylov, &method_bpx,  &method_cascadic,  &method_fmg,
-    &method_baumann_oden, NULL,
+    &method_auto,
+    &method_gmg,
+    &method_amg,
+    &method_agglom,
+    &method_agglom_sa,
+    &method_bpx,
+    &method_cascadic,
+    &method_fmg,
+    &method_baumann_oden,
+    &method_jacobi,
+    &method_sgs,
+    &method_none,
+    &method_krylov,
+    &method_boomeramg,
+    &method_cholmod,
+    &method_lu,
+    NULL,
 };

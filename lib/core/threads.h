@@ -26,6 +26,10 @@ static inline Range part_range(Index count, int parts, int part) {
                    (Index)((Offset)count * (part + 1) / parts)};
 }
 
+static inline bool range_contains(Range range, Index item) {
+    return (uint32_t)(item - range.begin) < (uint32_t)(range.end - range.begin);
+}
+
 static inline double sum_of_parts(const double *partial, int parts) {
     double sum = 0;
     for (int part = 0; part < parts; part++) {

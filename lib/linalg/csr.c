@@ -81,8 +81,15 @@ void csr_sort_row(Index *column, double *value, Offset length) {
 /* Sets row_start[i + 1] to where row i will begin. Filling row i through row_start[i + 1]++ then
  * leaves every offset right. */
 static void prepare_rows(Csr *matrix, const Index *row_of_entry, Offset count) {
-    for (Offset k = 0; k < count; k++) {
-        matrix->row_start[row_of_entry[k] + 1]++;
+    const int parts = parts_for(matrix->rows);
+    FOR_EACH_PART (part, parts) {
+        const Range owned = part_range(matrix->rows, parts, part);
+        Offset *const length = matrix->row_start + 1;
+        for (Offset k = 0; k < count; k++) {
+            if (range_contains(owned, row_of_entry[k])) {
+                length[row_of_entry[k]]++;
+            }
+        }
     }
     Offset begin = 0;
     for (Index i = 0; i < matrix->rows; i++) {
@@ -126,16 +133,28 @@ Status csr_from_triplets(Pool *pool, Index rows, Index columns, Offset count, co
     return CAIRN_OK;
 }
 
+void csr_scatter_columns(const Csr *source, const Offset *begin, const Offset *end,
+                         const Csr *target, Offset *next) {
+    const int parts = parts_for(target->rows);
+    FOR_EACH_PART (part, parts) {
+        const Range owned = part_range(target->rows, parts, part);
+        for (Index i = 0; i < source->rows; i++) {
+            for (Offset k = begin[i], last = end[i]; k < last; k++) {
+                if (range_contains(owned, source->column[k])) {
+                    const Offset slot = next[source->column[k]]++;
+                    target->column[slot] = i;
+                    target->value[slot] = source->value[k];
+                }
+            }
+        }
+    }
+}
+
 Status csr_transpose(Pool *pool, const Csr *matrix, Csr *transpose, Error *error) {
     TRY(csr_allocate(pool, matrix->columns, matrix->rows, csr_entries(matrix), transpose, error));
     prepare_rows(transpose, matrix->column, csr_entries(matrix));
-    for (Index i = 0; i < matrix->rows; i++) {
-        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
-            const Offset slot = transpose->row_start[matrix->column[k] + 1]++;
-            transpose->column[slot] = i;
-            transpose->value[slot] = matrix->value[k];
-        }
-    }
+    csr_scatter_columns(matrix, matrix->row_start, matrix->row_start + 1, transpose,
+                        transpose->row_start + 1);
     return CAIRN_OK;
 }
 

@@ -38,6 +38,11 @@ Status csr_from_triplets(Pool *pool, Index rows, Index columns, Offset count, co
 /* Sorts the entries of one row by column. */
 void csr_sort_row(Index *column, double *value, Offset length);
 
+/* The step that transposes: entries begin[i] .. end[i] - 1 of each source row i go to the target
+ * row j that their column names, at next[j]++. They arrive in ascending order. */
+void csr_scatter_columns(const Csr *source, const Offset *begin, const Offset *end,
+                         const Csr *target, Offset *next);
+
 Status csr_transpose(Pool *pool, const Csr *matrix, Csr *transpose, Error *error);
 
 /* The entry, or 0 if it is not stored. */

@@ -7,9 +7,24 @@
 
 #include <math.h>
 
+/* A row of the 4 x 4 blocks of linear DG in 3D, which compilers do not vectorise by themselves. */
+typedef double Four __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
+
 /* y += sign B x */
 SPECIALISED void block_add_product(int size, double sign, const double *restrict block,
                                    const double *restrict x, double *restrict y) {
+    if (size == 4) {
+        const Four *const rows = (const Four *)block;
+        const Four a = rows[0] * *(const Four *)x;
+        const Four b = rows[1] * *(const Four *)x;
+        const Four c = rows[2] * *(const Four *)x;
+        const Four d = rows[3] * *(const Four *)x;
+        const Four ab = (Four){a[0], b[0], a[2], b[2]} + (Four){a[1], b[1], a[3], b[3]};
+        const Four cd = (Four){c[0], d[0], c[2], d[2]} + (Four){c[1], d[1], c[3], d[3]};
+        *(Four *)y +=
+            sign * ((Four){ab[0], ab[1], cd[2], cd[3]} + (Four){ab[2], ab[3], cd[0], cd[1]});
+        return;
+    }
     for (int i = 0; i < size; i++) {
         double sum = block[i * size] * x[0];
         for (int j = 1; j < size; j++) {
@@ -22,6 +37,12 @@ SPECIALISED void block_add_product(int size, double sign, const double *restrict
 /* y += sign B' x */
 SPECIALISED void block_add_transposed(int size, double sign, const double *restrict block,
                                       const double *restrict x, double *restrict y) {
+    if (size == 4) {
+        const Four *const rows = (const Four *)block;
+        *(Four *)y +=
+            sign * ((rows[0] * x[0] + rows[1] * x[1]) + (rows[2] * x[2] + rows[3] * x[3]));
+        return;
+    }
     for (int j = 0; j < size; j++) {
         double sum = y[j];
         for (int i = 0; i < size; i++) {

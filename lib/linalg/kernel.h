@@ -34,7 +34,7 @@ typedef struct {
 } KernelSource;
 
 static inline bool kernel_source_couples(const KernelSource *source, Index row, Index column) {
-    return column >= source->range.begin && column < source->range.end &&
+    return range_contains(source->range, column) &&
            (source->detached == NULL || !(source->detached[row] || source->detached[column]));
 }
 

@@ -29,6 +29,7 @@ SPECIALISED void apply_symmetric(int size, const double *block, const double *x,
 /* Rows are too short and uneven for the hardware to keep ahead of, above all going backwards. */
 SPECIALISED void prefetch_ahead(int direction, const double *values, Offset count) {
     enum { DISTANCE = 256, LINE = 8 };
+#pragma GCC unroll 4
     for (Offset k = 0; k < count; k += LINE) {
         __builtin_prefetch(values + k + direction * DISTANCE);
     }
@@ -68,7 +69,7 @@ SPECIALISED void forward_sized(int size, const Triangle *triangle, const double 
     const double *lower = triangle->lower;
     for (Offset row = 0; row < triangle->block_rows; row++) {
         const Index length = triangle->length[row];
-        prefetch_ahead(1, lower, size == 1 ? 16 : (Offset)length * area);
+        prefetch_ahead(1, lower, MAX(16, 2 * area));
         prefetch_ahead(1, triangle->inverse + row * area, size == 1 ? 0 : area);
         double rest[MAX_BLOCK_SIZE];
         double solved[MAX_BLOCK_SIZE];
@@ -95,12 +96,12 @@ SPECIALISED void backward_sized(int size, const Triangle *triangle, double *x, d
         const Index length = triangle->length[row];
         column -= length;
         lower -= (Offset)length * area;
-        prefetch_ahead(-1, lower, size == 1 ? 16 : (Offset)length * area);
+        prefetch_ahead(-1, lower, MAX(16, 2 * area));
         prefetch_ahead(-1, triangle->inverse + row * area, size == 1 ? 0 : area);
         double rest[MAX_BLOCK_SIZE];
         double solved[MAX_BLOCK_SIZE];
         /* Going backwards, the earlier rows are not cached yet. */
-        for (Offset k = 0; size > 1 && k < length && column - triangle->column >= LOOKAHEAD; k++) {
+        for (Offset k = 0; size > 1 && k < 2 && column - triangle->column >= LOOKAHEAD; k++) {
             __builtin_prefetch(x + column[k - LOOKAHEAD]);
             __builtin_prefetch(rhs + column[k - LOOKAHEAD]);
         }
@@ -123,7 +124,7 @@ SPECIALISED double multiply_sized(int size, const Triangle *triangle, const doub
     double energy = 0;
     for (Offset row = 0; row < triangle->block_rows; row++) {
         const Index length = triangle->length[row];
-        prefetch_ahead(1, lower, size == 1 ? 16 : (Offset)length * area);
+        prefetch_ahead(1, lower, MAX(16, 2 * area));
         prefetch_ahead(1, triangle->diagonal + row * area, size == 1 ? 0 : area);
         double own[MAX_BLOCK_SIZE];
         double from_diagonal[MAX_BLOCK_SIZE];

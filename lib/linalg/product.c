@@ -145,24 +145,26 @@ Status csr_product(Pool *pool, const Csr *left, const Csr *right, Csr *product, 
     return CAIRN_OK;
 }
 
-/* Compacts the rows to their significant off-diagonal entries. */
-static void split_off_diagonal(const Csr *lower, double *diagonal) {
-    Offset kept = 0;
-    Offset begin = 0;
-    for (Index i = 0; i < lower->rows; i++) {
-        const Offset end = lower->row_start[i + 1];
-        for (Offset k = begin; k < end; k++) {
-            diagonal[i] = lower->column[k] == i ? lower->value[k] : diagonal[i];
-        }
-        for (Offset k = begin; k < end; k++) {
-            const Index j = lower->column[k];
-            if (j != i && !is_rounding_noise(lower->value[k], diagonal[i], diagonal[j])) {
-                lower->column[kept] = j;
-                lower->value[kept++] = lower->value[k];
+/* Takes out the diagonal and the noise; what is left of row i then ends at end[i]. */
+static void split_off_diagonal(const Csr *lower, double *diagonal, Offset *end) {
+    PARALLEL_FOR (i, lower->rows) {
+        for (Offset k = lower->row_start[i]; k < lower->row_start[i + 1]; k++) {
+            if (lower->column[k] == i) {
+                diagonal[i] = lower->value[k];
+                break;
             }
         }
-        lower->row_start[i + 1] = kept;
-        begin = end;
+    }
+    PARALLEL_FOR (i, lower->rows) {
+        Offset kept = lower->row_start[i];
+        for (Offset k = kept; k < lower->row_start[i + 1]; k++) {
+            const Index j = lower->column[k];
+            const double value = lower->value[k];
+            lower->column[kept] = j;
+            lower->value[kept] = value;
+            kept += (j != i) & !is_rounding_noise(value, diagonal[i], diagonal[j]);
+        }
+        end[i] = kept;
     }
 }
 
@@ -172,34 +174,34 @@ static Status mirror(Pool *pool, const Csr *lower, Csr *whole, Error *error) {
     SCRATCH_POOL(scratch);
     const Index rows = lower->rows;
     double *diagonal = NULL;
+    Offset *lower_end = NULL;
+    Offset *upper_begin = NULL;
     Offset *next = NULL;
     ALLOCATE_ZEROED(&scratch, diagonal, rows);
-    ALLOCATE(&scratch, next, rows);
-    split_off_diagonal(lower, diagonal);
-    TRY(csr_allocate(pool, rows, rows, 2 * csr_entries(lower) + rows, whole, error));
-    for (Offset k = 0; k < csr_entries(lower); k++) {
-        whole->row_start[lower->column[k] + 1]++;
-    }
+    ALLOCATE(&scratch, lower_end, rows);
+    ALLOCATE(&scratch, upper_begin, rows);
+    ALLOCATE_ZEROED(&scratch, next, rows);
+    split_off_diagonal(lower, diagonal, lower_end);
+    Offset entries = rows;
     for (Index i = 0; i < rows; i++) {
-        const Offset middle = whole->row_start[i] + lower->row_start[i + 1] - lower->row_start[i];
-        whole->row_start[i + 1] += middle + 1;
-        whole->column[middle] = i;
-        whole->value[middle] = diagonal[i];
-        next[i] = middle + 1;
-        for (Offset k = lower->row_start[i]; k < lower->row_start[i + 1]; k++) {
-            const Offset slot = next[lower->column[k]]++;
-            whole->column[slot] = i;
-            whole->value[slot] = lower->value[k];
+        entries += 2 * (lower_end[i] - lower->row_start[i]);
+        for (Offset k = lower->row_start[i]; k < lower_end[i]; k++) {
+            next[lower->column[k]]++;
         }
     }
-    memcpy(next, whole->row_start, (size_t)rows * sizeof *next);
+    TRY(csr_allocate(pool, rows, rows, entries, whole, error));
     for (Index i = 0; i < rows; i++) {
-        for (Offset k = next[i] + 1; k < whole->row_start[i + 1]; k++) {
-            const Offset slot = next[whole->column[k]]++;
-            whole->column[slot] = i;
-            whole->value[slot] = whole->value[k];
-        }
+        upper_begin[i] = whole->row_start[i] + lower_end[i] - lower->row_start[i] + 1;
+        whole->row_start[i + 1] = upper_begin[i] + next[i];
+        next[i] = upper_begin[i];
     }
+    csr_scatter_columns(lower, lower->row_start, lower_end, whole, next);
+    PARALLEL_FOR (i, rows) {
+        whole->column[upper_begin[i] - 1] = i;
+        whole->value[upper_begin[i] - 1] = diagonal[i];
+        next[i] = whole->row_start[i];
+    }
+    csr_scatter_columns(whole, upper_begin, whole->row_start + 1, whole, next);
     return CAIRN_OK;
 }
 
