@@ -41,6 +41,7 @@ struct CairnRun {
     RunCommand command;
     bool is_bare;
     bool is_baseline;
+    bool is_trial; /* it only reads the input, and looks up the names of regions and boundaries */
     double time_limit; /* 0 for none */
     double memory_limit;
 
@@ -85,13 +86,26 @@ Status run_build_options(Pool *pool, const CairnRun *run, bool resolve_paths,
 
 const char *run_command_name(const CairnRun *run);
 
+/* Puts the run's place in the study before the message, and returns the status. */
+Status run_locate_error(const CairnRun *run, Error *error);
+
+/* The index of the first run that had this key. `seen` is an object, empty at first. */
+Status first_seen(json_t *seen, uint64_t key, int index, int *first, Error *error);
+
+/* Refuses an input that cannot be read, and a region or boundary that its mesh lacks. */
+Status study_try_inputs(Pool *pool, const Study *study, CairnRunner runner, Error *error);
+
 const char *option_of_key(const char *key);
 bool key_is_option(const char *key);
+bool key_shapes_mesh(const char *key);
 bool key_names_inputs(const char *key);
 
 /* The files that a line names, as paths from the working folder. */
 Status study_resolve(Pool *pool, const Study *study, const StudyLine *line, TextList *paths,
                      Error *error);
+
+/* The file that a line's method spec names, or NULL. It ends at a comma or with the value. */
+const char *method_input(const StudyLine *line);
 
 /* Fills in the hashes of a run, for which it reads its input files. */
 Status run_identify(Pool *pool, CairnRun *run, Error *error);

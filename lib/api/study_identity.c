@@ -28,11 +28,28 @@ bool key_names_inputs(const char *key) {
     return is_one_of(key, (const char *const[]){"mesh", "matrix", "rhs", "kappa-file", NULL});
 }
 
+bool key_shapes_mesh(const char *key) {
+    return is_one_of(key, (const char *const[]){"problem", "box", "space", "region-array", NULL});
+}
+
+const char *method_input(const StudyLine *line) {
+    static const char key[] = "labels=";
+    const char *const found = strcasestr(line->value, key);
+    return found != NULL && strcmp(option_of_key(line->key), "pc") == 0 ? found + strlen(key)
+                                                                        : NULL;
+}
+
 Status study_resolve(Pool *pool, const Study *study, const StudyLine *line, TextList *paths,
                      Error *error) {
     *paths = (TextList){0};
-    TRY(strcmp(line->key, "kappa-file") == 0 ? text_split(pool, line->value, ',', paths, error)
-                                             : text_list_add(pool, paths, line->value, error));
+    if (method_input(line) != NULL) {
+        TRY(text_split(pool, method_input(line), ',', paths, error));
+        paths->count = MIN(paths->count, 1);
+    } else if (strcmp(line->key, "kappa-file") == 0) {
+        TRY(text_split(pool, line->value, ',', paths, error));
+    } else {
+        TRY(text_list_add(pool, paths, line->value, error));
+    }
     const char *const own = study->file.path;
     const char *const inputs = study->settings.inputs;
     for (int i = 0; i < paths->count; i++) {
@@ -126,7 +143,7 @@ Status run_identify(Pool *pool, CairnRun *run, Error *error) {
         }
         const char *value = line->value;
         ChecksumText contents;
-        if (key_names_inputs(line->key)) {
+        if (key_names_inputs(line->key) || method_input(line) != NULL) {
             TRY_AT(line->origin, add_inputs(pool, line, run, error));
             contents = checksum_format(run->input_checksum);
             value = contents.digits;

@@ -124,13 +124,25 @@ static int compare_order(const void *left, const void *right) {
     return a[0] != b[0] ? a[0] - b[0] : a[1] - b[1];
 }
 
-/* The index of the first run that had this key. */
-static Status first_seen(json_t *seen, uint64_t key, int index, int *first, Error *error) {
+Status first_seen(json_t *seen, uint64_t key, int index, int *first, Error *error) {
     const ChecksumText name = checksum_format(key);
     if (json_object_get(seen, name.digits) == NULL) {
         TRY(RECORD_SET(seen, integer_field(name.digits, index)));
     }
     *first = (int)json_integer_value(json_object_get(seen, name.digits));
+    return CAIRN_OK;
+}
+
+static Status check_own_output(const CairnRun *run, int index, json_t *seen, Error *error) {
+    const Choice *const out = point_find(&run->point, "out");
+    int first = index;
+    if (out != NULL) {
+        TRY(first_seen(seen, checksum_text(CHECKSUM_START, out->line.value), index, &first, error));
+        REQUIRE(first == index, CAIRN_ERROR_INPUT,
+                "%s: several runs would write '%s'; put a parameter in the name, or give --out to "
+                "the sweep if you meant the results file",
+                out->line.origin, out->line.value);
+    }
     return CAIRN_OK;
 }
 
@@ -145,6 +157,7 @@ static Status gather_by_problem(Study *study, Error *error) {
         const StudySection *const section = &study->file.sections[run->section];
         REQUIRE(run->order[1] == i, CAIRN_ERROR_INPUT, "%s: [%s] has the run '%s' twice",
                 section->origin, section->name, run->label);
+        TRY(check_own_output(run, i, seen, error));
     }
     if (study->count > 0) {
         qsort(study->runs, (size_t)study->count, sizeof *study->runs, compare_order);

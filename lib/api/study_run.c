@@ -26,16 +26,53 @@ const char *run_command_name(const CairnRun *run) {
     return commands[run->command].name;
 }
 
+Status run_locate_error(const CairnRun *run, Error *error) {
+    const StudySection *const section = &run->study->file.sections[run->section];
+    return error_prefix(error, "%s: [%s]%s%s", section->origin, section->name,
+                        run->label[0] != '\0' ? " " : "", run->label);
+}
+
+/* The line's value, with paths that lead from the working folder. */
+static Status write_with_paths(const Study *study, const StudyLine *line, Text *value,
+                               Error *error) {
+    SCRATCH_POOL(scratch);
+    TextList paths;
+    TRY(study_resolve(&scratch, study, line, &paths, error));
+    const char *const in_spec = method_input(line);
+    TRY(text_append(value, error, "%.*s", in_spec != NULL ? (int)(in_spec - line->value) : 0,
+                    line->value));
+    for (int i = 0; i < paths.count; i++) {
+        TRY(text_append(value, error, "%s%s", i > 0 ? "," : "", paths.items[i]));
+    }
+    return text_append(value, error, "%s", in_spec != NULL ? strchrnul(in_spec, ',') : "");
+}
+
+/* For a line that was refused, what its author may have meant. */
+static const char *syntax_hint(const CairnRun *run, const StudyLine *line) {
+    const size_t length = strlen(line->key);
+    for (int i = 0; i < run->point.count; i++) {
+        const char *const use = strstr(run->point.choices[i].line.value, line->key);
+        if (use != NULL && parameter_name_length(use) == length) {
+            return "; a parameter starts with $, where it is set and where it is used";
+        }
+    }
+    if (strstr(line->value, "..") != NULL) {
+        return "; a range inside a value needs a parameter: $n = 1..4, and then $n";
+    }
+    const char *const value = line->value + (line->value[0] == '[');
+    const size_t word = parameter_name_length(value);
+    const bool is_list = value[strcspn(value, ",:[(")] == ',' ||
+                         (value[word] == ' ' && parameter_name_length(value + word + 1) > 0);
+    return is_list ? "; a list is written with bars: a | b" : "";
+}
+
 static Status set_option(const CairnRun *run, const StudyLine *line, bool resolve_paths,
                          CairnOptions *options, Error *error) {
     SCRATCH_POOL(scratch);
     Text value = {.pool = &scratch};
-    if (resolve_paths && (key_names_inputs(line->key) || strcmp(line->key, "out") == 0)) {
-        TextList paths;
-        TRY(study_resolve(&scratch, run->study, line, &paths, error));
-        for (int i = 0; i < paths.count; i++) {
-            TRY(text_append(&value, error, "%s%s", i > 0 ? "," : "", paths.items[i]));
-        }
+    if (resolve_paths && (key_names_inputs(line->key) || method_input(line) != NULL ||
+                          strcmp(line->key, "out") == 0)) {
+        TRY(write_with_paths(run->study, line, &value, error));
     } else if (run->command == COMMAND_CONVERGE && strcmp(line->key, "refine") == 0) {
         int64_t level = 0;
         REQUIRE(text_to_integer(line->value, &level) && level >= 0, CAIRN_ERROR_INPUT,
@@ -44,11 +81,8 @@ static Status set_option(const CairnRun *run, const StudyLine *line, bool resolv
     }
     const char *const name = option_of_key(line->key);
     if (cairn_options_set(options, name, value.chars ? value.chars : line->value, error)) {
-        if (line->value[strcspn(line->value, ",:[(")] == ',') {
-            const Error cause = *error;
-            error_set(error, cause.status, "%s; a list is written with bars: a | b", cause.message);
-        }
-        return error->status;
+        const Error cause = *error;
+        return FAIL(cause.status, "%s%s", cause.message, syntax_hint(run, line));
     }
     return CAIRN_OK;
 }
@@ -78,6 +112,8 @@ Status run_build_options(Pool *pool, const CairnRun *run, bool resolve_paths,
 }
 
 static Status read_own_key(Pool *pool, const StudyLine *line, CairnRun *run, Error *error) {
+    REQUIRE(strcmp(line->key, "command") != 0 || strcmp(line->value, "compare") != 0,
+            CAIRN_ERROR_INPUT, "a study compares by listing its methods: pc = gmg | amg");
     for (int i = 0; i < COUNT_OF(run_keys); i++) {
         if (strcmp(line->key, run_keys[i].name) == 0) {
             return setting_parse(pool, &run_keys[i], line->value, (char *)run + run_keys[i].offset,
@@ -114,7 +150,6 @@ static Status check_options(const CairnRun *run, Error *error) {
                 "%s: '%s' is set at %s already; a list is written with bars: a | b",
                 last->line.origin, choice->line.key, choice->line.origin);
     }
-    const StudySection *const section = &run->study->file.sections[run->section];
     Status status = cairn_options_check(options, error);
     if (status == CAIRN_OK && run->is_bare && run->command == COMMAND_CONVERGE) {
         status = FAIL(CAIRN_ERROR_INPUT, "'bare' leaves converge without a mesh");
@@ -124,9 +159,7 @@ static Status check_options(const CairnRun *run, Error *error) {
         cairn_options_get(options, "matrix") == NULL) {
         status = FAIL(CAIRN_ERROR_INPUT, "it needs one of problem, mesh, box and matrix");
     }
-    return status == CAIRN_OK ? status
-                              : error_prefix(error, "%s: [%s]%s%s", section->origin, section->name,
-                                             run->label[0] != '\0' ? " " : "", run->label);
+    return status == CAIRN_OK ? status : run_locate_error(run, error);
 }
 
 static Status write_label(Pool *pool, CairnRun *run, Error *error) {
@@ -164,7 +197,7 @@ static void forward_note(void *context, CairnEvent event, const char *text) {
 Status cairn_run_assemble(const CairnRun *run, CairnProblem **problem, Error *error) {
     SCRATCH_POOL(scratch);
     *problem = NULL;
-    if (run->command == COMMAND_CONVERGE) {
+    if (run->command == COMMAND_CONVERGE || run->is_trial) {
         return CAIRN_OK;
     }
     CairnOptions *options = NULL;
@@ -187,6 +220,12 @@ Status cairn_run_execute(const CairnRun *run, const CairnProblem *problem, Cairn
     SCRATCH_POOL(scratch);
     CairnOptions *options = NULL;
     TRY(run_build_options(&scratch, run, true, &options, error));
+    if (run->is_trial) {
+        json_t *record = NULL;
+        TRY(problem_check_inputs(options, error));
+        TRY(record_create(&scratch, &record, error));
+        return records_append(records, record, error);
+    }
     if (run->command == COMMAND_SOLVE) {
         return cairn_solve(problem, options, NULL, records, error);
     }

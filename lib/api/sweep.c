@@ -70,6 +70,7 @@ Status cairn_sweep(const char *path, const CairnOptions *options, CairnRunner ru
     if (study.count == 0) {
         options_notify(options, CAIRN_EVENT_NOTE, "there are no runs for this shard");
     }
+    TRY(study_try_inputs(&scratch, &study, runner, error));
     const bool dry_run = study.settings.dry_run;
     TRY(dry_run ? study_recall(&scratch, &study, error)
                 : study_work(&scratch, &study, runner, error));

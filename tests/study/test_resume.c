@@ -113,13 +113,13 @@ TEST(only_what_changed_runs_again) {
 
 TEST(failures_are_records_and_a_raised_limit_retries_them) {
     const SweepFiles files = sweep_files(
-        pool, "box = 8,8\npc = sgs\n[region]\nkappa = steel=2\n[short]\nmax-iterations = 1\n");
+        pool, "box = 8,8\npc = sgs\n[negative]\nkappa = x-0.5\n[short]\nmax-iterations = 1\n");
     const json_t *records = sweep(pool, files, "--memory-limit 1M", 1);
     assert_string_equal(text_in(records, 1, "failure"), "memory_limit");
     sweep(pool, files, "--memory-limit 1M", 1);
     assert_int_equal(count_lines(files.results), 2);
     records = sweep(pool, files, "", 1);
-    assert_non_null(strstr(text_in(records, 0, "reason"), "steel"));
+    assert_non_null(strstr(text_in(records, 0, "reason"), "kappa"));
     assert_string_equal(text_in(records, 1, "status"), "max_iterations");
     sweep(pool, files, "--retry", 1);
     assert_int_equal(count_lines(files.results), 5);

@@ -55,11 +55,20 @@ TEST(the_whole_study_is_checked_first) {
         {"pc = sgs | jacobbi", "did you mean 'jacobi'"},
         {"refine = 1, 2", "a list is written with bars"},
         {"refine = 1\nrefine = 2", "s.ini:5: 'refine' is set at"},
+        {"pc = sgs none", "a list is written with bars"},
+        {"jump = 1 | 9\nkappa = 1+jump", "a parameter starts with $"},
+        {"pc = agglom:theta=4..8", "needs a parameter"},
+        {"command = compare", "listing its methods"},
+        {"refine = 1..2\nout = u.vtu", "s.ini:5: several runs would write 'u.vtu'"},
         {"pc = sgs | sgs", "twice"},
         {"kappa = 1 + (", "--kappa"},
         {"penalty = 10", "[bad]: --penalty needs a DG space"},
         {"box =\nmesh = absent.msh", "absent.msh: No such file"},
         {"box =", "it needs one of"},
+        {"kappa = 1=2 | rock=2", "s.ini:3: [bad] kappa=rock=2"},
+        {"command = converge\nrefine = 1\nexact = x\ndirichlet = top=0", "'top'"},
+        {"box =\nmesh = s.ini", "[bad]: "},
+        {"pc = agglom:labels=absent.txt", "absent.txt: No such file"},
         {"command = plot", "s.ini:4"},
         {"memory-limit = 12", "with a unit"},
     };
@@ -70,6 +79,18 @@ TEST(the_whole_study_is_checked_first) {
         assert_refused(pool, cases[i][1], "sweep %s --out %s", files.study, files.results);
         assert_int_equal(count_lines(files.results), 0);
     }
+}
+
+TEST(the_labels_of_a_method_are_an_input) {
+    const SweepFiles files =
+        sweep_files(pool, "box = 2,1\nspace = dg1\npc = sgs | agglom:labels=mine.txt,cycle=v\n");
+    const char *const labels = path_beside(pool, files.study, "mine.txt");
+    write_text(labels, "0\n0\n1\n1\n");
+    const json_t *const records = sweep(pool, files, "", 0);
+    assert_string_equal(text_in(records, 0, "problem_id"), text_in(records, 1, "problem_id"));
+    write_text(labels, "0\n0\n0\n1\n");
+    sweep(pool, files, "", 0);
+    assert_int_equal(count_lines(files.results), 3);
 }
 
 TEST(shards_share_the_runs_out) {
@@ -138,6 +159,7 @@ int main(void) {
         cmocka_unit_test(a_sweep_agrees_with_the_check_value_and_its_own_command_line),
         cmocka_unit_test(a_convergence_run_has_its_order),
         cmocka_unit_test(the_whole_study_is_checked_first),
+        cmocka_unit_test(the_labels_of_a_method_are_an_input),
         cmocka_unit_test(shards_share_the_runs_out),
         cmocka_unit_test(hostile_names_stay_text),
         cmocka_unit_test(files_of_version_1_still_open),
