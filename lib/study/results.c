@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,8 +30,13 @@ static Status fail_to_write(const char *path, int cause, Error *error) {
 
 /* A record from outside a sweep has no `run`, and so replaces nothing. */
 static Status keep_record(json_t *record, int newest_version, json_t *latest, Error *error) {
-    const double version = json_number_value(json_object_get(record, "format_version"));
-    REQUIRE(version >= 1, CAIRN_ERROR_INPUT, "not a record of Cairn: it has no format_version");
+    REQUIRE(json_is_object(record), CAIRN_ERROR_INPUT,
+            "this is a JSON array, and a results file has one record a line");
+    const json_t *const field = json_object_get(record, "format_version");
+    const double version = json_number_value(field);
+    REQUIRE(field != NULL, CAIRN_ERROR_INPUT, "not a record of Cairn: it has no format_version");
+    REQUIRE(version >= 1 && version == floor(version), CAIRN_ERROR_INPUT,
+            "format_version must be a whole number from 1, without quotes");
     REQUIRE(version <= newest_version, CAIRN_ERROR_INPUT,
             "this record has format_version %.0f and needs a newer Cairn: this one reads up to %d",
             version, newest_version);
@@ -58,12 +64,14 @@ static Status read_line(const char *line, size_t size, int newest_version, json_
         /* A power cut can leave zeros. The rest of the test spares a file that is not ours. */
         const bool may_be_torn = line[0] == '{' || line[0] == '\0' || json_object_size(latest) > 0;
         REQUIRE(record != NULL || is_ended || memchr(line, '\r', size) == NULL, CAIRN_ERROR_INPUT,
-                "the lines end in carriage returns, and need line feeds");
+                "the lines end in carriage returns; a sweep can add to it only with line feeds");
         if (record == NULL && !is_ended && may_be_torn) {
             return CAIRN_OK;
         }
         REQUIRE(record != NULL, CAIRN_ERROR_INPUT,
-                "not a line of a results file, which is JSON in UTF-8: %s", fault.text);
+                "not a line of a results file: %s; expected one JSON record a line, in UTF-8, as "
+                "from sweep --out or --format json",
+                fault.text);
         TRY(json_keep(&scratch, record, error));
         TRY(keep_record(record, newest_version, latest, error));
     }
@@ -99,6 +107,12 @@ Status results_read(Pool *pool, const char *path, int newest_version, Results *r
     *results = (Results){.path = path, .descriptor = -1};
     InputFile input;
     TRY(input_file_load(&scratch, path, &input, error));
+    /* No JSON text holds a raw carriage return, so one that stands alone ends a line. */
+    for (char *at = input.bytes; at < input.bytes + input.size; at++) {
+        if (at[0] == '\r' && at[1] != '\n') {
+            *at = '\n';
+        }
+    }
     FILE *const file = fmemopen(input.bytes, (size_t)input.size, "r");
     REQUIRE(file != NULL, CAIRN_ERROR_MEMORY, "out of memory for %s", path);
     TRY(pool_defer(&scratch, close_file, file, error));

@@ -34,7 +34,7 @@ TEST(a_file_cut_at_any_byte_is_mended) {
 }
 
 TEST(the_last_record_of_a_run_counts) {
-    static const char text[] = FIRST "\r\n{\"format_version\":1}\n{\"format_version\":1.0}\r\n"
+    static const char text[] = FIRST "\r\n{\"format_version\":1}\r{\"format_version\":1.0}\r\n"
                                      "{\"format_version\":1,\"run\":\"a\",\"n\":3}\n\0\0";
     Results results;
     assert_ok(results_read(pool, temporary_file(pool, "r", text, sizeof text), 1, &results, error));
@@ -48,6 +48,8 @@ TEST(other_files_are_refused_and_left_alone) {
         {"problem = cube", "r:1: not a line of a results file"},
         {"{\"format_version\":1}\r{\"format_version\":1}\r", "carriage returns"},
         {"{\"a\":1}", "no format_version"},
+        {"{\"format_version\":\"1\"}", "whole number"},
+        {"[{\"format_version\":1}]", "JSON array"},
         {FIRST "{\"form\n" SECOND, "r:2: not a line"},
         {FIRST "{\"format_version\":2}\n{\"torn",
          "r:2: this record has format_version 2 and needs a newer"},
