@@ -1,6 +1,7 @@
 #include "api/race.h"
 
 #include "api/profile.h"
+#include "api/record_options.h"
 #include "api/threads.h"
 #include "linalg/vector.h"
 
@@ -122,6 +123,7 @@ Status race(Pool *pool, const CairnProblem *problem, const CairnOptions *options
                        state.imbalance);
     }
     for (int i = 0; i < count; i++) {
+        TRY(record_options(contestants[i].record, options, error));
         if (is_still_in(&contestants[i])) {
             TRY(record_median(&timings[i * rounds + warm_ups], repeats, contestants[i].record,
                               error));

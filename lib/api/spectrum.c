@@ -1,5 +1,6 @@
 #include <cairn/tasks.h>
 
+#include "api/record_options.h"
 #include "api/run.h"
 #include "api/threads.h"
 #include "core/timer.h"
@@ -68,5 +69,6 @@ Status cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
     if (run.failure.status == CAIRN_OK) {
         TRY(record_spectrum(&spectrum, &run, seconds, from_cg, record, error));
     }
+    TRY(record_options(record, options, error));
     return records_append(records, record, error);
 }

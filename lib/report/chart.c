@@ -21,6 +21,9 @@ static Status name_files(const Gallery *gallery, const char *wanted, Text *name,
         const unsigned char byte = (unsigned char)*at;
         *at = byte < 128 && isalnum(byte) ? (char)tolower(byte) : '-';
     }
+    while (name->chars[name->length - 1] == '-') {
+        name->chars[--name->length] = '\0';
+    }
     while (has_topic_named(gallery, name->chars)) {
         WRITE(name, "_");
     }

@@ -25,6 +25,7 @@ typedef struct {
     json_t *record;
     Trait *traits;
     int trait_count;
+    Offset trait_capacity;
     const char *status;
     bool solved;
     bool is_spectrum;    /* its iterations and times are those of finding eigenvalues */

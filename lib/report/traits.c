@@ -51,12 +51,18 @@ static Role parameter_role(const Entry *entry, const char *name) {
     return roles == ROLE_METHOD || roles == ROLE_SIZE ? (Role)roles : ROLE_PROBLEM;
 }
 
+static Status append_trait(Pool *pool, Entry *entry, Trait trait, Error *error) {
+    RESERVE(pool, entry->traits, entry->trait_capacity, entry->trait_count + 1);
+    entry->traits[entry->trait_count++] = trait;
+    return CAIRN_OK;
+}
+
 static Status add_trait(Pool *pool, Entry *entry, const char *name, const json_t *value, Role role,
                         Error *error) {
     const char *text = NULL;
     TRY(value_text(pool, value, &text, error));
     if (text != NULL && role != 0) {
-        entry->traits[entry->trait_count++] = (Trait){name, text, role, false};
+        TRY(append_trait(pool, entry, (Trait){name, text, role, false}, error));
     }
     return CAIRN_OK;
 }
@@ -73,33 +79,44 @@ static Status add_parameter(Pool *pool, Entry *entry, const char *name, const js
     return add_trait(pool, entry, name, value, role, error);
 }
 
-/* The record of a plain command has no options, but tells the most important ones. */
+/* The fields of a plain command's record go before its options, since they tell defaults too. */
+static Status add_fields(Pool *pool, Entry *entry, Error *error) {
+    static const char *const names[] = {"problem", "space", "refine", "threads"};
+    const json_t *const options = json_object_get(entry->record, "options");
+    const bool options_name_problem = json_object_get(options, "box") ||
+                                      json_object_get(options, "mesh") ||
+                                      json_object_get(options, "matrix");
+    for (int i = options_name_problem; i < COUNT_OF(names); i++) {
+        TRY(add_trait(pool, entry, names[i], json_object_get(entry->record, names[i]),
+                      option_role(names[i]), error));
+    }
+    return CAIRN_OK;
+}
+
 static Status gather_traits(Pool *pool, Entry *entry, Error *error) {
-    static const char *const told[] = {"problem", "space", "refine", "threads"};
-    json_t *const written = json_object_get(entry->record, "written");
-    json_t *const parameters = json_object_get(entry->record, "parameters");
-    ALLOCATE(pool, entry->traits,
-             json_object_size(written) + json_object_size(parameters) + COUNT_OF(told) + 2);
-    for (int i = 0; written == NULL && i < COUNT_OF(told); i++) {
-        TRY(add_trait(pool, entry, told[i], json_object_get(entry->record, told[i]),
-                      option_role(told[i]), error));
+    json_t *written = json_object_get(entry->record, "written");
+    if (written == NULL) {
+        TRY(add_fields(pool, entry, error));
+        written = json_object_get(entry->record, "options");
     }
     const char *name = NULL;
     json_t *value = NULL;
     json_object_foreach(written, name, value) {
-        TRY(add_trait(pool, entry, name, value, option_role(name), error));
+        if (entry_trait(entry, name) == NULL) {
+            TRY(add_trait(pool, entry, name, value, option_role(name), error));
+        }
     }
     if (json_is_true(json_object_get(entry->record, "bare"))) {
         TRY(add_trait(pool, entry, "bare", json_true(), ROLE_METHOD, error));
     }
-    json_object_foreach(parameters, name, value) {
+    json_object_foreach(json_object_get(entry->record, "parameters"), name, value) {
         TRY(add_parameter(pool, entry, name, value, error));
     }
     return CAIRN_OK;
 }
 
-/* Plain records do not tell their coefficients. If one comes again with the same method on what
- * seems the same problem, it belongs to another set of runs. */
+/* A plain record that comes again, with the same method on what seems the same problem, belongs to
+ * another set of runs: its input files may have changed. */
 static Status number_sets(Pool *pool, Entries entries, Error *error) {
     SCRATCH_POOL(scratch);
     Groups alike = {.pool = &scratch};
@@ -109,7 +126,7 @@ static Status number_sets(Pool *pool, Entries entries, Error *error) {
             continue;
         }
         Text key = {.pool = &scratch};
-        WRITE(&key, "%s %g", entry->method, entry_number(entry, "unknowns"));
+        WRITE(&key, "%s %d %g", entry->method, entry->is_spectrum, entry_number(entry, "unknowns"));
         for (int k = 0; k < entry->trait_count; k++) {
             WRITE(&key, " %s", entry->traits[k].value);
         }
@@ -117,7 +134,7 @@ static Status number_sets(Pool *pool, Entries entries, Error *error) {
         TRY(groups_add(&alike, key.chars, i, &group, error));
         Text number = {.pool = pool};
         WRITE(&number, "%d", alike.items[group].count);
-        entry->traits[entry->trait_count++] = (Trait){"set", number.chars, ROLE_PROBLEM, false};
+        TRY(append_trait(pool, entry, (Trait){"set", number.chars, ROLE_PROBLEM, false}, error));
     }
     return CAIRN_OK;
 }
@@ -162,6 +179,37 @@ static Status fill_in_constants(Pool *pool, Entry *entry, Error *error) {
     return CAIRN_OK;
 }
 
+/* The number in an item such as "2=1e6", or NULL. */
+static const char *number_of_region(const json_t *item) {
+    const char *const equals = json_is_string(item) ? strchr(json_string_value(item), '=') : NULL;
+    double number = 0;
+    return equals != NULL && text_to_real(equals + 1, &number) ? equals + 1 : NULL;
+}
+
+/* Turns kappa = "1=1 2=1e6" into kappa[1] and kappa[2], whose values can be the axis of a curve. */
+static Status split_by_region(Pool *pool, Entry *entry, int place, Error *error) {
+    const Trait whole = entry->traits[place];
+    const json_t *const items =
+        json_object_get(json_object_get(entry->record, "options"), whole.name);
+    bool splits = strchr(whole.value, '$') == NULL;
+    for (size_t i = 0; i < json_array_size(items); i++) {
+        splits &= number_of_region(json_array_get(items, i)) != NULL;
+    }
+    for (size_t left = json_array_size(items); splits && left > 0; left--) {
+        const json_t *const item = json_array_get(items, left - 1);
+        const char *const region = json_string_value(item);
+        Text name = {.pool = pool};
+        WRITE(&name, "%s[%.*s]", whole.name, (int)strcspn(region, "="), region);
+        const Trait part = {name.chars, number_of_region(item), whole.role, false};
+        if (left == json_array_size(items)) {
+            entry->traits[place] = part;
+        } else if (entry_trait(entry, part.name) == NULL) {
+            TRY(append_trait(pool, entry, part, error));
+        }
+    }
+    return CAIRN_OK;
+}
+
 Status traits_find(Pool *pool, Entries entries, Error *error) {
     for (int i = 0; i < entries.count; i++) {
         TRY(gather_traits(pool, &entries.items[i], error));
@@ -169,7 +217,11 @@ Status traits_find(Pool *pool, Entries entries, Error *error) {
     TRY(number_sets(pool, entries, error));
     TRY(mark_varying(entries, error));
     for (int i = 0; i < entries.count; i++) {
-        TRY(fill_in_constants(pool, &entries.items[i], error));
+        Entry *const entry = &entries.items[i];
+        TRY(fill_in_constants(pool, entry, error));
+        for (int k = 0; k < entry->trait_count; k++) {
+            TRY(split_by_region(pool, entry, k, error));
+        }
     }
     return mark_varying(entries, error);
 }

@@ -53,6 +53,18 @@ TEST(a_quick_failure_wins_nothing_and_overlapping_times_are_close) {
     assert_contains(page, "≈ 1.50×");
 }
 
+TEST(plain_records_give_curves_by_their_options) {
+#define PLAIN(jump, iterations)                                                                    \
+    "'pc':'a','status':'converged','refine':1,'iterations':" iterations ",'options':{'problem':"   \
+    "'cube','refine':'0..1','kappa':['a/b=5','1=1','a/b=" jump "']}"
+    const char *const lines[] = {PLAIN("1e4", "9"), PLAIN("1", "7"), NULL};
+    const char *const path = sample_lines(pool, lines);
+    assert_string_equal(REPORT(path, "format", "csv"),
+                        "case,a\n\"cube, kappa[a/b]=1e4\",9\n\"cube, kappa[a/b]=1\",7\n");
+    assert_contains(read_text(pool, figures_of(pool, path, error), "iterations-kappa-a-b-1.csv"),
+                    "10000,9");
+}
+
 TEST(plain_records_that_repeat_do_not_race_each_other) {
     const char *const lines[] = {"'pc':'a','status':'converged','total_s':1",
                                  "'pc':'b','status':'converged','total_s':2",
@@ -176,6 +188,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_problem_has_a_winner_and_failures_show),
         cmocka_unit_test(a_quick_failure_wins_nothing_and_overlapping_times_are_close),
+        cmocka_unit_test(plain_records_give_curves_by_their_options),
         cmocka_unit_test(plain_records_that_repeat_do_not_race_each_other),
         cmocka_unit_test(curves_join_the_runs_that_differ_in_one_thing),
         cmocka_unit_test(a_parameter_of_the_method_gives_one_curve),
