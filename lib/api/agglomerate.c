@@ -6,6 +6,7 @@
 #include "agglom/validate.h"
 #include "agglom/vtu_output.h"
 #include "api/agglomerate_options.h"
+#include "api/overwrite.h"
 #include "api/record.h"
 #include "api/threads.h"
 #include "core/timer.h"
@@ -165,12 +166,25 @@ static Status write_output(const Task *task, const char *path, Error *error) {
                               next < agglomeration->count ? parts + 1 : NULL, error);
 }
 
+static Status spare_inputs(const char *mesh, const AgglomerateOptions *values, Error *error) {
+    const char *const inputs[] = {mesh, values->labels, values->equation.kappa_file};
+    for (int i = 0; i <= values->out.count; i++) {
+        const char *const out = i < values->out.count ? values->out.items[i] : values->out_mesh;
+        for (int k = 0; k < COUNT_OF(inputs); k++) {
+            REQUIRE(!would_overwrite(out, inputs[k]), CAIRN_ERROR_INPUT,
+                    "the output %s would overwrite an input", out);
+        }
+    }
+    return CAIRN_OK;
+}
+
 Status cairn_agglomerate(const char *path, const CairnOptions *options, CairnRecords *records,
                          Error *error) {
     SCRATCH_POOL(pool);
     Task task = {.options = options};
     const AgglomerateOptions *const values = &task.values;
     TRY(agglomerate_options_read(&pool, options, &task.values, error));
+    TRY(spare_inputs(path, values, error));
     USE_THREADS(values->threads);
     TRY(read_mesh(&pool, path, &task, error));
     TRY(agglomerate(&pool, &task, error));

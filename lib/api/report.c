@@ -1,5 +1,6 @@
 #include "api/report.h"
 
+#include "api/overwrite.h"
 #include "api/record.h"
 #include "core/output_file.h"
 #include "report/drawing.h"
@@ -10,7 +11,6 @@
 
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 
 typedef enum { REPORT_HTML, REPORT_MARKDOWN, REPORT_LATEX, REPORT_CSV } ReportFormat;
 
@@ -172,13 +172,6 @@ Status report_save_page(const CairnRecords *records, const CairnOptions *options
     TRY(compose(entries, options, &(ReportOptions){.format = REPORT_HTML, .most_charts = 1}, false,
                 &page, &figures, error));
     return output_file_save(path, page.chars, (size_t)page.length, error);
-}
-
-static bool would_overwrite(const char *out, const char *input) {
-    struct stat a;
-    struct stat b;
-    return out != NULL && stat(out, &a) == 0 && stat(input, &b) == 0 && S_ISREG(a.st_mode) &&
-           a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
 /* Of the records of one run on the same input, that of the last file counts. */

@@ -74,6 +74,8 @@ TEST(bad_options_and_labels_are_refused) {
         assert_refused(pool, labels[i][1], "agglomerate %s --labels %s", mesh,
                        text_file(pool, "own.txt", labels[i][0]));
     }
+    const char *const named_vtu = text_file(pool, "strip.vtu", strip);
+    assert_refused(pool, "would overwrite", "agglomerate %s --out-mesh %s", named_vtu, named_vtu);
 }
 
 TEST(the_polygon_mesh_reads_back) {
