@@ -35,6 +35,11 @@ add_executable(cairn_command ${command_sources})
 target_link_libraries(cairn_command PRIVATE cairn m)
 set_target_properties(cairn_command PROPERTIES OUTPUT_NAME cairn)
 
+# The command looks for its data beside itself, wherever the build folder lies.
+if(NOT PROJECT_BINARY_DIR STREQUAL PROJECT_SOURCE_DIR)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/data ${PROJECT_BINARY_DIR}/data SYMBOLIC)
+endif()
+
 # One program, named after its file, for each C file of a folder.
 function(cairn_add_programs folder library)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)

@@ -8,7 +8,7 @@
 #include <string.h>
 
 CairnStatus data_path(const char *relative, Path *path, CairnError *error) {
-    static const char *const places[] = {"data", "../share/cairn", "../data"};
+    static const char *const places[] = {"data", "../share/cairn"};
     Path folder;
     if (realpath("/proc/self/exe", folder.chars) == NULL) {
         return refuse(error, "cannot tell where this program lies: %s", strerror(errno));
