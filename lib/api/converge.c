@@ -85,7 +85,7 @@ static Field order_field(const char *name, const char *of, const json_t *coarse,
                          const json_t *fine) {
     const CairnRecord *const before = record_from_json(coarse);
     const CairnRecord *const after = record_from_json(fine);
-    if (before == NULL || !cairn_record_solved(before) || !cairn_record_solved(after)) {
+    if (before == NULL) {
         return null_field(name);
     }
     return real_field(name, log2(cairn_record_real(before, of) / cairn_record_real(after, of)));

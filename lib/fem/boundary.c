@@ -43,11 +43,11 @@ static Status node_value(const Space *space, const Cell *cell, const BoundaryFac
     return CAIRN_OK;
 }
 
-static bool has_dirichlet_data(const Space *space) {
+bool boundary_has_node_values(const Space *space) {
     for (Index p = 0; p < space->mesh->patch_count; p++) {
         const Condition *const condition = &space->problem->data->conditions[p];
         if (condition->dirichlet && !expression_is_zero(&condition->value)) {
-            return true;
+            return !space_has_face_terms(space);
         }
     }
     return false;
@@ -55,7 +55,7 @@ static bool has_dirichlet_data(const Space *space) {
 
 Status boundary_node_values(Pool *pool, const Space *space, double **values, Error *error) {
     *values = NULL;
-    if (space_has_face_terms(space) || !has_dirichlet_data(space)) {
+    if (!boundary_has_node_values(space)) {
         return CAIRN_OK;
     }
     SCRATCH_POOL(scratch);

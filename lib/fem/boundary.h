@@ -4,6 +4,9 @@
 
 #include "fem/space.h"
 
+/* Whether the space eliminates nodes whose values may not be 0. */
+bool boundary_has_node_values(const Space *space);
+
 /* A value for each node: the Dirichlet data where it is eliminated, and 0 elsewhere. Gives NULL if
  * all would be 0. */
 Status boundary_node_values(Pool *pool, const Space *space, double **values, Error *error);

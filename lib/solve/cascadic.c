@@ -2,6 +2,7 @@
  * (Brandt). */
 #include "solve/cascadic.h"
 
+#include "fem/boundary.h"
 #include "solve/cascade.h"
 #include "solve/cycle.h"
 #include "solve/geometric.h"
@@ -37,17 +38,42 @@ static const Setting fmg_keys[] = {
     {"use", SETTING_CHOICE, FIELD(use), "guess",
      "solver is one pass; guess starts the iteration with the same cycle",
      "preconditioner|solver|guess", 0, 0},
-    {"cycles", SETTING_INTEGER, FIELD(cycles), "1", "on each level", "N", 1, 100},
+    {"cycles", SETTING_INTEGER, FIELD(cycles), "auto",
+     "on each level; auto is 2 for use=solver, otherwise 1", "N", 1, 100},
     {0},
 };
+
+static bool needs_lifting(const System *system, Use use) {
+    return use == USE_SOLVER && system->space != NULL && system->rhs != NULL &&
+           boundary_has_node_values(system->space);
+}
+
+/* Nothing follows a single pass to mend what its coarse levels miss, so they must be of the same
+ * degree, hold the boundary values, and end in a true solve. */
+static Status coarsen_for_one_pass(Hierarchy *hierarchy, PassSettings *pass, Error *error) {
+    const System *const system = hierarchy->setup.system;
+    const Element element = system->space != NULL ? system->space->element : ELEMENT_P1;
+    if (pass->geometric.degree == SETTING_AUTO &&
+        (element == ELEMENT_P2 || element == ELEMENT_DG2)) {
+        pass->geometric.degree = DEGREE_SAME;
+    }
+    pass->geometric.below_mesh &= !needs_lifting(system, USE_SOLVER);
+    TRY(geometric_coarsen(hierarchy, &pass->geometric, error));
+    if (strcmp(pass->cycle.coarse, "auto") == 0 && hierarchy_wants_more(hierarchy)) {
+        pass->cycle.coarse = "krylov:pc=amg,rtol=1e-10,max-iterations=200";
+    }
+    return CAIRN_OK;
+}
 
 static Status build_levels(const Setup *setup, PassSettings *pass, Hierarchy **hierarchy,
                            Error *error) {
     TRY(hierarchy_start(setup, &pass->cycle, hierarchy, error));
-    return geometric_coarsen(*hierarchy, &pass->geometric, error);
+    return pass->use == USE_SOLVER ? coarsen_for_one_pass(*hierarchy, pass, error)
+                                   : geometric_coarsen(*hierarchy, &pass->geometric, error);
 }
 
-static void employ(Use use, const Operator *cascade, Preconditioner *preconditioner) {
+static Status employ(const Setup *setup, Use use, const Operator *cascade,
+                     Preconditioner *preconditioner, Error *error) {
     if (use != USE_GUESS) {
         preconditioner->inverse = *cascade;
         preconditioner->symmetric = false;
@@ -56,6 +82,8 @@ static void employ(Use use, const Operator *cascade, Preconditioner *preconditio
         preconditioner->start = *cascade;
     }
     preconditioner->one_pass = use == USE_SOLVER;
+    return needs_lifting(setup->system, use) ? cascade_lift(setup, &preconditioner->start, error)
+                                             : CAIRN_OK;
 }
 
 /* One pass alone needs more and better steps to reach the accuracy of the discretisation. */
@@ -113,7 +141,7 @@ static Status create_cascadic(const Setup *setup, void *settings, Preconditioner
     }
     Operator cascade;
     TRY(cascade_create(hierarchy, pass->improve, &cascade, error));
-    employ(pass->use, &cascade, preconditioner);
+    TRY(employ(setup, pass->use, &cascade, preconditioner, error));
     if (pass->use != USE_GUESS) {
         preconditioner->linear &= pass->improve == IMPROVE_BY_SWEEPS;
         return CAIRN_OK;
@@ -129,12 +157,14 @@ static Status create_fmg(const Setup *setup, void *settings, Preconditioner *pre
     PassSettings *const pass = settings;
     Hierarchy *hierarchy = NULL;
     Operator cascade;
+    if (pass->cycles == SETTING_AUTO) {
+        pass->cycles = pass->use == USE_SOLVER ? 2 : 1;
+    }
     TRY(build_levels(setup, pass, &hierarchy, error));
     TRY(cycle_create(hierarchy, preconditioner, error));
     TRY(cascade_create_with_cycles(hierarchy, &preconditioner->inverse, pass->cycles, &cascade,
                                    error));
-    employ(pass->use, &cascade, preconditioner);
-    return CAIRN_OK;
+    return employ(setup, pass->use, &cascade, preconditioner, error);
 }
 
 const Method method_cascadic = {
