@@ -3,11 +3,13 @@
 #include "core/machine.h"
 
 #include <cblas.h>
+#include <math.h>
 #include <omp.h>
 
-/* Rough rates of one core. They only have to tell seconds from minutes. */
-static const double flops_per_second = 2.5e10;
-static const double factor_bytes_per_second = 5e8;
+/* Rates of one core, fitted to CHOLMOD and UMFPACK on boxes in 2D and 3D and rounded up, so that a
+ * doubtful case is run. They only have to tell seconds from minutes. */
+static const double flops_per_second = 2e10;
+static const double factor_bytes_per_second = 2e8;
 static const double entries_analysed_per_second = 3e6;
 
 /* Less than this is not worth a look at the system's files. */
@@ -17,9 +19,10 @@ static const double small_bytes = 1e8;
 enum { SUITESPARSE_THREADS = 4 };
 
 static Status check_seconds(const Setup *setup, double seconds, Error *error) {
-    REQUIRE(setup->budget_seconds <= 0 || seconds <= setup->budget_seconds,
-            CAIRN_ERROR_INAPPLICABLE, "the factorisation would take too long: %.2g s or more",
-            seconds);
+    REQUIRE(
+        setup->budget_seconds <= 0 || seconds <= setup->budget_seconds, CAIRN_ERROR_INAPPLICABLE,
+        "the factorisation would take too long, an estimated %.0f s; name it with --pc to run it",
+        ceil(seconds));
     return CAIRN_OK;
 }
 
