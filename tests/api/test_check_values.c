@@ -46,12 +46,26 @@ TEST(interior_penalty_on_the_dg_presets) {
     static const CheckValue values[] = {
         {"problem=dg-cube penalty=10", 1.75507876783e-2},
         {"problem=dg-cube penalty=10 refine=1", 1.86305749070e-2},
+        {"problem=dg-cube penalty=10 refine=1 face-size=sqrt-2area", 1.96079451605e-2},
+        {"problem=dg-cube penalty=10 refine=2", 1.89216714690e-2},
         {"problem=dg-cube penalty=10 refine=2 face-size=sqrt-2area", 1.93589453576e-2},
         {"problem=dg-cube penalty=20 refine=1 space=dg2", 1.98707895885e-2},
         {"problem=dg-fichera penalty=10 refine=1 face-size=sqrt-2area", 1.16906630326e-2},
         {"problem=dg-fichera penalty=10 refine=1 kappa=2=1e-3", 1.60109921741},
+        {"problem=dg-fichera penalty=10 refine=1 kappa=2=1e-3 face-size=sqrt-2area", 1.64602081473},
     };
     check_all(values, COUNT_OF(values), 10);
+}
+
+TEST(harder_cases_with_the_default_method) {
+    static const CheckValue values[] = {
+        {"pc=auto problem=cube refine=3 kappa=1=1e8 rho=1e8", 4.23977449914e-10},
+        {"pc=auto problem=dg-fichera penalty=10 refine=2 kappa=2=1e-6 face-size=sqrt-2area",
+         1.71974798224e3},
+        {"pc=auto problem=dg-cube penalty=10 refine=4 face-size=sqrt-2area", 2.00622936409e-2},
+        {"pc=auto problem=dg-cube refine=1 space=dg2 form=baumann-oden", 2.06660276855e-2},
+    };
+    check_all(values, COUNT_OF(values), 1);
 }
 
 TEST(a_nonsymmetric_form) {
@@ -65,6 +79,7 @@ int main(void) {
         cmocka_unit_test(linear_elements_on_the_square_and_the_cube),
         cmocka_unit_test(crouzeix_raviart_elements),
         cmocka_unit_test(interior_penalty_on_the_dg_presets),
+        cmocka_unit_test(harder_cases_with_the_default_method),
         cmocka_unit_test(a_nonsymmetric_form),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -41,18 +41,19 @@ static json_t *parse_lines(Pool *pool, const char *text, Error *error) {
     return records;
 }
 
-__attribute__((format(printf, 3, 0))) static CommandResult
-run_formatted(Pool *pool, const char *suffix, const char *format, va_list values) {
-    Error storage;
-    Error *const error = &storage;
-    char arguments[4096];
-    assert_in_range(vsnprintf(arguments, sizeof arguments, format, values), 0, 4095);
-    const char *const program = getenv("CAIRN_TEST_COMMAND");
+static const char *command_path(void) {
+    const char *const path = getenv("CAIRN_TEST_COMMAND");
+    return path != NULL ? path : "build/cairn";
+}
+
+static CommandResult run_program(Pool *pool, const char *program, const char *arguments,
+                                 const char *suffix) {
+    Error *const error = &(Error){0};
     const char *const out = temporary_path(pool, "out");
     const char *const err = temporary_path(pool, "err");
     Text line = {.pool = pool};
-    assert_ok(text_append(&line, error, "exec '%s' >'%s' 2>'%s' %s%s",
-                          program != NULL ? program : "build/cairn", out, err, arguments, suffix));
+    assert_ok(text_append(&line, error, "exec '%s' >'%s' 2>'%s' %s%s", program, out, err, arguments,
+                          suffix));
     char shell[] = "/bin/sh";
     char option[] = "-c";
     pid_t child = 0;
@@ -69,6 +70,22 @@ run_formatted(Pool *pool, const char *suffix, const char *format, va_list values
     };
     result.records = parse_lines(pool, result.out, error);
     return result;
+}
+
+__attribute__((format(printf, 3, 0))) static CommandResult
+run_formatted(Pool *pool, const char *suffix, const char *format, va_list values) {
+    char arguments[4096];
+    assert_in_range(vsnprintf(arguments, sizeof arguments, format, values), 0, 4095);
+    return run_program(pool, command_path(), arguments, suffix);
+}
+
+CommandResult run_example(Pool *pool, const char *name) {
+    Error *const error = &(Error){0};
+    const char *const command = command_path();
+    Text path = {.pool = pool};
+    assert_ok(text_append(&path, error, "%.*s%s", (int)(strlen(command) - strlen("cairn")), command,
+                          name));
+    return run_program(pool, path.chars, "", "");
 }
 
 CommandResult run_cairn(Pool *pool, const char *format, ...) {

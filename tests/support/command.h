@@ -17,6 +17,9 @@ typedef struct {
 /* Runs `cairn ARGUMENTS` through the shell, so quotes and redirections work. */
 CommandResult run_cairn(Pool *pool, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* Runs a program of apps/examples. */
+CommandResult run_example(Pool *pool, const char *name);
+
 /* Adds --format json, requires exit status 0, and returns the array of records. */
 json_t *cairn_records(Pool *pool, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
