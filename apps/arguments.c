@@ -89,8 +89,12 @@ CairnStatus read_arguments(const Command *command, char **arguments, Invocation 
         }
     }
     if (invocation->operand_count > command->most_operands) {
-        return refuse(error, "unexpected argument '%s'; usage: cairn %s %s",
-                      invocation->operands[command->most_operands], command->name, command->usage);
+        return refuse(
+            error, "unexpected argument '%s'; usage: cairn %s %s%s",
+            invocation->operands[command->most_operands], command->name, command->usage,
+            strstr(command->usage, "PROBLEM") != NULL
+                ? ", where PROBLEM starts with --mesh FILE, --matrix FILE, --box or --problem"
+                : "");
     }
     if (invocation->operand_count < command->least_operands) {
         return refuse(error, "an argument is missing; usage: cairn %s %s", command->name,

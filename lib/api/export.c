@@ -3,8 +3,6 @@
 #include "api/run.h"
 #include "io/matrix_market.h"
 
-#include <string.h>
-
 typedef struct {
     const char *matrix;
     const char *rhs;
@@ -23,7 +21,8 @@ static Status read_paths(Pool *pool, const CairnOptions *options, ExportOptions 
     TRY(options_read(pool, options, export_settings, paths, error));
     REQUIRE(paths->matrix != NULL || paths->rhs != NULL, CAIRN_ERROR_INPUT,
             "export needs --out-matrix, --out-rhs or both");
-    REQUIRE(paths->matrix == NULL || paths->rhs == NULL || strcmp(paths->matrix, paths->rhs) != 0,
+    REQUIRE(paths->matrix == NULL || paths->rhs == NULL ||
+                !name_same_file(paths->matrix, paths->rhs),
             CAIRN_ERROR_INPUT, "--out-matrix and --out-rhs name the same file");
     TRY(check_output_option(options, "out-matrix", error));
     return check_output_option(options, "out-rhs", error);

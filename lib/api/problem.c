@@ -142,6 +142,11 @@ Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOp
     Pool *const pool = &problem->pool;
     const double start = timer_now();
     note_lost_conditions(options);
+    if (equation->dg.form == FORM_BAUMANN_ODEN && equation->dg.penalty > 0) {
+        options_notify(options, CAIRN_EVENT_NOTE,
+                       "the Baumann-Oden form ignores --penalty; its preconditioner has one, as in "
+                       "--pc baumann-oden:penalty=1");
+    }
     options_notify(options, CAIRN_EVENT_PROGRESS, "assembling");
     if (require_room(mesh, source->refine, equation->space, error) != CAIRN_OK ||
         mesh_levels_create(pool, mesh, source->refine, source->refinement, &problem->levels,

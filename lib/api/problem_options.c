@@ -2,11 +2,9 @@
 
 #include "api/presets.h"
 #include "core/expression.h"
-#include "core/output_file.h"
 
 #include <math.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #define FIELD(name) offsetof(SourceOptions, name)
 
@@ -277,26 +275,4 @@ Status problem_options_check(const CairnOptions *options, Error *error) {
     SourceOptions source;
     ProblemOptions equation;
     return problem_options_read(&scratch, options, &source, &equation, error);
-}
-
-static bool is_same_file(const char *path, const char *other) {
-    struct stat first;
-    struct stat second;
-    return other != NULL && stat(path, &first) == 0 && S_ISREG(first.st_mode) &&
-           stat(other, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
-Status check_output_option(const CairnOptions *options, const char *name, Error *error) {
-    static const char *const inputs[] = {"mesh", "matrix", "rhs"};
-    const char *const path = cairn_options_get(options, name);
-    if (path == NULL) {
-        return CAIRN_OK;
-    }
-    for (int i = 0; i < COUNT_OF(inputs); i++) {
-        REQUIRE(!is_same_file(path, cairn_options_get(options, inputs[i])), CAIRN_ERROR_INPUT,
-                "--%s: %s would overwrite the input of --%s", name, path, inputs[i]);
-    }
-    return output_file_check(path, error) == CAIRN_OK ? CAIRN_OK
-                                                      : error_prefix(error, "--%s", name);
 }

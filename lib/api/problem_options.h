@@ -3,6 +3,7 @@
 #define CAIRN_API_PROBLEM_OPTIONS_H
 
 #include "api/options.h"
+#include "api/output_paths.h"
 #include "fem/problem.h"
 
 enum { MOST_REFINEMENTS = 30 };
@@ -41,9 +42,6 @@ Status problem_options_check(const CairnOptions *options, Error *error);
 
 /* Tells the listener of a boundary condition that leaves nothing of the earlier ones. */
 void note_lost_conditions(const CairnOptions *options);
-
-/* If this option is set, it must name a file that can be written and that is no input. */
-Status check_output_option(const CairnOptions *options, const char *name, Error *error);
 
 /* The option that names the mesh or matrix, or NULL. */
 const char *source_option_name(const SourceOptions *source);

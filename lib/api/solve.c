@@ -4,6 +4,8 @@
 #include "api/solution_file.h"
 #include "api/threads.h"
 
+#include <string.h>
+
 static const Setting out_settings[] = {
     {"out", SETTING_TEXT, 0, NULL,
      "write the solution: a .vtu file for ParaView, or the unknowns as a .mtx vector", "FILE", 0,
@@ -45,6 +47,11 @@ Status cairn_solve(const CairnProblem *problem, const CairnOptions *options, dou
     Contestant contestant = {.spec = run_options.pc};
     TRY(race(&scratch, problem, options, &contestant, 1, x, error));
     TRY(records_append(records, contestant.record, error));
+    const char *const status = cairn_record_text(record_from_json(contestant.record), "status");
+    if (problem->system.space == NULL && strcmp(status, "not_spd") == 0) {
+        options_notify(options, CAIRN_EVENT_NOTE,
+                       "for an indefinite matrix try --pc lu, or --pc none --krylov gmres");
+    }
     const char *const path = cairn_options_get(options, "out");
     if (path == NULL) {
         return CAIRN_OK;

@@ -6,13 +6,33 @@
 
 const char *const field_options[FIELD_COUNT] = {"rho", "source", "exact"};
 
+/* Adds the point, if there is one, to the message of a failure. */
+static Status locate(const double *point, Error *error) {
+    const Error cause = *error;
+    return point == NULL ? cause.status
+                         : FAIL(cause.status, "%s at (%g, %g, %g)", cause.message, point[0],
+                                point[1], point[2]);
+}
+
 static Status fail_at(const char *option, const char *demand, double value, const double *point,
                       Error *error) {
-    if (point == NULL) {
-        return FAIL(CAIRN_ERROR_INPUT, "--%s must be %s, but is %g", option, demand, value);
+    error_set(error, CAIRN_ERROR_INPUT, "--%s must be %s, but is %g", option, demand, value);
+    return locate(point, error);
+}
+
+static Status fail_indefinite(const Tensor *tensor, int dim, const double *point, Error *error) {
+    const double *const k = tensor->entry;
+    if (dim == 2) {
+        error_set(error, CAIRN_ERROR_INPUT,
+                  "--kappa must be positive definite, but [xx,yy,xy] is [%g,%g,%g]", k[0], k[1],
+                  k[3]);
+    } else {
+        error_set(
+            error, CAIRN_ERROR_INPUT,
+            "--kappa must be positive definite, but [xx,yy,zz,xy,xz,yz] is [%g,%g,%g,%g,%g,%g]",
+            k[0], k[1], k[2], k[3], k[4], k[5]);
     }
-    return FAIL(CAIRN_ERROR_INPUT, "--%s must be %s, but is %g at (%g, %g, %g)", option, demand,
-                value, point[0], point[1], point[2]);
+    return locate(point, error);
 }
 
 /* The last pivot of the tensor scaled to a unit diagonal, or the first that is not positive. */
@@ -56,10 +76,8 @@ Status kappa_evaluate(const Kappa *kappa, int dim, int count, const double *poin
         }
     }
     for (int q = 0; q < count; q++) {
-        const double pivot = scaled_pivot(&values[q], dim);
-        if (!(pivot > 0)) {
-            return fail_at("kappa", "positive definite: each scaled pivot should exceed 0", pivot,
-                           kappa->varies ? points + 3 * q : NULL, error);
+        if (!(scaled_pivot(&values[q], dim) > 0)) {
+            return fail_indefinite(&values[q], dim, kappa->varies ? points + 3 * q : NULL, error);
         }
     }
     return CAIRN_OK;

@@ -48,17 +48,26 @@ static double *column_of(const Arnoldi *arnoldi, int j) {
     return arnoldi->triangle + (Offset)j * (j + 1) / 2;
 }
 
-/* Finds basis vector j + 1 by modified Gram-Schmidt, and returns the length that it had. */
-static double extend_basis(const Iteration *iteration, int j) {
+/* Leaves the image of basis vector j in the second work vector. False if a vector on the way shows
+ * that the matrix is indefinite. */
+static bool apply_operators(const Iteration *iteration, int j) {
     const Arnoldi *const arnoldi = iteration->arnoldi;
     const bool left = iteration->options.norm == NORM_PRECONDITIONED;
     double *const between = arnoldi->directions != NULL
                                 ? arnoldi->directions + (Offset)j * arnoldi->size
                                 : iteration->work[0];
+    const double *const vector = basis_vector(arnoldi, j);
     double *const next = iteration->work[1];
-    operator_apply(left ? &iteration->matrix : &iteration->inverse, basis_vector(arnoldi, j),
-                   between);
+    operator_apply(left ? &iteration->matrix : &iteration->inverse, vector, between);
     operator_apply(left ? &iteration->inverse : &iteration->matrix, between, next);
+    return !iteration->tests_definiteness ||
+           !(operator_dot(&iteration->matrix, between, left ? vector : next) < 0);
+}
+
+/* Finds basis vector j + 1 by modified Gram-Schmidt, and returns the length that it had. */
+static double extend_basis(const Iteration *iteration, int j) {
+    const Arnoldi *const arnoldi = iteration->arnoldi;
+    double *const next = iteration->work[1];
     double *const column = column_of(arnoldi, j);
     double square = 0;
     for (int i = 0; i <= j; i++) {
@@ -129,7 +138,9 @@ Stop gmres_run(Iteration *iteration, double *x) {
     arnoldi->rhs[0] = norm;
     int steps = 0;
     while (stop == STOP_NOT_YET && steps < arnoldi->length) {
-        if (rotate_column(arnoldi, steps, extend_basis(iteration, steps))) {
+        if (!apply_operators(iteration, steps)) {
+            stop = STOP_INDEFINITE_MATRIX;
+        } else if (rotate_column(arnoldi, steps, extend_basis(iteration, steps))) {
             stop = iteration_step(iteration, fabs(arnoldi->rhs[++steps]));
         } else {
             stop = steps > 0 ? STOP_RESTART : STOP_BREAKDOWN;

@@ -62,6 +62,8 @@ Status iteration_create(Pool *pool, const System *system, const Preconditioner *
         ALLOCATE(pool, iteration->work[i], system->matrix.rows);
     }
     if (method == KRYLOV_GMRES || method == KRYLOV_FGMRES) {
+        iteration->tests_definiteness =
+            options->krylov == SETTING_AUTO && system->symmetric && preconditioner->level_count > 1;
         return gmres_allocate(pool, iteration, error);
     }
     if (method == KRYLOV_CGNR) {

@@ -23,7 +23,8 @@ typedef struct {
     Operator inverse;
     Operator transpose; /* CGNR only */
     bool linear;
-    bool inner_product; /* the preconditioned norm is (r, B r)^1/2, and not |B r| */
+    bool tests_definiteness; /* GMRES stands in for CG, and is to notice what CG would */
+    bool inner_product;      /* the preconditioned norm is (r, B r)^1/2, and not |B r| */
 
     int count;
     double reference; /* the norm of b; if 0, the first norm that a recurrence sees */

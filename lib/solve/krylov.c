@@ -119,6 +119,22 @@ static Status start(Pool *pool, Solve *solve, const Preconditioner *precondition
     return CAIRN_OK;
 }
 
+static Status explain_unfinished(const Solve *solve, bool one_pass, const KrylovResult *result,
+                                 Text *text, Error *error) {
+    if (one_pass) {
+        return text_append(text, error,
+                           "one pass aims at the accuracy of the discretisation, not at --rtol, "
+                           "and left a residual of %.1e; use=guess iterates on from there",
+                           result->residual);
+    }
+    const Iteration *const iteration = &solve->iteration;
+    const bool has_restarted =
+        iteration->arnoldi != NULL && iteration->count > iteration->options.restart;
+    return text_append(text, error, "the residual is still %.1e after %d iterations%s",
+                       result->residual, result->iterations,
+                       has_restarted ? "; a larger --restart may help" : "");
+}
+
 static Status explain(const Solve *solve, bool one_pass, const KrylovResult *result, Text *text,
                       Error *error) {
     const char *const advice = system_definiteness_advice(solve->system);
@@ -134,13 +150,7 @@ static Status explain(const Solve *solve, bool one_pass, const KrylovResult *res
     }
     switch (solve->stop) {
     case STOP_MAX_ITERATIONS:
-        return one_pass ? text_append(
-                              text, error,
-                              "one pass aims at the accuracy of the discretisation, not at --rtol, "
-                              "and left a residual of %.1e; use=guess iterates on from there",
-                              result->residual)
-                        : text_append(text, error, "the residual is still %.1e after %d iterations",
-                                      result->residual, result->iterations);
+        return explain_unfinished(solve, one_pass, result, text, error);
     case STOP_BUDGET:
         return text_append(text, error, "out of time at a residual of %.1e after %d iterations",
                            result->residual, result->iterations);

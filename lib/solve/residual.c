@@ -10,6 +10,15 @@
 static const double quadrature_imbalance = 1e-3;
 static const double rounding_imbalance = 1e-6;
 
+static const char *balancing_advice(bool assembled, double share) {
+    if (!assembled) {
+        return "give a right-hand side that sums to zero there";
+    }
+    return share < 0.1
+               ? "balance --source and --neumann, or refine a mesh that does not resolve them"
+               : "balance --source and --neumann, or add --dirichlet or --rho";
+}
+
 static Status balance(const System *system, double *b, double *imbalance, Error *error) {
     SCRATCH_POOL(scratch);
     const NullSpace *const null_space = &system->null_space;
@@ -31,9 +40,7 @@ static Status balance(const System *system, double *b, double *imbalance, Error 
         REQUIRE(share <= allowed, CAIRN_ERROR_INPUT,
                 "the matrix is singular and the source is incompatible: on floating body %d of %d "
                 "the net load is %.3g%% of the gross, and must be zero; %s",
-                v + 1, null_space->count, 100 * share,
-                assembled ? "balance --source and --neumann, or add --dirichlet or --rho"
-                          : "give a right-hand side that sums to zero there");
+                v + 1, null_space->count, 100 * share, balancing_advice(assembled, share));
         *imbalance = MAX(*imbalance, share);
     }
     return CAIRN_OK;

@@ -1,4 +1,4 @@
-/* Boundary conditions, singular systems and one-pass solvers, as a user meets them. */
+/* Boundary conditions, singular systems and one-pass solvers and advice, as a user meets them. */
 #include "support/command.h"
 
 #include <string.h>
@@ -49,11 +49,63 @@ TEST(one_pass_claims_no_tolerance_but_gives_its_answer) {
     assert_int_equal(access(path, R_OK), 0);
 }
 
+TEST(one_pass_reaches_the_discretisation_error_with_boundary_values) {
+    static const char *const runs[][2] = {{"--box 4,4 --refine 4", "cascadic"},
+                                          {"--box 4,4 --refine 3 --space cr", "cascadic"},
+                                          {"--box 6,6,6 --refine 1 --space q1", "fmg"},
+                                          {"--box 4,4 --refine 3 --space p2", "fmg"},
+                                          {"--box 40,40 --space p2", "cascadic"}};
+    const char *const solve =
+        "solve --source 0 --exact 'exp(x)*sin(y)' --dirichlet 'exp(x)*sin(y)' --format json";
+    for (int i = 0; i < COUNT_OF(runs); i++) {
+        const json_t *const full = run_cairn(pool, "%s %s", solve, runs[i][0]).records;
+        const json_t *const pass =
+            run_cairn(pool, "%s %s --pc %s:use=solver", solve, runs[i][0], runs[i][1]).records;
+        assert_close(number_in(pass, 0, "h1_error"), number_in(full, 0, "h1_error"), 0.2);
+    }
+}
+
+TEST(too_small_a_penalty_is_noticed_under_gmres_too) {
+    const CommandResult result =
+        run_cairn(pool, "solve --box 16,16 --space dg1 --penalty 2 --pc cascadic --format json");
+    assert_string_equal(text_in(result.records, 0, "status"), "not_spd");
+    assert_contains(text_in(result.records, 0, "reason"), "raise --penalty");
+}
+
+TEST(messages_say_what_to_do) {
+    assert_refused(pool, "[xx,yy,xy] is [1,1,2]", "solve --box 2,2 --kappa [1,1,2]");
+    assert_refused(pool, "refine a mesh", "solve --box 4,4 --neumann 0 --source 'x<0.3?7:-3'");
+    static const char negative[] = "%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 -2\n";
+    const char *const matrix = temporary_file(pool, "A.mtx", negative, strlen(negative));
+    assert_contains(run_cairn(pool, "solve --matrix '%s'", matrix).err, "--pc lu");
+    assert_refused(pool, "--mesh FILE", "solve part.msh");
+    assert_contains(
+        run_cairn(pool, "solve --box 2,2 --space dg2 --form baumann-oden --penalty 3").err,
+        "ignores --penalty");
+    assert_contains(
+        run_cairn(pool, "solve --box 9,9 --pc none --krylov gmres --restart 2 --max-iterations 3")
+            .out,
+        "larger --restart");
+}
+
+TEST(an_output_replaces_neither_an_input_nor_another_output) {
+    const char *const kappa = temporary_file(pool, "kappa", "1 2 3 4", 7);
+    assert_refused(pool, "overwrite the input of --kappa-file",
+                   "export --box 2,2 --kappa-file '%s,%s' --out-rhs '%s'", kappa, kappa, kappa);
+    const char *const folder = temporary_path(pool, "");
+    assert_refused(pool, "the same file", "export --box 2,2 --out-rhs '%s/a' --out-matrix '%s/./a'",
+                   folder, folder);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_later_boundary_condition_wins_over_either_kind),
         cmocka_unit_test(a_small_imbalance_is_removed_with_a_note),
         cmocka_unit_test(one_pass_claims_no_tolerance_but_gives_its_answer),
+        cmocka_unit_test(one_pass_reaches_the_discretisation_error_with_boundary_values),
+        cmocka_unit_test(too_small_a_penalty_is_noticed_under_gmres_too),
+        cmocka_unit_test(messages_say_what_to_do),
+        cmocka_unit_test(an_output_replaces_neither_an_input_nor_another_output),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
