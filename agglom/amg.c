@@ -1,8 +1,8 @@
 #include "agglom/amg.h"
 
+#include "agglom/matrix_traits.h"
 #include "agglom/partition.h"
 #include "agglom/smoothed_prolongation.h"
-#include "core/random.h"
 #include "solve/cycle.h"
 #include "solve/geometric.h"
 
@@ -26,39 +26,6 @@ static const double slowest_coarsening = 0.8;
  * iterations that it saves. */
 static const double smallest_smoothed = 3.5;
 
-/* How many columns row `rows[k]` has that none of the rows before it in the list has. */
-static Offset first_reached(const Csr *matrix, const Index *rows, Offset k) {
-    Offset count = 0;
-    for (Offset at = matrix->row_start[rows[k]]; at < matrix->row_start[rows[k] + 1]; at++) {
-        bool reached = false;
-        for (Offset earlier = 0; earlier < k && !reached; earlier++) {
-            reached = csr_entry(matrix, rows[earlier], matrix->column[at]) != 0;
-        }
-        count += !reached;
-    }
-    return count;
-}
-
-/* Whether the matrix looks like one of linear elements in 3D, where plain aggregates would leave
- * the second level nearly as full as the first. Two steps from a row then reach over 3.2 times as
- * many rows as one step does; in 2D they reach under 2.8 times as many. */
-static bool fills_quickly(const Csr *matrix) {
-    enum { SAMPLES = 64, LONGEST_ROW = 20 };
-    Random random = {1};
-    Offset near = 0;
-    Offset far = 0;
-    for (int sample = 0; sample < SAMPLES; sample++) {
-        const Index row = random_index(&random, matrix->rows);
-        const Index *const columns = matrix->column + matrix->row_start[row];
-        const Offset length = matrix->row_start[row + 1] - matrix->row_start[row];
-        near += length;
-        for (Offset k = 0; k < length && length <= 2 * LONGEST_ROW; k++) {
-            far += first_reached(matrix, columns, k);
-        }
-    }
-    return near <= SAMPLES * LONGEST_ROW && (double)far > 3.2 * (double)near;
-}
-
 static Status find_aggregates(Pool *pool, const Csr *matrix, const Strength *strength,
                               const AmgSettings *settings, int depth, Aggregates *aggregates,
                               Error *error) {
@@ -79,14 +46,16 @@ static Status add_level(Hierarchy *hierarchy, AmgSettings *settings, int depth, 
     Aggregates aggregates;
     TRY(strength_create(&scratch, matrix, settings->threshold, &strength, error));
     if (settings->aggressive == SETTING_AUTO && settings->aggregates == AGGREGATES_GREEDY) {
-        settings->aggressive = fills_quickly(matrix);
+        settings->aggressive = matrix_fills_quickly(matrix);
     }
     TRY(find_aggregates(&scratch, matrix, &strength, settings, depth, &aggregates, error));
     if (aggregates.count == 0 || aggregates.count > slowest_coarsening * matrix->rows) {
         hierarchy->stalled = true;
         return CAIRN_OK;
     }
-    const bool plain = depth == 0 && matrix->rows < smallest_smoothed * aggregates.count;
+    /* Smoothing a convective matrix gives coarse ones on which Gauss-Seidel diverges. */
+    const bool plain = (depth == 0 && matrix->rows < smallest_smoothed * aggregates.count) ||
+                       (!hierarchy->coarsest.symmetric && matrix_is_skewed(matrix));
     const ProlongationRule rule = {plain ? SMOOTHING_NONE : SMOOTHING_FILTERED, &strength,
                                    settings->damping, settings->truncation};
     SCRATCH_POOL(prolongation_pool);

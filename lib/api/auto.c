@@ -1,12 +1,13 @@
 /* Geometric multigrid is the fastest method where its transfers suit the matrix. They do not if the
  * coefficient jumps from cell to cell, or if the strong direction is one that no coarsening of an
- * axis can follow. Both show in a sample of the rows. */
+ * axis can follow. Both show in a sample of the rows, and thin cells in the mesh. */
 #include "api/auto.h"
 
 #include "core/random.h"
+#include "mesh/point.h"
 #include "solve/lattice_levels.h"
 
-enum { SAMPLED_ROWS = 2000 };
+enum { SAMPLED_ROWS = 2000, SAMPLED_CELLS = 20000 };
 
 /* The shares of the sampled rows that have each property. */
 typedef struct {
@@ -37,6 +38,42 @@ static RowTraits sample_rows(const Csr *matrix) {
     return traits;
 }
 
+/* The cell's diameter over its smallest height: 1.2 to 2 for a regular one. */
+static double aspect_ratio(const Mesh *mesh, Index cell) {
+    Index buffer[MAX_CORNERS];
+    int count = 0;
+    const Index *const corners = mesh_cell_corners(mesh, cell, buffer, &count);
+    double diameter = 0;
+    for (int i = 0; i < count; i++) {
+        for (int j = 0; j < i; j++) {
+            const Point chord =
+                point_minus(mesh_point(mesh, corners[i]), mesh_point(mesh, corners[j]));
+            diameter = MAX(diameter, point_length(chord));
+        }
+    }
+    double largest_facet = 0;
+    for (int side = 0; side < mesh_side_count(mesh, cell); side++) {
+        const double measure = mesh_facet_measure(mesh, cell, side);
+        largest_facet = MAX(largest_facet, measure);
+    }
+    const int cone = count == mesh->dim + 1 ? mesh->dim : 1;
+    return diameter * largest_facet / (cone * mesh_cell_measure(mesh, cell));
+}
+
+/* Refinement keeps the shapes, so even one thin coarse cell becomes a whole patch on which point
+ * smoothing fails. */
+static bool has_thin_cells(const Mesh *coarsest) {
+    const Index stride = coarsest->cell_count / SAMPLED_CELLS + 1;
+    double sum = 0;
+    double worst = 0;
+    for (Offset cell = 0; cell < coarsest->cell_count; cell += stride) {
+        const double ratio = aspect_ratio(coarsest, (Index)cell);
+        sum += ratio * stride;
+        worst = MAX(worst, ratio);
+    }
+    return worst > 20 || sum > 6.0 * coarsest->cell_count;
+}
+
 static const char *choose(const System *system) {
     const Space *const space = system->space;
     if (space != NULL && element_is_discontinuous(space->element) &&
@@ -48,6 +85,9 @@ static const char *choose(const System *system) {
     }
     if (space->cuts != NULL) {
         return "gmg"; /* its band takes care of the jump */
+    }
+    if (space->mesh->grid == NULL && has_thin_cells(&space->problem->levels->meshes[0])) {
+        return "amg";
     }
     const RowTraits traits = sample_rows(&system->matrix);
     Lattice lattice;

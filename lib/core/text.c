@@ -136,7 +136,8 @@ static int edit_distance(const char *a, const char *b) {
 
 static const char *nearest_name(const char *name, TextList known) {
     const char *nearest = NULL;
-    int shortest = (int)strnlen(name, LONGEST_COMPARED) / 2 + 2;
+    const int length = (int)strnlen(name, LONGEST_COMPARED);
+    int shortest = MIN(length, length / 2 + 2);
     for (int i = 0; i < known.count; i++) {
         const int distance = edit_distance(name, known.items[i]);
         if (distance < shortest) {

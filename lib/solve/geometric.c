@@ -65,7 +65,10 @@ static Status descend(Descent *descent, int level, Element element, Continuity c
         TRY(prolongation_add_kinks(&scratch, &coarse, &descent->space, &coarsening.prolongation,
                                    error));
     }
-    if (descent->settings->operators == OPERATORS_ASSEMBLED) {
+    /* With no node fixed, the q1 checkerboard has zero edge means, and P'AP would be singular. */
+    const bool loses_rank =
+        descent->space.element == ELEMENT_RT && coarse.unknown_count == coarse.node_count;
+    if (descent->settings->operators == OPERATORS_ASSEMBLED || loses_rank) {
         TRY(assemble_level(&scratch, descent->settings, coarse, &coarsening.matrix, error));
     }
     descent->space = coarse;

@@ -1,5 +1,6 @@
 /* gmg, amg and auto through the real command. CG hides a broken coarse correction, so the counts
  * are bounded under refinement, and for the cycle on its own too. */
+#include "core/text.h"
 #include "support/command.h"
 
 static json_t *solve(Pool *pool, const char *problem, int level, const char *rest) {
@@ -120,6 +121,39 @@ TEST(a_matrix_that_will_not_coarsen_is_left_to_the_smoother) {
     assert_between(number_in(records, 0, "iterations"), 2, 10);
 }
 
+TEST(rt_coarsens_with_no_fixed_node) {
+    const char *const problem = "--box 4,3 --space rt --neumann 0 --source x-.5";
+    assert_between(iterations(pool, problem, 3, "--pc gmg"), 2, 16);
+    assert_between(iterations(pool, problem, 3, "--pc amg --rho 1"), 2, 20);
+}
+
+TEST(amg_copes_with_convection) {
+    const int size = 3000;
+    Text file = {.pool = pool};
+    assert_ok(text_append(&file, error,
+                          "%%%%MatrixMarket matrix coordinate real general\n"
+                          "%d %d %d\n1 1 2\n",
+                          size, size, 3 * size - 2));
+    for (int i = 2; i <= size; i++) {
+        assert_ok(text_append(&file, error, "%d %d -1.9\n%d %d 2\n%d %d -0.1\n", i, i - 1, i, i,
+                              i - 1, i));
+    }
+    const json_t *const records =
+        cairn_records(pool, "solve --pc amg --matrix '%s'",
+                      temporary_file(pool, "flow.mtx", file.chars, (size_t)file.length));
+    assert_between(number_in(records, 0, "iterations"), 1, 30);
+}
+
+TEST(auto_avoids_gmg_on_thin_cells) {
+    const char *const meshes[][2] = {{"corpus/meshes/mfem_stretched2D.mesh", "amg"},
+                                     {"corpus/meshes/skfem_quadratic_quad.msh", "gmg"}};
+    for (int k = 0; k < COUNT_OF(meshes); k++) {
+        const json_t *const records =
+            cairn_records(pool, "solve --mesh '%s' --refine 2", shared_path(pool, meshes[k][0]));
+        assert_string_equal(text_in(records, 0, "pc"), meshes[k][1]);
+    }
+}
+
 TEST(auto_reads_the_system) {
     const char *const cases[][2] = {
         {"--problem square --kappa 2=1e6", "gmg"},
@@ -150,6 +184,9 @@ int main(void) {
         cmocka_unit_test(floating_problems_coarsen_to_the_end),
         cmocka_unit_test(a_matrix_that_will_not_coarsen_is_left_to_the_smoother),
         cmocka_unit_test(the_recorded_settings_repeat_the_run),
+        cmocka_unit_test(rt_coarsens_with_no_fixed_node),
+        cmocka_unit_test(amg_copes_with_convection),
+        cmocka_unit_test(auto_avoids_gmg_on_thin_cells),
         cmocka_unit_test(auto_reads_the_system),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
