@@ -42,6 +42,8 @@ bool matrix_market_recognise(const InputFile *file) {
 }
 
 static Status read_banner(Scanner *scanner, Header *header, Error *error) {
+    SCAN_REQUIRE(scanner, !scan_accept(scanner, "$MeshFormat"),
+                 "this is a mesh, not a matrix; a mesh is given with --mesh");
     SCAN_REQUIRE(scanner, accept_banner(scanner),
                  "there is no Matrix Market banner, so nothing says whether one triangle or both "
                  "are stored; start the file with '%%%%MatrixMarket matrix coordinate real "

@@ -90,7 +90,8 @@ static Status read_section(Medit *medit, const Keyword *keyword, Error *error) {
 static Status read_text_section(Medit *medit, Error *error) {
     Scanner *const scanner = medit->scanner;
     SCAN_REQUIRE(scanner, !scan_at_number(scanner),
-                 "a section holds more numbers than its count declares");
+                 "a section holds more numbers than its count declares; if Gmsh wrote elements of "
+                 "a higher order, save them as .msh instead");
     const Word name = scan_word(scanner);
     for (int i = 0; i < COUNT_OF(keywords); i++) {
         if (word_is(name, keywords[i].name)) {

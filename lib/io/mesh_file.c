@@ -51,10 +51,9 @@ static Status read_contents(MeshReader *reader, Error *error) {
     return CAIRN_OK;
 }
 
-/* `workspace` is released before the mesh is built, and may own the file. */
-static Status read_and_build(Pool *pool, Pool *workspace, const InputFile *file,
-                             const char *region_array, Mesh *mesh, MeshFileReport *report,
-                             Error *error) {
+Status mesh_file_consume(Pool *pool, Pool *workspace, const InputFile *file,
+                         const char *region_array, Mesh *mesh, MeshFileReport *report,
+                         Error *error) {
     SCRATCH_POOL(scratch);
     MeshReader reader = {
         .pool = pool, .scratch = workspace, .file = file, .region_array = region_array};
@@ -73,7 +72,7 @@ static Status read_and_build(Pool *pool, Pool *workspace, const InputFile *file,
 Status mesh_file_parse(Pool *pool, const InputFile *file, const char *region_array, Mesh *mesh,
                        MeshFileReport *report, Error *error) {
     SCRATCH_POOL(workspace);
-    return read_and_build(pool, &workspace, file, region_array, mesh, report, error);
+    return mesh_file_consume(pool, &workspace, file, region_array, mesh, report, error);
 }
 
 Status mesh_file_read(Pool *pool, const char *path, const char *region_array, Mesh *mesh,
@@ -81,5 +80,5 @@ Status mesh_file_read(Pool *pool, const char *path, const char *region_array, Me
     SCRATCH_POOL(workspace);
     InputFile file;
     TRY(input_file_load(&workspace, path, &file, error));
-    return read_and_build(pool, &workspace, &file, region_array, mesh, report, error);
+    return mesh_file_consume(pool, &workspace, &file, region_array, mesh, report, error);
 }

@@ -21,4 +21,9 @@ Status mesh_file_read(Pool *pool, const char *path, const char *region_array, Me
 Status mesh_file_parse(Pool *pool, const InputFile *file, const char *region_array, Mesh *mesh,
                        MeshFileReport *report, Error *error);
 
+/* The same, but `workspace`, which may own the file, is released before the mesh is built. */
+Status mesh_file_consume(Pool *pool, Pool *workspace, const InputFile *file,
+                         const char *region_array, Mesh *mesh, MeshFileReport *report,
+                         Error *error);
+
 #endif

@@ -61,7 +61,8 @@ static Status read_order(Scanner *scanner, int *order, Error *error) {
     const char *const suffix = memrchr(name.chars, '_', name.length);
     double written = 0;
     if (word_starts_with(name, "H1") && suffix != NULL && (suffix[1] | 0x20) == 'p' &&
-        number_parse(suffix + 2, &written) != NULL && written >= 1 && written <= MAX_ORDER) {
+        number_parse(suffix + 2, suffix + 2, &written) != NULL && written >= 1 &&
+        written <= MAX_ORDER) {
         *order = (int)written;
     }
     return *order > 0 ? CAIRN_OK : scan_fail_expected(scanner, "a continuous (H1) space", error);

@@ -49,12 +49,16 @@ static bool parse_slowly(const char *text, const char *end, double *value) {
 }
 
 /* Appends a run of digits; `significant` counts those after the leading zeros. */
-static const char *append_digits(const char *cursor, uint64_t *digits, int64_t *significant) {
+static const char *append_digits(const char *cursor, const char *end, uint64_t *digits,
+                                 int64_t *significant) {
     while (*significant == 0 && *cursor == '0') {
         cursor++;
     }
     const char *const first = cursor;
     uint64_t sum = *digits;
+    for (uint64_t eight = 0; end - cursor >= 8 && load_digits(cursor, &eight) == 8; cursor += 8) {
+        sum = 100000000 * sum + digits_value(eight, 8);
+    }
     for (; is_digit(*cursor); cursor++) {
         sum = 10 * sum + (uint64_t)(*cursor - '0');
     }
@@ -63,7 +67,7 @@ static const char *append_digits(const char *cursor, uint64_t *digits, int64_t *
     return cursor;
 }
 
-const char *number_parse(const char *text, double *value) {
+const char *number_parse(const char *text, const char *end, double *value) {
     const char *cursor = text + (*text == '-' || *text == '+');
     if (!is_digit(cursor[*cursor == '.'])) {
         return NULL;
@@ -71,10 +75,10 @@ const char *number_parse(const char *text, double *value) {
     uint64_t digits = 0;
     int64_t significant = 0;
     int64_t exponent = 0;
-    cursor = append_digits(cursor, &digits, &significant);
+    cursor = append_digits(cursor, end, &digits, &significant);
     if (*cursor == '.') {
         const char *const fraction = cursor + 1;
-        cursor = append_digits(fraction, &digits, &significant);
+        cursor = append_digits(fraction, end, &digits, &significant);
         exponent = fraction - cursor;
     }
     if (is_exponent_letter(*cursor)) {

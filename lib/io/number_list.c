@@ -14,7 +14,8 @@ static Status read_line(Pool *pool, Scanner *scanner, NumberList *list, Offset *
     while (!scan_at_line_end(scanner)) {
         SCAN_REQUIRE(scanner, list->count < INDEX_MAX, "the list is too long");
         RESERVE(pool, list->values, *capacity, list->count + 1);
-        const char *const after = number_parse(scanner->cursor, &list->values[list->count++]);
+        const char *const after =
+            number_parse(scanner->cursor, scanner->end, &list->values[list->count++]);
         if (after == NULL) {
             return scan_fail_expected(scanner, "a finite number", error);
         }

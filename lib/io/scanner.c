@@ -210,7 +210,7 @@ static Status scan_real(Scanner *scanner, const char *what, double *value, Error
         return CAIRN_OK;
     }
     skip_blanks(scanner, scanner->within_line);
-    const char *const after = number_parse(scanner->cursor, value);
+    const char *const after = number_parse(scanner->cursor, scanner->end, value);
     if (after == NULL || !ends_word(scanner, after)) {
         return scan_fail_expected(scanner, what, error);
     }
@@ -233,26 +233,6 @@ static Status scan_binary_integer(Scanner *scanner, const char *what, int width,
     return CAIRN_OK;
 }
 
-/* Reads up to seven digits that a blank follows, all at once and without a branch on their
- * number: such integers are most of a mesh file. Returns how many digits, or 0 for anything else.
- */
-static inline int parse_short_integer(const char *text, int64_t *value) {
-    const uint64_t ones = 0x0101010101010101U;
-    uint64_t bytes = 0;
-    memcpy(&bytes, text, sizeof bytes);
-    uint64_t digits = (HOST_IS_BIG_ENDIAN ? __builtin_bswap64(bytes) : bytes) ^ ('0' * ones);
-    const uint64_t others = ((digits + (0x80 - 10) * ones) | digits) & (0x80 * ones);
-    const int length = others != 0 ? __builtin_ctzll(others) / 8 : 0;
-    if (length == 0 || !is_blank(text[length])) {
-        return 0;
-    }
-    digits <<= 8 * (8 - length);
-    digits = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FFU;
-    digits = (digits * 100 + (digits >> 16)) & 0x0000FFFF0000FFFFU;
-    *value = (int64_t)((digits * 10000 + (digits >> 32)) & 0xFFFFFFFFU);
-    return length;
-}
-
 __attribute__((noinline)) static Status scan_any_integer(Scanner *scanner, const char *what,
                                                          int64_t *value, Error *error) {
     if (scanner->binary) {
@@ -267,27 +247,37 @@ __attribute__((noinline)) static Status scan_any_integer(Scanner *scanner, const
     return CAIRN_OK;
 }
 
-/* Takes as many of `count` integers as are short and plainly spaced; returns how many. */
+/* Takes as many of `count` integers as have up to seven digits and plain blanks round them, which
+ * is most of a mesh file, without a branch on their lengths. Returns how many. */
 static inline int scan_short_integers(Scanner *scanner, int count, int64_t *values) {
-    const char *cursor = scanner->cursor;
-    const char *item = scanner->item;
+    const char *next = scanner->cursor;
+    const char *item = NULL;
+    const char *after = NULL;
     const char *const end = scanner->end;
     const char line_break = scanner->within_line ? ' ' : '\n';
     int taken = 0;
-    for (; taken < count; taken++) {
-        const char *start = cursor;
-        while (*start == ' ' || *start == line_break) {
-            start++;
+    while (taken < count && end - next >= 8) {
+        if (*next == ' ' || *next == line_break || (*next == '\r' && line_break == '\n')) {
+            next++;
+            continue;
         }
-        const int length = end - start >= 8 ? parse_short_integer(start, &values[taken]) : 0;
-        if (length == 0) {
+        uint64_t digits = 0;
+        const int length = load_digits(next, &digits);
+        if (length % 8 == 0 || (next[length] != ' ' && !is_blank(next[length]))) {
             break;
         }
-        item = start;
-        cursor = start + length;
+        values[taken++] = (int64_t)digits_value(digits, length);
+        item = next;
+        after = next + length;
+        if (line_break == ' ' && *after != ' ') {
+            break;
+        }
+        next = after + 1;
     }
-    scanner->item = item;
-    scanner->cursor = cursor;
+    if (taken > 0) {
+        scanner->item = item;
+        scanner->cursor = after;
+    }
     return taken;
 }
 

@@ -64,7 +64,10 @@ static Status add_standard_cell(MeshReader *reader, const Cell *cell, Error *err
     const ElementType type = cell_types[cell->type];
     const int corners = element_corner_count(type.kind);
     REQUIRE(type.nodes == ANY_ORDER ? cell->size >= corners : cell->size == type.nodes,
-            CAIRN_ERROR_INPUT, "a cell of type %d cannot have %d points", cell->type, cell->size);
+            CAIRN_ERROR_INPUT, "a cell of type %d cannot have %d points%s", cell->type, cell->size,
+            cell->size > corners
+                ? "; if Gmsh wrote cells of a higher order, save them as .msh instead"
+                : "");
     reader->higher_order |= cell->size > corners;
     /* Pixels and voxels list their corners row by row, instead of round each face. */
     for (int k = 2; (cell->type == VTK_PIXEL || cell->type == VTK_VOXEL) && k < corners; k += 4) {

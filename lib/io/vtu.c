@@ -70,7 +70,7 @@ static Status count_attribute(const Vtu *vtu, const char **attributes, const cha
                               const char *fallback, Offset limit, Offset *count, Error *error) {
     const char *const text = attribute(attributes, name, fallback);
     double value = 0;
-    const char *const end = number_parse(text + strspn(text, " "), &value);
+    const char *const end = number_parse(text + strspn(text, " "), strchr(text, '\0'), &value);
     SCAN_REQUIRE(&vtu->scanner,
                  end != NULL && end[strspn(end, " ")] == '\0' && value >= 0 &&
                      value <= (double)limit && value == floor(value),

@@ -2,7 +2,8 @@
 
 #include <string.h>
 
-enum { SPARE_BITS = 3 }; /* a hash table is at least 2^SPARE_BITS times its contents */
+enum { LOOK_AHEAD = 32 }; /* cells are fetched so many entries early */
+enum { SPARE_BITS = 3 };  /* a hash table is at least 2^SPARE_BITS times its contents */
 
 /* The ascending vertices of a facet or edge; 0 where there are no more. */
 typedef struct {
@@ -42,21 +43,23 @@ static inline Key key_of(const Search *search, Use use) {
 
 /* Advances the bucket's cursor, and stores the cell if there is an array for it. */
 static inline void deal_cell(const Search *search, Index cell, Offset *cursor) {
+    const Offset at = (*cursor)++;
     if (search->cells != NULL) {
-        search->cells[*cursor] = cell;
+        search->cells[at] = cell;
     }
-    ++*cursor;
 }
 
 /* The facets belong to the two smallest vertices, and the edges to the three smallest. */
 static void deal_tetrahedra(const Search *search, Range cells, Offset *cursors) {
     for (Index cell = cells.begin; cell < cells.end; cell++) {
-        Offset ranked[4];
-        rank_corners(search->mesh, cell, ranked);
-        deal_cell(search, cell, &cursors[ranked[0] >> 2]);
-        deal_cell(search, cell, &cursors[ranked[1] >> 2]);
+        const Index *const corners = search->mesh->cell_vertices + 4 * (Offset)cell;
+        const Index lows[2] = {MIN(corners[0], corners[1]), MIN(corners[2], corners[3])};
+        const Index highs[2] = {MAX(corners[0], corners[1]), MAX(corners[2], corners[3])};
+        const Index middles[2] = {MAX(lows[0], lows[1]), MIN(highs[0], highs[1])};
+        deal_cell(search, cell, &cursors[MIN(lows[0], lows[1])]);
+        deal_cell(search, cell, &cursors[MIN(middles[0], middles[1])]);
         if (search->edges) {
-            deal_cell(search, cell, &cursors[ranked[2] >> 2]);
+            deal_cell(search, cell, &cursors[MAX(middles[0], middles[1])]);
         }
     }
 }
@@ -210,6 +213,10 @@ Status bucket_match(Pool *pool, const Search *search, Index vertex, Bucket *buck
         bucket->count = unpack_any(search, begin, end, bucket);
         match_uses(bucket, true);
         return CAIRN_OK;
+    }
+    const Offset horizon = MIN(end + LOOK_AHEAD, search->bucket_start[search->mesh->vertex_count]);
+    for (Offset at = begin + LOOK_AHEAD; at < horizon; at++) {
+        __builtin_prefetch(search->mesh->cell_vertices + 4 * (Offset)search->cells[at]);
     }
     TRY(bucket_reserve(pool, bucket, 3 * (end - begin), error));
     bucket->count = search->edges ? unpack_tetrahedron_edges(search, vertex, begin, end, bucket)

@@ -91,24 +91,35 @@ Status mesh_builder_name_tag(MeshBuilder *builder, int dim, int tag, const char 
     return tag_sets_name(builder->tags, dim, tag, name, error);
 }
 
+static Status mark_corners(const Elements *cells, Index point_count, bool *marked, Error *error) {
+    const Index *const corners = cells->corners;
+    const Offset count = cells->corner_count;
+    for (Offset i = 0; i < count; i++) {
+        if (corners[i] < 0 || corners[i] >= point_count) {
+            Index cell = 0;
+            while (elements_start(cells, cell + 1) <= i) {
+                cell++;
+            }
+            return FAIL(CAIRN_ERROR_INPUT, "cell %d refers to a point that does not exist",
+                        cell + 1);
+        }
+        marked[corners[i]] = true;
+    }
+    return CAIRN_OK;
+}
+
 /* Numbers the points of the cells along a curve; `vertex_of` is NO_INDEX for the others. */
 static Status build_vertices(Pool *pool, MeshBuilder *builder, Index *vertex_of, Mesh *mesh,
                              Error *error) {
-    const Elements *const cells = &builder->elements[mesh->dim];
-    memset(vertex_of, 0xFF, builder->point_count * sizeof *vertex_of);
-    for (Index cell = 0; cell < cells->count; cell++) {
-        const Offset end = elements_start(cells, cell + 1);
-        for (Offset i = elements_start(cells, cell); i < end; i++) {
-            REQUIRE(cells->corners[i] >= 0 && cells->corners[i] < builder->point_count,
-                    CAIRN_ERROR_INPUT, "cell %d refers to a point that does not exist", cell + 1);
-            vertex_of[cells->corners[i]] = 0;
-        }
-    }
     SCRATCH_POOL(scratch);
+    bool *marked = NULL;
     Index *used = NULL;
+    ALLOCATE_ZEROED(&scratch, marked, builder->point_count);
     ALLOCATE(&scratch, used, builder->point_count);
+    TRY(mark_corners(&builder->elements[mesh->dim], builder->point_count, marked, error));
     for (Index point = 0; point < builder->point_count; point++) {
-        if (vertex_of[point] != NO_INDEX) {
+        vertex_of[point] = NO_INDEX;
+        if (marked[point]) {
             used[mesh->vertex_count++] = point;
         }
     }

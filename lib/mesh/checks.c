@@ -36,27 +36,27 @@ static const char *cell_fault(const Mesh *mesh, Index cell) {
     return mesh->dim == 2 ? "is degenerate: it has zero area" : "is degenerate: it has zero volume";
 }
 
-/* No cell's noise in cell_fault is greater than this. */
+/* No tetrahedron's noise in cell_fault is greater than this. */
 static double greatest_noise(const Mesh *mesh) {
     double reach = 0;
-    for (Offset i = 0; mesh->grid == NULL && i < (Offset)mesh->vertex_count * mesh->dim; i++) {
+    for (Offset i = 0; i < 3 * (Offset)mesh->vertex_count; i++) {
         reach = MAX(reach, fabs(mesh->coordinates[i]));
     }
-    return mesh->dim * DBL_EPSILON * reach * pow(2 * reach, mesh->dim - 1);
+    return 3 * DBL_EPSILON * reach * (2 * reach) * (2 * reach);
 }
 
 Status mesh_check_cells(const Mesh *mesh, Error *error) {
     /* Of several faulty cells, the first in the file is named. */
     Offset earliest[MAX_THREADS];
     const int parts = parts_for(mesh->cell_count);
-    /* A simplex that lists a vertex twice has no measure either, so a clear measure is proof. */
-    const bool simplices = shape_is_simplex(mesh->shape) && mesh->grid == NULL;
-    const double clear_measure = MAX(16 * greatest_noise(mesh), DBL_MIN);
+    /* A tetrahedron that lists a vertex twice has no volume either, so a clear volume is proof. */
+    const bool tetrahedra = mesh_stores_tetrahedra(mesh);
+    const double clear_volume = tetrahedra ? MAX(16 * greatest_noise(mesh), DBL_MIN) : 0;
     FOR_EACH_PART (part, parts) {
         const Range cells = part_range(mesh->cell_count, parts, part);
         earliest[part] = INT64_MAX;
         for (Index cell = cells.begin; cell < cells.end; cell++) {
-            const bool sound = simplices && mesh_cell_measure(mesh, cell) > clear_measure;
+            const bool sound = tetrahedra && tetrahedron_volume(mesh, cell) > clear_volume;
             if (!sound && cell_fault(mesh, cell) != NULL) {
                 earliest[part] =
                     MIN(earliest[part], (Offset)mesh_file_cell(mesh, cell) << 32 | cell);

@@ -2,6 +2,13 @@
 
 #include "core/threads.h"
 
+#include <string.h>
+
+/* A file may list its cells in any order, so what they lead to is fetched this far ahead. */
+enum { LOOK_AHEAD = 32 };
+
+enum { STRETCH = 1024 }; /* cells */
+
 Status elements_reserve(Pool *pool, Elements *list, Index count, int size, Error *error) {
     RESERVE(pool, list->tags, list->capacity, (Offset)list->count + count);
     RESERVE(pool, list->corners, list->corner_capacity, list->corner_count + (Offset)count * size);
@@ -45,12 +52,20 @@ Status elements_append(Pool *pool, Elements *list, Index count, Shape shape, int
     return CAIRN_OK;
 }
 
-/* Turns points into vertices, and notes the smallest of each cell. */
-static void translate_corners(const Elements *cells, const Index *vertex_of, Index *smallest) {
-    PARALLEL_FOR (cell, cells->count) {
-        Index *const corners = cells->corners + elements_start(cells, cell);
+static inline Index ahead_of(Index cell, int distance, Range cells) {
+    return cell < cells.end - distance ? cell + distance : cell;
+}
+
+/* Turns points into vertices, and notes the smallest of each cell. `fixed` is the number of
+ * corners of every cell, or 0. */
+SPECIALISED void translate_corners(const Elements *cells, int fixed, Range range,
+                                   const Index *vertex_of, Index *smallest) {
+    for (Index cell = range.begin; cell < range.end; cell++) {
+        Index *const corners =
+            cells->corners + (fixed > 0 ? (Offset)cell * fixed : elements_start(cells, cell));
+        const int size = fixed > 0 ? fixed : elements_size(cells, cell);
         Index least = INDEX_MAX;
-        for (int k = elements_size(cells, cell) - 1; k >= 0; k--) {
+        for (int k = 0; k < size; k++) {
             corners[k] = vertex_of[corners[k]];
             least = MIN(least, corners[k]);
         }
@@ -59,18 +74,42 @@ static void translate_corners(const Elements *cells, const Index *vertex_of, Ind
 }
 
 /* Sets file_cell by a counting sort. */
-static Status order_cells(const Index *smallest, Mesh *mesh, Error *error) {
+static Status order_cells(const Elements *cells, const Index *vertex_of, Mesh *mesh, Error *error) {
+    enum { MOST_PARTS = 8 }; /* each has a cursor for every vertex */
     SCRATCH_POOL(scratch);
-    Index *start = NULL;
-    ALLOCATE_ZEROED(&scratch, start, mesh->vertex_count + 1);
-    for (Index cell = 0; cell < mesh->cell_count; cell++) {
-        start[smallest[cell] + 1]++;
+    const int parts = MIN(parts_for(cells->count), MOST_PARTS);
+    Index *const smallest = mesh->cell_regions; /* until the regions are known */
+    Index *cursors = NULL;
+    ALLOCATE_ZEROED(&scratch, cursors, (Offset)parts * mesh->vertex_count);
+    FOR_EACH_PART (part, parts) {
+        const Range range = part_range(cells->count, parts, part);
+        Index *const count = cursors + (Offset)part * mesh->vertex_count;
+        if (cells->start == NULL && cells->size == 4) {
+            translate_corners(cells, 4, range, vertex_of, smallest);
+        } else {
+            translate_corners(cells, 0, range, vertex_of, smallest);
+        }
+        for (Index cell = range.begin; cell < range.end; cell++) {
+            count[smallest[cell]]++;
+        }
     }
+    Index total = 0;
     for (Index vertex = 0; vertex < mesh->vertex_count; vertex++) {
-        start[vertex + 1] += start[vertex];
+        for (int part = 0; part < parts; part++) {
+            Index *const cursor = &cursors[(Offset)part * mesh->vertex_count + vertex];
+            total += *cursor;
+            *cursor = total - *cursor;
+        }
     }
-    for (Index cell = 0; cell < mesh->cell_count; cell++) {
-        mesh->file_cell[start[smallest[cell]]++] = cell;
+    FOR_EACH_PART (part, parts) {
+        const Range range = part_range(cells->count, parts, part);
+        Index *const cursor = cursors + (Offset)part * mesh->vertex_count;
+        for (Index cell = range.begin; cell < range.end; cell++) {
+            __builtin_prefetch(&cursor[smallest[ahead_of(cell, 2 * LOOK_AHEAD, range)]]);
+            __builtin_prefetch(
+                &mesh->file_cell[cursor[smallest[ahead_of(cell, LOOK_AHEAD, range)]]]);
+            mesh->file_cell[cursor[smallest[cell]]++] = cell;
+        }
     }
     return CAIRN_OK;
 }
@@ -95,22 +134,32 @@ static Status lay_out_uneven_cells(Pool *pool, const Elements *cells, Mesh *mesh
     return CAIRN_OK;
 }
 
-static void gather_cells(const Elements *cells, const Mesh *mesh) {
-    enum { LOOK_AHEAD = 32 }; /* a file may list its cells in any order */
+/* The tags that all cells of a stretch share, or NO_INDEX. Such a short list stays in the cache. */
+static void summarise_tags(const Elements *cells, Index *shared) {
+    PARALLEL_FOR (stretch, (cells->count - 1) / STRETCH + 1) {
+        const Index *const tags = cells->tags + stretch * STRETCH;
+        const int length = MIN(STRETCH, cells->count - stretch * STRETCH);
+        shared[stretch] =
+            memcmp(tags, tags + 1, (length - 1) * sizeof *tags) == 0 ? *tags : NO_INDEX;
+    }
+}
+
+static void gather_cells(const Elements *cells, const Index *shared_tags, const Mesh *mesh) {
     PARALLEL_FOR (cell, cells->count) {
-        const Index ahead =
-            mesh->file_cell[cell < cells->count - LOOK_AHEAD ? cell + LOOK_AHEAD : cell];
+        const Index ahead = mesh->file_cell[ahead_of(cell, LOOK_AHEAD, (Range){0, cells->count})];
         __builtin_prefetch(cells->corners + elements_start(cells, ahead));
-        __builtin_prefetch(cells->tags + ahead);
         const Index element = mesh->file_cell[cell];
         const Index *const source = cells->corners + elements_start(cells, element);
         const int size = elements_size(cells, element);
         const Offset start =
             mesh->cell_start != NULL ? mesh->cell_start[cell] : (Offset)cell * size;
-        for (int k = 0; k < size; k++) {
-            mesh->cell_vertices[start + k] = source[k];
+        if (size == 4) {
+            memcpy(mesh->cell_vertices + start, source, 4 * sizeof *source);
+        } else {
+            memcpy(mesh->cell_vertices + start, source, size * sizeof *source);
         }
-        mesh->cell_regions[cell] = cells->tags[element];
+        const Index tags = shared_tags[element / STRETCH];
+        mesh->cell_regions[cell] = tags != NO_INDEX ? tags : cells->tags[element];
     }
 }
 
@@ -121,12 +170,14 @@ Status elements_to_cells(Pool *pool, Elements *cells, const Index *vertex_of, Me
     ALLOCATE(pool, mesh->file_cell, cells->count);
     ALLOCATE(pool, mesh->cell_regions, cells->count);
     ALLOCATE(pool, mesh->cell_vertices, cells->corner_count);
-    Index *const smallest = mesh->cell_regions; /* until the regions are known */
-    translate_corners(cells, vertex_of, smallest);
-    TRY(order_cells(smallest, mesh, error));
+    TRY(order_cells(cells, vertex_of, mesh, error));
     if (shape_info(mesh->shape)->corner_count == 0) {
         TRY(lay_out_uneven_cells(pool, cells, mesh, error));
     }
-    gather_cells(cells, mesh);
+    SCRATCH_POOL(scratch);
+    Index *shared_tags = NULL;
+    ALLOCATE(&scratch, shared_tags, cells->count / STRETCH + 1);
+    summarise_tags(cells, shared_tags);
+    gather_cells(cells, shared_tags, mesh);
     return CAIRN_OK;
 }

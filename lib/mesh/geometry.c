@@ -77,7 +77,7 @@ static inline Mass cell_mass(const Mesh *mesh, Index cell, Point *origin) {
 
 double mesh_cell_measure(const Mesh *mesh, Index cell) {
     if (mesh_stores_tetrahedra(mesh)) {
-        return tetrahedron_volume(mesh, mesh->cell_vertices + 4 * (Offset)cell);
+        return tetrahedron_volume(mesh, cell);
     }
     const Grid *const grid = mesh->grid;
     if (grid == NULL) {

@@ -8,14 +8,20 @@
 
 enum { FAN_OUT = 8, MAX_TIERS = 12 };
 
+/* Boxes side by side, to be compared with another all at once. */
+typedef struct {
+    double lower[3][FAN_OUT];
+    double upper[3][FAN_OUT];
+} Group;
+
 /* The boundary vertices in the mesh's order, which keeps near ones together, under tiers of
  * bounding boxes. Tier 0 has a box for each vertex; a higher box holds FAN_OUT of the tier below.
  */
 typedef struct {
     Index *vertices;
     int tier_count;
-    Index counts[MAX_TIERS];
-    Bounds *tiers[MAX_TIERS];
+    Index vertex_count;
+    Group *tiers[MAX_TIERS];
     Index *body; /* the same for the vertices of one body */
 } Tree;
 
@@ -58,8 +64,29 @@ static Status find_bodies(Pool *pool, const Mesh *mesh, Index **body, Error *err
     return CAIRN_OK;
 }
 
+static void group_include(Group *groups, Index box, Point point) {
+    Group *const group = &groups[box / FAN_OUT];
+    for (int axis = 0; axis < 3; axis++) {
+        double *const lower = &group->lower[axis][box % FAN_OUT];
+        double *const upper = &group->upper[axis][box % FAN_OUT];
+        *lower = MIN(*lower, point.x[axis]);
+        *upper = MAX(*upper, point.x[axis]);
+    }
+}
+
+static Status allocate_empty_boxes(Pool *pool, Index count, Group **groups, Error *error) {
+    ALLOCATE(pool, *groups, count / FAN_OUT + 1);
+    for (Index box = 0; box < (count / FAN_OUT + 1) * FAN_OUT; box++) {
+        for (int axis = 0; axis < 3; axis++) {
+            (*groups)[box / FAN_OUT].lower[axis][box % FAN_OUT] = HUGE_VAL;
+            (*groups)[box / FAN_OUT].upper[axis][box % FAN_OUT] = -HUGE_VAL;
+        }
+    }
+    return CAIRN_OK;
+}
+
 static Status build_tree(Pool *pool, const Mesh *mesh, Tree *tree, Error *error) {
-    *tree = (Tree){.tier_count = 1};
+    *tree = (Tree){0};
     ALLOCATE_ZEROED(pool, tree->vertices, mesh->vertex_count);
     for (Index i = 0; i < mesh->boundary_count; i++) {
         Index corners[MAX_FACET_CORNERS];
@@ -70,22 +97,19 @@ static Status build_tree(Pool *pool, const Mesh *mesh, Tree *tree, Error *error)
     }
     for (Index vertex = 0; vertex < mesh->vertex_count; vertex++) {
         if (tree->vertices[vertex] != 0) {
-            tree->vertices[tree->counts[0]++] = vertex;
+            tree->vertices[tree->vertex_count++] = vertex;
         }
     }
-    ALLOCATE(pool, tree->tiers[0], tree->counts[0]);
-    for (Index i = 0; i < tree->counts[0]; i++) {
-        const Point point = mesh_point(mesh, tree->vertices[i]);
-        tree->tiers[0][i] = (Bounds){point, point};
+    for (Index boxes = tree->vertex_count;; boxes = (boxes - 1) / FAN_OUT + 1) {
+        TRY(allocate_empty_boxes(pool, boxes, &tree->tiers[tree->tier_count++], error));
+        if (boxes <= FAN_OUT) {
+            break;
+        }
     }
-    for (int tier = 1; tree->counts[tier - 1] > FAN_OUT; tier = ++tree->tier_count) {
-        tree->counts[tier] = (tree->counts[tier - 1] - 1) / FAN_OUT + 1;
-        ALLOCATE(pool, tree->tiers[tier], tree->counts[tier]);
-        for (Index i = 0; i < tree->counts[tier - 1]; i++) {
-            Bounds *const box = &tree->tiers[tier][i / FAN_OUT];
-            *box = i % FAN_OUT == 0 ? bounds_empty() : *box;
-            bounds_include(box, tree->tiers[tier - 1][i].lower);
-            bounds_include(box, tree->tiers[tier - 1][i].upper);
+    for (Index i = 0; i < tree->vertex_count; i++) {
+        const Point point = mesh_point(mesh, tree->vertices[i]);
+        for (Index tier = 0, box = i; tier < tree->tier_count; tier++, box /= FAN_OUT) {
+            group_include(tree->tiers[tier], box, point);
         }
     }
     return CAIRN_OK;
@@ -141,29 +165,44 @@ static bool hangs_on(const Facet *facet, Point point) {
     return facet->count == 4 && on_segment(seen[0], seen[2], facet->tolerance);
 }
 
-static bool bounds_meet(const Bounds *a, const Bounds *b) {
-    int apart = 0;
-    for (int axis = 0; axis < 3; axis++) {
-        apart |= (a->lower.x[axis] > b->upper.x[axis]) | (b->lower.x[axis] > a->upper.x[axis]);
+/* A bit for each box of the group that meets the bounds. */
+VECTORISED static unsigned boxes_meeting(const Group *group, const Bounds *bounds) {
+    uint64_t bits = 0;
+#pragma omp simd reduction(| : bits)
+    for (uint64_t box = 0; box < FAN_OUT; box++) {
+        uint64_t meets = 1;
+        PRAGMA(GCC unroll 3)
+        for (int axis = 0; axis < 3; axis++) {
+            meets &= (uint64_t)(group->lower[axis][box] <= bounds->upper.x[axis]) &
+                     (uint64_t)(group->upper[axis][box] >= bounds->lower.x[axis]);
+        }
+        bits |= meets << box;
     }
-    return apart == 0;
+    return (unsigned)bits;
 }
 
-/* A vertex that hangs on the facet, under the FAN_OUT boxes of a tier from `first` on. */
-static Index find_hanging(const Tree *tree, const Facet *facet, int tier, Index first) {
-    for (Index i = first; i < MIN(first + FAN_OUT, tree->counts[tier]); i++) {
-        if (!bounds_meet(&tree->tiers[tier][i], &facet->bounds)) {
-            continue;
-        }
+static bool hangs_in_body(const Mesh *mesh, const Tree *tree, const Facet *facet, Index vertex) {
+    bool corner = false;
+    for (int k = 0; k < facet->count; k++) {
+        corner |= facet->corners[k] == vertex;
+    }
+    return !corner && (tree->body == NULL || tree->body[vertex] == tree->body[facet->corners[0]]) &&
+           hangs_on(facet, mesh_point(mesh, vertex));
+}
+
+/* A vertex that hangs on the facet, under one group of a tier. */
+static Index find_hanging(const Mesh *mesh, const Tree *tree, const Facet *facet, int tier,
+                          Index group) {
+    for (unsigned met = boxes_meeting(&tree->tiers[tier][group], &facet->bounds); met != 0;
+         met &= met - 1) {
+        const Index box = group * FAN_OUT + __builtin_ctz(met);
         if (tier > 0) {
-            const Index found = find_hanging(tree, facet, tier - 1, i * FAN_OUT);
+            const Index found = find_hanging(mesh, tree, facet, tier - 1, box);
             if (found != NO_INDEX) {
                 return found;
             }
-        } else if ((tree->body == NULL ||
-                    tree->body[tree->vertices[i]] == tree->body[facet->corners[0]]) &&
-                   hangs_on(facet, tree->tiers[0][i].lower)) {
-            return tree->vertices[i];
+        } else if (hangs_in_body(mesh, tree, facet, tree->vertices[box])) {
+            return tree->vertices[box];
         }
     }
     return NO_INDEX;
@@ -171,7 +210,7 @@ static Index find_hanging(const Tree *tree, const Facet *facet, int tier, Index 
 
 static Index hanging_vertex(const Mesh *mesh, const Tree *tree, Index boundary_facet) {
     const Facet facet = describe_facet(mesh, mesh->boundary[boundary_facet]);
-    return find_hanging(tree, &facet, tree->tier_count - 1, 0);
+    return find_hanging(mesh, tree, &facet, tree->tier_count - 1, 0);
 }
 
 Status mesh_check_hanging_nodes(const Mesh *mesh, Error *error) {

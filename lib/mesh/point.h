@@ -51,11 +51,16 @@ static inline Point point_unit(Point a) {
     return point_add((Point){0}, 1 / point_length(a), a);
 }
 
-static inline double tetrahedron_volume(const Mesh *mesh, const Index corners[4]) {
-    const Point origin = mesh_point(mesh, corners[0]);
-    const Point normal = point_cross(point_minus(mesh_point(mesh, corners[2]), origin),
-                                     point_minus(mesh_point(mesh, corners[3]), origin));
-    return fabs(point_dot(point_minus(mesh_point(mesh, corners[1]), origin), normal)) / 6;
+/* For a mesh that stores tetrahedra. */
+static inline double tetrahedron_volume(const Mesh *mesh, Index cell) {
+    const Index *const corners = mesh->cell_vertices + 4 * (Offset)cell;
+    const double *const origin = mesh->coordinates + 3 * (Offset)corners[0];
+    Point edges[3];
+    for (int i = 0; i < 3; i++) {
+        const double *const end = mesh->coordinates + 3 * (Offset)corners[i + 1];
+        edges[i] = (Point){{end[0] - origin[0], end[1] - origin[1], end[2] - origin[2]}};
+    }
+    return fabs(point_dot(edges[0], point_cross(edges[1], edges[2]))) / 6;
 }
 
 static inline Bounds bounds_empty(void) {

@@ -114,8 +114,7 @@ SPECIALISED void link_uses(const Search *search, Kind kind, const Bucket *bucket
 static Status list_boundary(const Mesh *mesh, const Bucket *bucket, const Index *partner, Use *list,
                             Offset *count, Error *error) {
     const Use *const uses = bucket->uses;
-    Index previous_cell = NO_INDEX;
-    Index previous_other = NO_INDEX;
+    uint64_t previous = UINT64_MAX;
     for (Index i = 0; i < bucket->count; i++) {
         const Index other = uses[partner[i]].cell;
         if (partner[i] == i) {
@@ -123,12 +122,12 @@ static Status list_boundary(const Mesh *mesh, const Bucket *bucket, const Index 
             continue;
         }
         /* A repeated cell with no other neighbour crowds no facet, but shares several. */
-        if (other == previous_other && uses[i].cell == previous_cell && other != previous_cell &&
-            same_vertices(mesh, previous_cell, other)) {
-            return fail_repeated(mesh, previous_cell, other, error);
+        const Index cell = uses[i].cell;
+        const uint64_t pair = (uint64_t)cell << 32 | (uint64_t)other;
+        if (pair == previous && other != cell && same_vertices(mesh, cell, other)) {
+            return fail_repeated(mesh, cell, other, error);
         }
-        previous_cell = uses[i].cell;
-        previous_other = other;
+        previous = pair;
     }
     return CAIRN_OK;
 }

@@ -14,7 +14,7 @@
 static void assert_parses_like_strtod(const char *text) {
     double value = 0;
     const double expected = strtod(text, NULL);
-    assert_ptr_equal(number_parse(text, &value), text + strlen(text));
+    assert_ptr_equal(number_parse(text, text + strlen(text), &value), text + strlen(text));
     assert_memory_equal(&value, &expected, sizeof value);
 }
 
@@ -44,7 +44,7 @@ TEST(decimal_numbers_are_correctly_rounded) {
     }
     const char *const refused[] = {"", ".", "-", "1e", "1e+", "e5", "nan", "inf", "1e999"};
     for (int i = 0; i < COUNT_OF(refused); i++) {
-        assert_null(number_parse(refused[i], &(double){0}));
+        assert_null(number_parse(refused[i], strchr(refused[i], '\0'), &(double){0}));
     }
 }
 
