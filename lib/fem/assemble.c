@@ -5,14 +5,13 @@
 #include "core/parts.h"
 #include "core/threads.h"
 #include "fem/assemble_box.h"
+#include "fem/assemble_tetrahedra.h"
 #include "fem/boundary.h"
 #include "fem/entry_sums.h"
 #include "fem/face_form.h"
 #include "fem/immersed/cut_assembly.h"
 #include "fem/immersed/interface.h"
 #include "fem/pattern.h"
-
-#include <math.h>
 
 typedef struct {
     const Space *space;
@@ -33,7 +32,7 @@ bool assemble_is_symmetric(const Space *space) {
 }
 
 static bool owns(const Assembly *assembly, Index row) {
-    return range_holds(assembly->rows, row);
+    return range_contains(assembly->rows, row);
 }
 
 static bool owns_any(const Assembly *assembly, const Index *unknowns) {
@@ -58,10 +57,22 @@ SPECIALISED void scatter_blocks(const Assembly *assembly, int nodes, int sides, 
                 matrix->value + matrix->row_start[row] +
                 nodes * pattern_block_place(others, sides, cells[top], cells[left]);
             for (int i = 0; i < nodes; i++) {
+#pragma omp simd
                 for (int j = 0; j < nodes; j++) {
                     target[i * length + j] += source[i * nodes * count + j];
                 }
             }
+        }
+    }
+}
+
+SPECIALISED void prefetch_blocks(const Assembly *assembly, Index cell) {
+    enum { VALUES_PER_LINE = 8 };
+    const Index row = cell * assembly->space->cell_nodes;
+    if (assembly->sums == NULL && owns(assembly, row)) {
+        const Offset end = assembly->matrix->row_start[row + assembly->space->cell_nodes];
+        for (Offset k = assembly->matrix->row_start[row]; k < end; k += VALUES_PER_LINE) {
+            __builtin_prefetch(assembly->matrix->value + k);
         }
     }
 }
@@ -126,6 +137,7 @@ static Status visit_cell(const Assembly *assembly, Index number, Error *error) {
     space_cell_unknowns(space, number, unknowns);
     const bool owned = owns_any(assembly, unknowns);
     if (owned) {
+        prefetch_blocks(assembly, number);
         TRY(face_cell_load(space, number, &cell, error));
         TRY(add_cell(assembly, &cell, unknowns, error));
     }
@@ -141,6 +153,7 @@ static Status visit_cell(const Assembly *assembly, Index number, Error *error) {
             }
             TRY(face_cell_load(space, number, &cell, error));
         }
+        prefetch_blocks(assembly, other);
         FaceCell outer;
         double local[MAX_FACE_NODES * MAX_FACE_NODES];
         TRY(face_cell_load(space, other, &outer, error));
@@ -178,6 +191,9 @@ static Status assemble_part(Pool *pool, void *context, int part, Error *error) {
     const Range blocks = part_range(space->unknown_count / block, assembly.parts, part);
     assembly.rows = (Range){blocks.begin * block, blocks.end * block};
     assembly.adder = &(EntryAdder){.sums = assembly.sums, .columns = assembly.rows, .pool = pool};
+    if (tetrahedra_suit(space)) {
+        return tetrahedra_assemble(space, assembly.adder, assembly.rhs, error);
+    }
     for (Index cell = 0; cell < space->mesh->cell_count; cell++) {
         if (!interface_crosses(space, cell)) {
             TRY(visit_cell(&assembly, cell, error));
@@ -207,12 +223,12 @@ static Status assemble_any(Pool *pool, Assembly assembly, Error *error) {
 }
 
 static bool all_finite(Offset count, const double *values) {
-    bool finite = true;
-#pragma omp parallel for reduction(& : finite) num_threads(parts_for(count))
+    double zero = 0; /* unless a value is not finite */
+#pragma omp parallel for simd simdlen(8) reduction(+ : zero) num_threads(parts_for(count))
     for (Offset k = 0; k < count; k++) {
-        finite &= fabs(values[k]) < INFINITY;
+        zero += 0 * values[k];
     }
-    return finite;
+    return zero == 0;
 }
 
 Status assemble(Pool *pool, const Space *space, Csr *matrix, double **rhs, Error *error) {

@@ -2,9 +2,11 @@
 
 #include "linalg/product.h"
 
-#include <string.h>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
-enum { CHUNK_SIZE = 8, MOST_SPARE_CHUNKS = 19000 /* they nearly fill a huge page */ };
+enum { CHUNK_SIZE = 12, MOST_SPARE_CHUNKS = 13500 /* they nearly fill a huge page */ };
 
 /* Some entries of a column, in order of arrival. */
 typedef struct Chunk {
@@ -22,20 +24,23 @@ Status entry_sums_create(Pool *pool, Index size, bool symmetric, EntrySums *sums
 
 /* A bit for each place that holds the key or is free. A search by branches would mispredict. */
 static inline unsigned places_for(const Chunk *chunk, Index key) {
-    typedef Index Lanes __attribute__((vector_size(4 * sizeof(Index))));
-    Lanes low;
-    Lanes high;
-    memcpy(&low, chunk->key, sizeof low);
-    memcpy(&high, chunk->key + 4, sizeof high);
-    const Lanes bits = (((low == key) | (low == 0)) & (Lanes){1, 2, 4, 8}) |
-                       (((high == key) | (high == 0)) & (Lanes){16, 32, 64, 128});
-    uint64_t halves[2];
-    memcpy(halves, &bits, sizeof halves);
-    const uint64_t both = halves[0] | halves[1];
-    return (unsigned)(both | both >> 32);
+    unsigned bits = 0;
+#ifdef __SSE2__
+    for (int k = 0; k < CHUNK_SIZE; k += 4) {
+        const __m128i keys = _mm_loadu_si128((const __m128i *)(chunk->key + k));
+        const __m128i fits =
+            _mm_cmpeq_epi32(keys, _mm_set1_epi32(key)) | _mm_cmpeq_epi32(keys, _mm_setzero_si128());
+        bits |= (unsigned)_mm_movemask_ps(_mm_castsi128_ps(fits)) << k;
+    }
+#else
+    for (int k = 0; k < CHUNK_SIZE; k++) {
+        bits |= (unsigned)(chunk->key[k] == key || chunk->key[k] == 0) << k;
+    }
+#endif
+    return bits;
 }
 
-static Status extend(EntryAdder *adder, Chunk *chunk, Error *error) {
+__attribute__((noinline)) static Status extend(EntryAdder *adder, Chunk *chunk, Error *error) {
     if (adder->spare_count == 0) {
         const Index count =
             MIN((adder->columns.end - adder->columns.begin) / 4 + 1, MOST_SPARE_CHUNKS);
@@ -49,16 +54,14 @@ static Status extend(EntryAdder *adder, Chunk *chunk, Error *error) {
 
 SPECIALISED Status add_entry(EntryAdder *adder, Index row, Index column, double value,
                              Error *error) {
-    if (!range_holds(adder->columns, column)) {
+    if (!range_contains(adder->columns, column)) {
         return CAIRN_OK;
     }
     for (Chunk *chunk = &adder->sums->chunks[column];; chunk = chunk->next) {
         const unsigned places = places_for(chunk, row + 1);
         if (places != 0) {
             const int place = __builtin_ctz(places);
-            if (chunk->key[place] == 0) {
-                chunk->key[place] = row + 1;
-            }
+            chunk->key[place] = row + 1;
             chunk->value[place] += value;
             return CAIRN_OK;
         }
@@ -73,7 +76,7 @@ SPECIALISED Status add_matrix(EntryAdder *adder, int size, const Index *unknowns
     PRAGMA(GCC unroll 4)
     for (int i = 0; i < size; i++) {
         const Index a = unknowns[i];
-        if (range_holds(adder->columns, a)) {
+        if (range_contains(adder->columns, a)) {
             adder->sums->diagonal[a] += local[i * size + i];
         }
         PRAGMA(GCC unroll 3)
@@ -90,16 +93,24 @@ SPECIALISED Status add_matrix(EntryAdder *adder, int size, const Index *unknowns
     return CAIRN_OK;
 }
 
-Status entry_sums_add(EntryAdder *adder, int size, const Index *unknowns, const double *local,
-                      Error *error) {
+VECTORISED Status entry_sums_add(EntryAdder *adder, int size, const Index *unknowns,
+                                 const double *local, Error *error) {
     return size == 4 ? add_matrix(adder, 4, unknowns, local, error)
                      : add_matrix(adder, size, unknowns, local, error);
+}
+
+void entry_sums_prefetch(const EntryAdder *adder, int count, const Index *unknowns) {
+    for (int i = 0; i < count; i++) {
+        const Chunk *const chunk = &adder->sums->chunks[MAX(unknowns[i], 0)];
+        __builtin_prefetch(chunk->key);
+        __builtin_prefetch(&chunk->value[CHUNK_SIZE - 1]);
+    }
 }
 
 /* Advances the row's cursor, and stores the entry once the matrix has room for it. */
 static inline void put_entry(const Csr *matrix, Range rows, Index row, Index column, double value,
                              Offset *cursors) {
-    if (range_holds(rows, row)) {
+    if (range_contains(rows, row)) {
         const Offset at = cursors[row]++;
         if (matrix->value != NULL) {
             matrix->column[at] = column;
@@ -124,7 +135,7 @@ static void deal_columns(const EntrySums *sums, const Csr *matrix, Range rows, O
                 }
             }
         }
-        if (count_images && range_holds(rows, column)) {
+        if (count_images && range_contains(rows, column)) {
             cursors[column] += kept;
         }
     }

@@ -6,10 +6,6 @@
 #include "core/threads.h"
 #include "linalg/csr.h"
 
-static inline bool range_holds(Range range, Index item) {
-    return item >= range.begin && item < range.end;
-}
-
 typedef struct {
     Index size;
     bool symmetric;
@@ -28,9 +24,13 @@ typedef struct {
 
 Status entry_sums_create(Pool *pool, Index size, bool symmetric, EntrySums *sums, Error *error);
 
-/* Adds the adder's columns of a dense matrix, given by rows, on distinct unknowns or NO_INDEX. */
+/* Adds the adder's columns of a dense matrix, given by rows, on distinct unknowns or NO_INDEX.
+ * Symmetric sums read only its lower triangle. */
 Status entry_sums_add(EntryAdder *adder, int size, const Index *unknowns, const double *local,
                       Error *error);
+
+/* Starts to fetch the columns of these unknowns. */
+void entry_sums_prefetch(const EntryAdder *adder, int count, const Index *unknowns);
 
 /* Leaves out the entries that are zero but for rounding. */
 Status entry_sums_to_csr(Pool *pool, const EntrySums *sums, Csr *matrix, Error *error);

@@ -253,8 +253,8 @@ SPECIALISED void linear_face_matrix(int dim, const Face *face, double sign,
     }
 }
 
-void face_matrix(const Space *space, const FaceCell *inner, int side, const FaceCell *outer,
-                 double *matrix) {
+VECTORISED void face_matrix(const Space *space, const FaceCell *inner, int side,
+                            const FaceCell *outer, double *matrix) {
     const Rule *const rule = &space->rules->facet;
     const int size = (outer != NULL ? 2 : 1) * space->cell_nodes;
     const double sign = form_sign(space);

@@ -50,13 +50,6 @@ Index space_node_unknown(const Space *space, Index node) {
 }
 
 void space_cell_unknowns(const Space *space, Index cell, Index unknowns[MAX_CELL_NODES]) {
-    if (space->node_unknown != NULL && space->nodes_of_cell == NULL &&
-        mesh_stores_tetrahedra(space->mesh)) {
-        for (int i = 0; i < 4; i++) {
-            unknowns[i] = space->node_unknown[space->mesh->cell_vertices[4 * (Offset)cell + i]];
-        }
-        return;
-    }
     space_cell_nodes(space, cell, unknowns);
     for (int i = 0; i < space->cell_nodes && space->unknown_count < space->node_count; i++) {
         unknowns[i] = space_node_unknown(space, unknowns[i]);
