@@ -1,30 +1,14 @@
 #include "fem/cases.h"
 
 #include "baseline/direct.h"
+#include "io/mesh_file.h"
 #include "linalg/vector.h"
 #include "mesh/box.h"
 #include "mesh/domains.h"
+#include "support/options.h"
 
 #include <math.h>
 #include <string.h>
-
-static Status read_options(Pool *pool, const char *text, ProblemOptions *options, Error *error) {
-    const SettingGroup groups[] = {{problem_settings, 0}, {0}};
-    TextList words;
-    TRY(settings_reset(pool, groups, options, error));
-    TRY(text_split(pool, text, ' ', &words, error));
-    for (int i = 0; i < words.count && *text != '\0'; i++) {
-        const size_t length = strcspn(words.items[i], "=");
-        char *name = NULL;
-        const Setting *setting = NULL;
-        size_t offset = 0;
-        TRY(text_copy(pool, words.items[i], length, &name, error));
-        TRY(settings_find(groups, "option", name, &setting, &offset, error));
-        TRY(setting_parse(pool, setting, words.items[i] + length + 1, (char *)options + offset,
-                          error));
-    }
-    return CAIRN_OK;
-}
 
 static Status store_box(Pool *pool, double warp, Mesh *mesh, Error *error) {
     const Mesh box = *mesh;
@@ -71,20 +55,42 @@ static Status create_mesh(Pool *pool, Domain domain, bool cubes, Mesh *mesh, Err
                : store_box(pool, domain >= DOMAIN_WARPED_2D ? 0.1 : 0, mesh, error);
 }
 
+static ProblemOptions parse_options(Pool *pool, const char *options) {
+    ProblemOptions parsed = {0};
+    read_options(pool, (const SettingGroup[]){{problem_settings, 0}, {0}}, options, ' ', &parsed);
+    return parsed;
+}
+
+static Status create_on_levels(Pool *pool, const ProblemOptions *options, Case *made,
+                               Error *error) {
+    TRY(problem_create(pool, &made->levels, options, &made->problem, error));
+    TRY(space_create(pool, &made->problem, made->levels.count - 1, made->problem.element,
+                     CONTINUITY_PLAIN, &made->space, error));
+    return system_from_space(pool, &made->space, &made->system, error);
+}
+
 Status case_create(Pool *pool, Domain domain, int level, const char *options, Case *made,
                    Error *error) {
-    ProblemOptions parsed = {0};
+    const ProblemOptions parsed = parse_options(pool, options);
     Mesh mesh;
-    TRY(read_options(pool, options, &parsed, error));
     TRY(create_mesh(pool, domain, parsed.space >= 0 && element_needs_cubes((Element)parsed.space),
                     &mesh, error));
     const bool bisect = domain == DOMAIN_DG_CUBE || domain == DOMAIN_DG_FICHERA;
     TRY(mesh_levels_create(pool, &mesh, level, bisect ? REFINEMENT_BISECTION : REFINEMENT_RED,
                            &made->levels, error));
-    TRY(problem_create(pool, &made->levels, &parsed, &made->problem, error));
-    TRY(space_create(pool, &made->problem, level, made->problem.element, CONTINUITY_PLAIN,
-                     &made->space, error));
-    return system_from_space(pool, &made->space, &made->system, error);
+    return create_on_levels(pool, &parsed, made, error);
+}
+
+Case *case_read(Pool *pool, const char *contents, int level, const char *options) {
+    Error error[1];
+    const ProblemOptions parsed = parse_options(pool, options);
+    Case *const made = NEW_ARRAY(Case, 1);
+    Mesh mesh;
+    assert_ok(mesh_file_read(pool, temporary_file(pool, "mesh", contents, strlen(contents)), NULL,
+                             &mesh, NULL, error));
+    assert_ok(mesh_levels_create(pool, &mesh, level, REFINEMENT_RED, &made->levels, error));
+    assert_ok(create_on_levels(pool, &parsed, made, error));
+    return made;
 }
 
 Case *case_new(Pool *pool, Domain domain, int level, const char *options) {

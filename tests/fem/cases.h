@@ -33,6 +33,9 @@ Status case_create(Pool *pool, Domain domain, int level, const char *options, Ca
 /* The same, asserting success. */
 Case *case_new(Pool *pool, Domain domain, int level, const char *options);
 
+/* On the mesh of a file with these contents. */
+Case *case_read(Pool *pool, const char *contents, int level, const char *options);
+
 /* By a sparse factorisation. */
 double *case_solve(Pool *pool, const System *system);
 

@@ -1,8 +1,10 @@
 #include "fem/assemble.h"
+#include "fem/assemble_tetrahedra.h"
 #include "fem/cases.h"
 #include "fem/prolongation.h"
 #include "linalg/product.h"
 
+#include <math.h>
 #include <omp.h>
 
 typedef struct {
@@ -99,14 +101,34 @@ TEST(a_box_gives_what_its_cells_give) {
     assert_int_equal(matrix->row_start[14] - matrix->row_start[13], 7);
 }
 
+TEST(batches_of_tetrahedra_give_what_single_cells_give) {
+    const char *const data = "kappa=[3,4,5,1,0.5,-1] rho=2 dirichlet=xmin=1 source=7";
+    Text formula = {.pool = pool};
+    assert_ok(text_append(&formula, error, "%s+0*x", data));
+    const Case *const batched = case_new(pool, DOMAIN_WARPED_3D, 1, data);
+    const Case *const single = case_new(pool, DOMAIN_WARPED_3D, 1, formula.chars);
+    assert_true(tetrahedra_suit(&batched->space) && !tetrahedra_suit(&single->space));
+    assert_between(matrix_gap(&batched->system.matrix, &single->system.matrix), 0, 1e-14);
+    assert_close(case_energy(pool, &batched->system), case_energy(pool, &single->system), 1e-12);
+}
+
 TEST(any_thread_count_gives_the_same_bits) {
-    const char *const options[] = {"kappa=1+x*y", "space=cr source=x", "space=dg1 kappa=1+x"};
+    const struct {
+        Domain domain;
+        int level;
+        const char *options;
+    } rows[] = {{DOMAIN_SQUARE, 6, "kappa=1+x*y"},
+                {DOMAIN_SQUARE, 5, "space=cr source=x"},
+                {DOMAIN_SQUARE, 5, "space=dg1 kappa=1+x"},
+                {DOMAIN_WARPED_3D, 4, "rho=1"}};
     const int threads = omp_get_max_threads();
-    for (int i = 0; i < COUNT_OF(options); i++) {
+    for (int i = 0; i < COUNT_OF(rows); i++) {
         omp_set_num_threads(1);
-        const System *const one = &case_new(pool, DOMAIN_SQUARE, 6 - (i > 0), options[i])->system;
+        const System *const one =
+            &case_new(pool, rows[i].domain, rows[i].level, rows[i].options)->system;
         omp_set_num_threads(3);
-        const System *const many = &case_new(pool, DOMAIN_SQUARE, 6 - (i > 0), options[i])->system;
+        const System *const many =
+            &case_new(pool, rows[i].domain, rows[i].level, rows[i].options)->system;
         omp_set_num_threads(threads);
         assert_true(matrix_gap(&one->matrix, &many->matrix) == 0);
         assert_memory_equal(one->rhs, many->rhs, one->matrix.rows * sizeof(double));
@@ -123,6 +145,77 @@ TEST(a_kappa_file_gives_the_coarse_cells_their_values) {
     Case made;
     assert_fails(case_create(pool, DOMAIN_BOX_3D, 0, options.chars, &made, error),
                  CAIRN_ERROR_INPUT, "holds 4 values, but there are 8");
+}
+
+/* Three tetrahedra apart, listed from right to left; the left one has a tagged face. */
+static const char three_bodies[] =
+    "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n12\n"
+    "1 4 0 0\n2 5 0 0\n3 4 1 0\n4 4 0 1\n5 2 0 0\n6 3 0 0\n7 2 1 0\n8 2 0 1\n"
+    "9 0 0 0\n10 1 0 0\n11 0 1 0\n12 0 0 1\n$EndNodes\n$Elements\n4\n"
+    "1 4 2 1 1 1 2 3 4\n2 4 2 2 2 5 6 7 8\n3 4 2 3 3 9 10 11 12\n4 2 2 9 9 9 10 11\n$EndElements\n";
+
+TEST(a_kappa_file_follows_the_order_of_the_mesh_file) {
+    Text options = {.pool = pool};
+    assert_ok(text_append(&options, error, "rho=1 neumann=0 kappa-file=%s",
+                          temporary_file(pool, "kappa.txt", "2 3 5", 5)));
+    const Case *const read = case_read(pool, three_bodies, 1, options.chars);
+    const Case *const formula =
+        case_read(pool, three_bodies, 1, "rho=1 neumann=0 kappa=2+(x<3.5)+2*(x<1.5)");
+    assert_int_not_equal(mesh_file_cell(read->levels.meshes, 0), 0);
+    assert_between(matrix_gap(&read->system.matrix, &formula->system.matrix), 0, 1e-14);
+}
+
+/* Of the three bodies, a Dirichlet face holds one and a reaction term another. */
+TEST(only_a_floating_body_has_a_null_vector) {
+    const struct {
+        const char *space;
+        Index unknowns;
+    } rows[] = {{"p1", 10}, {"p2", 35}, {"cr", 24}, {"dg1", 32}};
+    for (int i = 0; i < COUNT_OF(rows); i++) {
+        Text options = {.pool = pool};
+        assert_ok(
+            text_append(&options, error, "space=%s dirichlet=9=0 rho=1=1 source=0", rows[i].space));
+        const Case *const made = case_read(pool, three_bodies, 1, options.chars);
+        const NullSpace *const null_space = &made->system.null_space;
+        assert_int_equal(null_space->count, 1);
+        for (Index cell = 0; cell < made->space.mesh->cell_count; cell++) {
+            double centre[3];
+            Index unknowns[MAX_CELL_NODES];
+            mesh_cell_centroid(made->space.mesh, cell, centre);
+            space_cell_unknowns(&made->space, cell, unknowns);
+            const bool floats = centre[0] > 2 && centre[0] < 3;
+            for (int k = 0; k < made->space.cell_nodes && unknowns[k] != NO_INDEX; k++) {
+                assert_int_equal(null_space->vector_of[unknowns[k]], floats ? 0 : NO_INDEX);
+                if (floats) {
+                    assert_close(fabs(null_space->entry[unknowns[k]]), 1 / sqrt(rows[i].unknowns),
+                                 1e-13);
+                }
+            }
+        }
+    }
+}
+
+/* The mean of a bilinear function over a side is that of its values at the ends. */
+TEST(q1_goes_to_rt_by_facet_means) {
+    const Case *const made = case_new(pool, DOMAIN_BOX_2D, 1, "space=rt rho=1 neumann=0");
+    const Mesh *const mesh = made->space.mesh;
+    Space corners;
+    Csr prolongation;
+    assert_ok(space_create(pool, &made->problem, 1, ELEMENT_Q1, CONTINUITY_PLAIN, &corners, error));
+    assert_ok(space_prolongation(pool, &corners, &made->space, &prolongation, error));
+    for (Index cell = 0; cell < mesh->cell_count; cell++) {
+        Index facets[MAX_CELL_NODES];
+        space_cell_unknowns(&made->space, cell, facets);
+        for (int side = 0; side < mesh_side_count(mesh, cell); side++) {
+            Index vertices[MAX_FACET_CORNERS];
+            const int count = mesh_facet_corners(mesh, cell, side, vertices);
+            const Index row = facets[side];
+            assert_int_equal(prolongation.row_start[row + 1] - prolongation.row_start[row], count);
+            for (int k = 0; k < count; k++) {
+                assert_close(csr_entry(&prolongation, row, vertices[k]), 1.0 / count, 1e-14);
+            }
+        }
+    }
 }
 
 TEST(bad_data_names_its_option) {
@@ -163,8 +256,12 @@ int main(void) {
         cmocka_unit_test(subspaces_of_dg_inherit_its_form),
         cmocka_unit_test(the_split_space_follows_jumps_within_bounds),
         cmocka_unit_test(a_box_gives_what_its_cells_give),
+        cmocka_unit_test(batches_of_tetrahedra_give_what_single_cells_give),
         cmocka_unit_test(any_thread_count_gives_the_same_bits),
         cmocka_unit_test(a_kappa_file_gives_the_coarse_cells_their_values),
+        cmocka_unit_test(a_kappa_file_follows_the_order_of_the_mesh_file),
+        cmocka_unit_test(only_a_floating_body_has_a_null_vector),
+        cmocka_unit_test(q1_goes_to_rt_by_facet_means),
         cmocka_unit_test(bad_data_names_its_option),
         cmocka_unit_test(a_mesh_without_free_nodes_gives_an_empty_system)};
     return cmocka_run_group_tests(tests, NULL, NULL);

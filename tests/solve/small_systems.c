@@ -3,10 +3,10 @@
 #include "api/methods.h"
 #include "linalg/random_matrices.h"
 #include "linalg/vector.h"
+#include "support/options.h"
 #include "support/testing.h"
 
 #include <math.h>
-#include <string.h>
 
 static double conductivity(GridSystem grid, Index x, Index y) {
     const bool inside = 4 * MIN(x, y) >= grid.side && 4 * MAX(x, y) < 3 * grid.side;
@@ -52,25 +52,6 @@ System grid_system(Pool *pool, GridSystem grid) {
     return system;
 }
 
-void read_options(Pool *pool, const SettingGroup *groups, const char *options, void *values) {
-    Error *const error = &(Error){0};
-    TextList items = {0};
-    assert_ok(settings_reset(pool, groups, values, error));
-    if (*options != '\0') {
-        assert_ok(text_split(pool, options, ',', &items, error));
-    }
-    for (int i = 0; i < items.count; i++) {
-        const size_t length = strcspn(items.items[i], "=");
-        char *name = NULL;
-        const Setting *setting = NULL;
-        size_t offset = 0;
-        assert_ok(text_copy(pool, items.items[i], length, &name, error));
-        assert_ok(settings_find(groups, "option", name, &setting, &offset, error));
-        assert_ok(setting_parse(pool, setting, items.items[i] + length + 1, (char *)values + offset,
-                                error));
-    }
-}
-
 Status try_method(Pool *pool, const System *system, const char *spec,
                   Preconditioner *preconditioner, Error *error) {
     const Setup setup = {.pool = pool, .system = system, .methods = method_table};
@@ -87,7 +68,8 @@ Status try_solve(Pool *pool, const System *system, const char *spec, const char 
     double *product = NULL;
     ALLOCATE(&scratch, x, size);
     ALLOCATE(&scratch, product, size);
-    read_options(&scratch, (const SettingGroup[]){{krylov_settings, 0}, {0}}, options, &krylov);
+    read_options(&scratch, (const SettingGroup[]){{krylov_settings, 0}, {0}}, options, ',',
+                 &krylov);
     TRY(try_method(&scratch, system, spec, &preconditioner, error));
     TRY(krylov_solve(pool, system, &preconditioner, &krylov, x, result, error));
     if (result->outcome == OUTCOME_CONVERGED && krylov.norm == NORM_RESIDUAL) {
@@ -124,7 +106,7 @@ Status try_spectrum(Pool *pool, const System *system, const char *spec, const ch
         {spectrum_settings, 0}, {krylov_settings, offsetof(Both, krylov)}, {0}};
     Both both = {0};
     Preconditioner preconditioner;
-    read_options(pool, groups, options, &both);
+    read_options(pool, groups, options, ',', &both);
     TRY(try_method(pool, system, spec, &preconditioner, error));
     return spectrum_compute(pool, system, &preconditioner, &both.spectrum, &both.krylov, spectrum,
                             error);

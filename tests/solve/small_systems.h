@@ -32,9 +32,6 @@ Status try_spectrum(Pool *pool, const System *system, const char *spec, const ch
 KrylovResult converged_solve(Pool *pool, const System *system, const char *spec,
                              const char *options);
 
-/* Fills a struct from such a text. */
-void read_options(Pool *pool, const SettingGroup *groups, const char *options, void *values);
-
 /* The relative gap between (x, B y) and (B x, y) for seeded vectors. */
 double asymmetry_of(Pool *pool, const Operator *inverse);
 
