@@ -160,7 +160,7 @@ static CycleShape choose_cycle(const Hierarchy *hierarchy) {
         work[CYCLE_V] += visit;
         work[CYCLE_W] += ldexp(visit, depth);
     }
-    return work[CYCLE_W] < 1.25 * work[CYCLE_V] ? CYCLE_W : CYCLE_V;
+    return work[CYCLE_W] < 1.33 * work[CYCLE_V] ? CYCLE_W : CYCLE_V;
 }
 
 Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error) {
