@@ -19,6 +19,32 @@ Point cell_centre(const Mesh *mesh, Index cell) {
     return point_scale(1.0 / count, sum);
 }
 
+Point cell_inner_point(const Mesh *mesh, Index cell) {
+    Point centre = cell_centre(mesh, cell);
+    if (mesh->dim == 3) {
+        return centre;
+    }
+    Index buffer[MAX_CORNERS];
+    int count = 0;
+    const Index *const corners = mesh_cell_corners(mesh, cell, buffer, &count);
+    /* The horizontal line through the centre is inside between its first two crossings. */
+    double first = INFINITY;
+    double second = INFINITY;
+    bool is_inside = false;
+    for (int i = 0; i < count; i++) {
+        const Point from = point_minus(mesh_point(mesh, corners[i]), centre);
+        const Point to = point_minus(mesh_point(mesh, corners[(i + 1) % count]), centre);
+        if ((from.x[1] > 0) != (to.x[1] > 0)) {
+            const double crossing = point_cross(from, to).x[2] / (to.x[1] - from.x[1]);
+            is_inside ^= crossing < 0;
+            second = MIN(second, MAX(first, crossing));
+            first = MIN(first, crossing);
+        }
+    }
+    centre.x[0] += is_inside ? 0 : (first + second) / 2;
+    return centre;
+}
+
 void facet_load(const Mesh *mesh, Index cell, int side, Facet *facet) {
     facet->count = mesh_facet_corners(mesh, cell, side, facet->vertex);
     Point *const corner = facet->corner;

@@ -29,6 +29,9 @@ Bounds bounds_of_mesh(const Mesh *mesh);
 /* The mean of the corners. */
 Point cell_centre(const Mesh *mesh, Index cell);
 
+/* The same, unless that lies outside the cell, as it can for a polygon that is not convex. */
+Point cell_inner_point(const Mesh *mesh, Index cell);
+
 /* The normal may point either way. */
 void facet_load(const Mesh *mesh, Index cell, int side, Facet *facet);
 

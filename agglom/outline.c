@@ -156,7 +156,8 @@ double outline_inscribed_radius(const Outline *outline) {
     Ball best = {0};
     for (Index start = 0; start < starts; start++) {
         const Index cell = cells[(Offset)start * count / starts];
-        const Ball ball = ball_about(outline, cell_centre(outline->cells->mesh, cell), best.radius);
+        const Ball ball =
+            ball_about(outline, cell_inner_point(outline->cells->mesh, cell), best.radius);
         best = ball.radius > best.radius ? ball : best;
     }
     return best.radius > 0 ? climb(outline, approach_middle(outline, best)).radius : 0;

@@ -52,12 +52,17 @@ static Offset glue_tree(const Tracer *tracer, Index root) {
         const Index cell = tracer->queue[head];
         for (Side side = {cell, 0}; side.side < mesh_side_count(mesh, cell); side.side++, sides++) {
             const Index other = tracer->cells->across[slot_of(mesh, side)];
-            if (other != NO_INDEX && !tracer->reached[other] &&
-                tracer->label[other] == tracer->label[root]) {
+            if (other == NO_INDEX || tracer->reached[other] ||
+                tracer->label[other] != tracer->label[root]) {
+                continue;
+            }
+            /* Where a tangled mesh folds over, both cells run the same way, and cannot be glued. */
+            const Offset twin = slot_of(mesh, side_after(mesh, side, other));
+            if (tracer->cells->across[twin] == cell) {
                 tracer->reached[other] = true;
                 tracer->queue[tail++] = other;
                 tracer->glued[slot_of(mesh, side)] = true;
-                tracer->glued[slot_of(mesh, side_after(mesh, side, other))] = true;
+                tracer->glued[twin] = true;
             }
         }
     }

@@ -95,6 +95,25 @@ TEST(the_polygon_mesh_reads_back) {
                      0);
 }
 
+TEST(a_folded_mesh_gives_sound_polygons) {
+    static const char fold[] = "MeshVersionFormatted 2\nDimension 2\nVertices 4\n"
+                               "0 0 0\n4 0 0\n2 4 0\n2 1 0\nTriangles 2\n1 2 3 1\n2 1 4 1\nEnd\n";
+    const char *const out = temporary_path(pool, "polygons.vtu");
+    cairn_records(pool, "agglomerate %s --out-mesh %s", text_file(pool, "fold.mesh", fold), out);
+    assert_close(number_in(cairn_records(pool, "info %s", out), 0, "measure"), 8 + 2, 1e-14);
+}
+
+TEST(the_inscribed_ball_lies_inside_a_concave_cell) {
+    static const char hook[] = "# vtk DataFile Version 2.0\nL\nASCII\nDATASET UNSTRUCTURED_GRID\n"
+                               "POINTS 6 double\n0 0 0 20 0 0 20 1 0 1 1 0 1 20 0 0 20 0\n"
+                               "CELLS 1 7\n6 0 1 2 3 4 5\nCELL_TYPES 1\n7\n";
+    const json_t *const records =
+        cairn_records(pool, "agglomerate %s", text_file(pool, "hook.vtk", hook));
+    /* The arms are 1 wide, and the ball in the corner is 1.172 across. */
+    assert_between(number_in(records, 0, "inscribed_max") * number_in(records, 0, "diameter_max"),
+                   0.999, 1.172);
+}
+
 TEST(the_seed_alone_decides_the_outputs) {
     static const char *const runs[] = {"--seed 1 --threads 1", "--seed 1 --threads 3", "--seed 2"};
     const char *texts[3];
@@ -115,6 +134,8 @@ int main(void) {
         cmocka_unit_test(a_users_labels_are_measured_as_they_are),
         cmocka_unit_test(bad_options_and_labels_are_refused),
         cmocka_unit_test(the_polygon_mesh_reads_back),
+        cmocka_unit_test(a_folded_mesh_gives_sound_polygons),
+        cmocka_unit_test(the_inscribed_ball_lies_inside_a_concave_cell),
         cmocka_unit_test(the_seed_alone_decides_the_outputs),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
