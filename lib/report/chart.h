@@ -45,6 +45,14 @@ typedef struct {
     const char *svg; /* NULL unless it has been drawn */
 } Chart;
 
+/* Each series is then one point, and is drawn as a row. */
+static inline bool chart_has_rows(const Chart *chart) {
+    return chart->kind == CHART_BARS || chart->kind == CHART_SPECTRA;
+}
+
+/* As CSV, a row for each point. */
+Status chart_write_data(const Chart *chart, Text *csv, Error *error);
+
 /* Charts of one kind, for different problems. */
 typedef struct {
     const char *heading;

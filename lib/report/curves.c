@@ -17,7 +17,6 @@ static double x_of(const Trend *trend, const Entry *entry) {
 }
 
 static double y_of(const Trend *trend, const Entry *entry) {
-
     const double y = entry_number(entry, trend->y);
     if (!entry->solved || y <= 0) {
         return NAN;

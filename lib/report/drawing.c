@@ -69,7 +69,7 @@ static Status draw_chart(Easel *easel, Chart *chart, Error *error) {
     Text data = {.pool = &scratch};
     TRY(script_write(chart, PICTURE_PDF, &pdf_script, error));
     TRY(draw(easel, &pdf_script, &pdf, error));
-    TRY(script_write_data(chart, &data, error));
+    TRY(chart_write_data(chart, &data, error));
     TRY(keep(easel, "svg", &svg, error));
     TRY(keep(easel, "svg.gp", &script, error));
     TRY(keep(easel, "pdf", &pdf, error));

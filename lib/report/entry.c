@@ -7,6 +7,8 @@
 #include <math.h>
 #include <string.h>
 
+enum { LONGEST_SOLE_VALUE = 16 };
+
 double entry_number(const Entry *entry, const char *field) {
     const json_t *const value = json_object_get(entry->record, field);
     return json_is_number(value) ? json_number_value(value) : NAN;
@@ -102,7 +104,10 @@ Status entry_describe(const Entry *entry, int roles, const char *except, Text *t
             (except != NULL && strcmp(trait->name, except) == 0)) {
             continue;
         }
-        const char *value = trait->value;
+        /* That an entry has a long formula may be all that sets it apart. */
+        const bool is_elided =
+            trait->has_one_value && !is_name && strlen(trait->value) > LONGEST_SOLE_VALUE;
+        const char *value = is_elided ? "…" : trait->value;
         while (is_name && strncmp(value, "../", 3) == 0) {
             value += 3;
         }

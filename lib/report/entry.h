@@ -18,7 +18,8 @@ typedef struct {
     const char *name;
     const char *value; /* as the study has it, with the names of its parameters */
     Role role;
-    bool varies; /* among all the entries */
+    bool varies;        /* among all the entries */
+    bool has_one_value; /* among those that have it */
 } Trait;
 
 typedef struct {

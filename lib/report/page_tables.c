@@ -84,6 +84,12 @@ static Status write_status(Text *html, const Entry *entry, Error *error) {
     return write_text(html, entry->solved ? "" : style, entry->status, error);
 }
 
+/* The iterations and times of a spectrum must not pass for those of a solve. */
+static Status write_method(Text *html, const Entry *entry, Error *error) {
+    return html_wrap(html, "<td><span>", entry->method,
+                     entry->is_spectrum ? " (spectrum)</span></td>" : "</span></td>", error);
+}
+
 static Status write_winner(const Race *race, Text *html, Error *error) {
     const Entry *const first = race->ranked[0];
     const Entry *const second = race_runner_up(race);
@@ -141,7 +147,7 @@ static Status write_run(const Race *race, int place, bool names_problem, const b
     if (names_problem) {
         TRY(write_text(html, "", entry->problem, error));
     }
-    TRY(write_text(html, "", entry->method, error));
+    TRY(write_method(html, entry, error));
     TRY(write_status(html, entry, error));
     TRY(write_number(html, finishing_time(entry) / finishing_time(race->ranked[0]), SHOW_RATIO,
                      error));
@@ -184,7 +190,7 @@ Status page_write_failures(Entries entries, Text *html, Error *error) {
         if (!entry->solved) {
             WRITE(html, "<tr>");
             TRY(write_text(html, "", entry->problem, error));
-            TRY(write_text(html, "", entry->method, error));
+            TRY(write_method(html, entry, error));
             TRY(write_status(html, entry, error));
             TRY(write_text(html, "reason", entry_text(entry, "reason"), error));
             WRITE(html, "</tr>\n");

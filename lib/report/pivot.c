@@ -277,9 +277,9 @@ Status pivot_create(Pool *pool, Entries entries, const PivotRequest *request, Pi
         keep_one_kind(entries, request->value, &cells.items[i]);
         const int entry = cells.items[i].members[0];
         Cell *const row = &pivot->cells[(rows.line_of[entry] + 1) * pivot->columns];
-        TRY(fill_cell(pool, entries, &cells.items[i], request,
-                      &row[pivot->labels + columns.line_of[entry]], error));
-        pivot->shared_cells += cells.items[i].count > 1;
+        Cell *const cell = &row[pivot->labels + columns.line_of[entry]];
+        TRY(fill_cell(pool, entries, &cells.items[i], request, cell, error));
+        pivot->shared_cells += cells.items[i].count > 1 && !isnan(cell->number);
     }
     return CAIRN_OK;
 }

@@ -8,7 +8,6 @@
 
 double finishing_time(const Entry *entry) {
     const double seconds = entry_number(entry, "total_s");
-
     return entry->solved && !entry->is_spectrum && seconds > 0 ? seconds : INFINITY;
 }
 

@@ -59,10 +59,6 @@ static int longest_name(const Chart *chart, int limit) {
     return (int)MIN(longest, (size_t)limit);
 }
 
-static bool has_rows(const Chart *chart) {
-    return chart->kind == CHART_BARS || chart->kind == CHART_SPECTRA;
-}
-
 /* Long names would leave no room beside them. */
 static bool has_names_above(const Chart *chart) {
     return longest_name(chart, LONGEST_LINE_NAME) > LONGEST_ROW_NAME;
@@ -78,7 +74,7 @@ static int key_rows(const Chart *chart) {
 }
 
 static int height_of(const Chart *chart) {
-    return has_rows(chart)
+    return chart_has_rows(chart)
                ? 80 + (has_names_above(chart) ? TALL_ROW_HEIGHT : ROW_HEIGHT) * chart->count
                : PLOT_HEIGHT + KEY_ROW_HEIGHT * key_rows(chart);
 }
@@ -271,35 +267,8 @@ Status script_write(const Chart *chart, PictureFormat format, Text *script, Erro
               (double)WIDTH / PIXELS_PER_INCH, (double)height / PIXELS_PER_INCH);
     }
     WRITE(script, "set tics nomirror out scale 0.5 textcolor \"black\"\n");
-    if (!has_rows(chart)) {
+    if (!chart_has_rows(chart)) {
         return write_lines(chart, script, error);
     }
     return (chart->kind == CHART_BARS ? write_bars : write_spectra)(chart, script, error);
-}
-
-Status script_write_data(const Chart *chart, Text *csv, Error *error) {
-    if (has_rows(chart)) {
-        WRITE(csv, "series,%s",
-              chart->kind == CHART_BARS ? "setup_s,solve_s" : "lambda_min,lambda_max");
-    } else {
-        WRITE(csv, "series,");
-        TRY(escape_csv(csv, chart->x.label, error));
-        WRITE(csv, ",");
-        TRY(escape_csv(csv, chart->y.label, error));
-    }
-    WRITE(csv, ",failure\n");
-    for (const Series *line = chart->series; line < chart->series + chart->count; line++) {
-        for (const Point *point = line->points; point < line->points + line->count; point++) {
-            TRY(escape_csv(csv, line->name, error));
-            const double numbers[] = {point->x, point->y};
-            for (int k = 0; k < COUNT_OF(numbers); k++) {
-                WRITE(csv, ",");
-                TRY(isnan(numbers[k]) ? CAIRN_OK : text_append_real(csv, numbers[k], error));
-            }
-            WRITE(csv, ",");
-            TRY(escape_csv(csv, point->failure != NULL ? point->failure : "", error));
-            WRITE(csv, "\n");
-        }
-    }
-    return CAIRN_OK;
 }

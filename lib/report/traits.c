@@ -62,7 +62,7 @@ static Status add_trait(Pool *pool, Entry *entry, const char *name, const json_t
     const char *text = NULL;
     TRY(value_text(pool, value, &text, error));
     if (text != NULL && role != 0) {
-        TRY(append_trait(pool, entry, (Trait){name, text, role, false}, error));
+        TRY(append_trait(pool, entry, (Trait){.name = name, .value = text, .role = role}, error));
     }
     return CAIRN_OK;
 }
@@ -134,7 +134,9 @@ static Status number_sets(Pool *pool, Entries entries, Error *error) {
         TRY(groups_add(&alike, key.chars, i, &group, error));
         Text number = {.pool = pool};
         WRITE(&number, "%d", alike.items[group].count);
-        TRY(append_trait(pool, entry, (Trait){"set", number.chars, ROLE_PROBLEM, false}, error));
+        TRY(append_trait(pool, entry,
+                         (Trait){.name = "set", .value = number.chars, .role = ROLE_PROBLEM},
+                         error));
     }
     return CAIRN_OK;
 }
@@ -149,14 +151,16 @@ static Status mark_varying(Entries entries, Error *error) {
     }
     for (const Group *name = names.items; name != names.items + names.count; name++) {
         const char *const first = entry_trait(&entries.items[name->members[0]], name->key)->value;
-        bool varies = name->count < entries.count;
-        for (int i = 0; i < name->count && !varies; i++) {
+        bool differs = false;
+        for (int i = 0; i < name->count && !differs; i++) {
             const Entry *const entry = &entries.items[name->members[i]];
-            varies = strcmp(entry_trait(entry, name->key)->value, first) != 0;
+            differs = strcmp(entry_trait(entry, name->key)->value, first) != 0;
         }
         for (int i = 0; i < name->count; i++) {
             Entry *const entry = &entries.items[name->members[i]];
-            entry->traits[entry_trait(entry, name->key) - entry->traits].varies = varies;
+            Trait *const trait = &entry->traits[entry_trait(entry, name->key) - entry->traits];
+            trait->varies = differs || name->count < entries.count;
+            trait->has_one_value = !differs;
         }
     }
     return CAIRN_OK;
@@ -200,7 +204,8 @@ static Status split_by_region(Pool *pool, Entry *entry, int place, Error *error)
         const char *const region = json_string_value(item);
         Text name = {.pool = pool};
         WRITE(&name, "%s[%.*s]", whole.name, (int)strcspn(region, "="), region);
-        const Trait part = {name.chars, number_of_region(item), whole.role, false};
+        const Trait part = {
+            .name = name.chars, .value = number_of_region(item), .role = whole.role};
         if (left == json_array_size(items)) {
             entry->traits[place] = part;
         } else if (entry_trait(entry, part.name) == NULL) {

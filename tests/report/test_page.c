@@ -65,6 +65,15 @@ TEST(plain_records_give_curves_by_their_options) {
                     "10000,9");
 }
 
+TEST(a_long_formula_is_spelt_out_only_against_another) {
+#define WITH_SOURCE(source) "'pc':'a','status':'converged','options':{'source':'" source "'}"
+    const char *lines[] = {"'pc':'a','status':'converged'", WITH_SOURCE("sin(pi*x)*sin(pi*y)"),
+                           NULL, NULL};
+    assert_contains(tables_of(pool, sample_lines(pool, lines)), ">source=…<");
+    lines[2] = WITH_SOURCE("1");
+    assert_contains(tables_of(pool, sample_lines(pool, lines)), ">source=sin(pi*x)*sin(pi*y)<");
+}
+
 TEST(plain_records_that_repeat_do_not_race_each_other) {
     const char *const lines[] = {"'pc':'a','status':'converged','total_s':1",
                                  "'pc':'b','status':'converged','total_s':2",
@@ -112,6 +121,7 @@ TEST(only_what_the_records_support_is_drawn) {
     assert_contains(page, "<h2>L2 error against h</h2>");
     assert_contains(page, "order 2.00");
     assert_contains(page, "<h2>Spectra</h2>");
+    assert_contains(page, ">b (spectrum)<");
     assert_null(strstr(page, "<h2>Winners"));
 }
 
@@ -189,6 +199,7 @@ int main(void) {
         cmocka_unit_test(each_problem_has_a_winner_and_failures_show),
         cmocka_unit_test(a_quick_failure_wins_nothing_and_overlapping_times_are_close),
         cmocka_unit_test(plain_records_give_curves_by_their_options),
+        cmocka_unit_test(a_long_formula_is_spelt_out_only_against_another),
         cmocka_unit_test(plain_records_that_repeat_do_not_race_each_other),
         cmocka_unit_test(curves_join_the_runs_that_differ_in_one_thing),
         cmocka_unit_test(a_parameter_of_the_method_gives_one_curve),
