@@ -80,7 +80,7 @@ Status lanczos_step(Lanczos *lanczos, double *alpha, Error *error) {
 }
 
 Status lanczos_lock(Lanczos *lanczos, uint64_t seed, const double *weights, int steps,
-                    Error *error) {
+                    double *value, Error *error) {
     const Index size = lanczos->matrix.size;
     double *const pair = locked_pair(lanczos, lanczos->locked_count);
     double unused = 0;
@@ -92,6 +92,7 @@ Status lanczos_lock(Lanczos *lanczos, uint64_t seed, const double *weights, int 
         vector_combine(size, weights[step], lanczos->current, 1, pair);
     }
     TRY(normalise(lanczos, pair, pair + size, &unused, error));
+    *value = operator_apply_dot(&lanczos->matrix, pair + size, lanczos->next);
     lanczos->locked_count++;
     return CAIRN_OK;
 }

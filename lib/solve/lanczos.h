@@ -30,8 +30,9 @@ Status lanczos_start(Lanczos *lanczos, uint64_t seed, Error *error);
 /* Gives the next diagonal entry of the tridiagonal matrix, and the one beside it in `beta`. */
 Status lanczos_step(Lanczos *lanczos, double *alpha, Error *error);
 
-/* Repeats a run to form the Ritz vector with these weights, and keeps later runs clear of it. */
+/* Repeats a run to form the Ritz vector with these weights, and keeps later runs clear of it.
+ * `value` is its Rayleigh quotient. */
 Status lanczos_lock(Lanczos *lanczos, uint64_t seed, const double *weights, int steps,
-                    Error *error);
+                    double *value, Error *error);
 
 #endif

@@ -26,6 +26,11 @@ const Setting spectrum_settings[] = {
 /* A tight cluster can look converged at once; this many steps bring out a value beyond it. */
 enum { FEWEST_STEPS = 20 };
 
+/* At high contrast, rounding in B shifts a Ritz value by about 1e-6 of the largest. The Rayleigh
+ * quotient of its vector feels only the square of that, and so replaces a value that is within this
+ * share of the largest from zero. */
+static const double near_zero = 1e-2;
+
 typedef struct {
     int size;
     double *diagonal;
@@ -76,6 +81,18 @@ typedef struct {
     Spectrum *spectrum;
 } Search;
 
+static double noise_of(const Search *search) {
+    return 4 * DBL_EPSILON * search->spectrum->largest;
+}
+
+static Status require_positive(const Search *search, double value, Error *error) {
+    REQUIRE(value >= -noise_of(search), CAIRN_ERROR_NOT_SPD,
+            "the matrix is not positive definite: B A has an eigenvalue of %.3g or less%s", value,
+            system_definiteness_advice(search->lanczos.system));
+    REQUIRE(value > noise_of(search), CAIRN_ERROR_NOT_SPD, "B A is singular to working precision");
+    return CAIRN_OK;
+}
+
 static Status inspect(Search *search, double *smallest, bool *converged, Error *error) {
     const Tridiagonal *const matrix = &search->matrix;
     const double tolerance = search->options->eigen_tolerance;
@@ -87,12 +104,11 @@ static Status inspect(Search *search, double *smallest, bool *converged, Error *
         *largest = MAX(*largest, value);
     }
     TRY(tridiagonal_eigenvalue(matrix, 1, smallest, error));
-    const double noise = 4 * DBL_EPSILON * *largest;
-    REQUIRE(*smallest >= -noise, CAIRN_ERROR_NOT_SPD,
-            "the matrix is not positive definite: B A has an eigenvalue of %.3g or less%s",
-            *smallest, system_definiteness_advice(search->lanczos.system));
-    REQUIRE(*smallest > noise, CAIRN_ERROR_NOT_SPD, "B A is singular to working precision");
-    *converged = search->has_largest && has_converged(matrix, *smallest, tolerance);
+    if (*smallest < -near_zero * *largest) {
+        return require_positive(search, *smallest, error);
+    }
+    *converged = fabs(*smallest) <= noise_of(search) ||
+                 (search->has_largest && has_converged(matrix, *smallest, tolerance));
     return CAIRN_OK;
 }
 
@@ -135,15 +151,24 @@ static Status estimate_by_lanczos(const System *system, const Preconditioner *pr
                                   Error *error) {
     SCRATCH_POOL(scratch);
     Search search = {.options = options, .spectrum = spectrum};
-    TRY(lanczos_create(&scratch, system, preconditioner, spectrum->count - 1, &search.lanczos,
-                       error));
+    TRY(lanczos_create(&scratch, system, preconditioner, spectrum->count, &search.lanczos, error));
     TRY(tridiagonal_create(&scratch, options->max_steps, &search.matrix, error));
     for (int number = 0; number < spectrum->count; number++) {
         const uint64_t seed = (uint64_t)options->seed * MAX_EIGENVALUES + (uint64_t)number;
-        TRY(find_next(&search, seed, &spectrum->smallest[number], error));
-        if (number + 1 < spectrum->count) {
+        double *const smallest = &spectrum->smallest[number];
+        TRY(find_next(&search, seed, smallest, error));
+        const double ritz_value = *smallest;
+        if (number + 1 < spectrum->count || *smallest < near_zero * spectrum->largest) {
             TRY(lanczos_lock(&search.lanczos, seed, search.matrix.vector, search.matrix.size,
-                             error));
+                             smallest, error));
+        }
+        TRY(require_positive(&search, *smallest, error));
+        const double shift = ritz_value - *smallest;
+        if (spectrum->outcome == OUTCOME_CONVERGED && *smallest < near_zero * spectrum->largest &&
+            shift * shift > 1e-3 * *smallest * spectrum->largest) {
+            spectrum->outcome = OUTCOME_LIMITED;
+            spectrum->reason =
+                "rounding hides the smallest eigenvalue, so the condition number is a lower bound";
         }
     }
     qsort(spectrum->smallest, (size_t)spectrum->count, sizeof(double), ascending);
