@@ -10,7 +10,7 @@
 
 /* How much longer than the best a method may take before it is skipped, and the time that any
  * method is allowed. One-level iterations rarely catch up, so they get less. */
-static const double patience = 20;
+static const double patience = 10;
 static const double least_seconds = 5;
 static const double one_level_share = 0.2;
 
