@@ -115,8 +115,12 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     const Space *const space = system->space;
     REQUIRE(space != NULL && (space->element == ELEMENT_DG1 || space->element == ELEMENT_DG2),
             CAIRN_ERROR_INAPPLICABLE, "baumann-oden needs a problem in the space dg1 or dg2");
-    /* Linear elements are barely stable: they need exact means, and restarts stall GMRES. */
-    const bool fragile = space->element == ELEMENT_DG1;
+    /* Linear elements are barely stable, and so are arithmetic averages at a jump: they need exact
+     * means, and restarts stall GMRES. */
+    bool fragile = space->element == ELEMENT_DG1;
+    if (!fragile && space->problem->dg.average == AVERAGE_ARITHMETIC) {
+        TRY(problem_has_jumps(space->problem, space->level, &fragile, error));
+    }
     if (settings->penalty == SETTING_AUTO) {
         settings->penalty = fragile ? 0.1 : 2;
     }
@@ -147,8 +151,14 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     return CAIRN_OK;
 }
 
-static bool has_its_form(const System *system) {
-    return system->space != NULL && system->space->problem->dg.form == FORM_BAUMANN_ODEN;
+/* Gauss-Seidel stops smoothing NIPG somewhere below a penalty of 1. */
+static bool lacks_penalty(const System *system) {
+    if (system->space == NULL || system->block_size == 1) {
+        return false;
+    }
+    const DgSettings *const dg = &system->space->problem->dg;
+    return dg->form == FORM_BAUMANN_ODEN ||
+           (dg->form == FORM_NIPG && dg->penalty != SETTING_AUTO && dg->penalty < 1);
 }
 
 const Method method_baumann_oden = {
@@ -157,5 +167,5 @@ const Method method_baumann_oden = {
     .keys = (const SettingGroup[]){{keys, 0}, {0}},
     .settings_size = sizeof(BaumannOdenSettings),
     .create = create,
-    .is_needed = has_its_form,
+    .is_needed = lacks_penalty,
 };

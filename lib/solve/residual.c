@@ -10,6 +10,14 @@
 static const double quadrature_imbalance = 1e-3;
 static const double rounding_imbalance = 1e-6;
 
+static bool changes_sign(const NullSpace *null_space, Index vector) {
+    bool seen[2] = {false, false};
+    for (Index i = 0; i < null_space->size; i++) {
+        seen[null_space->entry[i] < 0] |= null_space->vector_of[i] == vector;
+    }
+    return seen[0] && seen[1];
+}
+
 static const char *balancing_advice(bool assembled, double share) {
     if (!assembled) {
         return "give a right-hand side that sums to zero there";
@@ -37,6 +45,11 @@ static Status balance(const System *system, double *b, double *imbalance, Error 
     const double allowed = assembled ? quadrature_imbalance : rounding_imbalance;
     for (Index v = 0; v < null_space->count; v++) {
         const double share = fabs(net[v]) > noise ? fabs(net[v]) / gross[v] : 0;
+        REQUIRE(share <= allowed || !changes_sign(null_space, v), CAIRN_ERROR_INPUT,
+                "the matrix is singular and the source is incompatible: the checkerboard function "
+                "is a null vector of the linear Baumann-Oden form on this mesh, and takes %.3g%% "
+                "of the load; use --space dg2 or --form nipg",
+                100 * share);
         REQUIRE(share <= allowed, CAIRN_ERROR_INPUT,
                 "the matrix is singular and the source is incompatible: on floating body %d of %d "
                 "the net load is %.3g%% of the gross, and must be zero; %s",

@@ -72,12 +72,35 @@ TEST(too_small_a_penalty_is_noticed_under_gmres_too) {
     assert_contains(text_in(result.records, 0, "reason"), "raise --penalty");
 }
 
+TEST(forms_with_little_or_no_penalty_are_solved) {
+    static const char *const forms[] = {"--space dg2 --form baumann-oden --kappa 2=100",
+                                        "--space dg1 --form nipg --penalty 0.1"};
+    for (int i = 0; i < COUNT_OF(forms); i++) {
+        const json_t *const records =
+            cairn_records(pool, "solve --problem square --refine 1 --pc baumann-oden %s", forms[i]);
+        assert_between(number_in(records, 0, "iterations"), 1, 200);
+    }
+}
+
+/* Zhu's Table 4.2 has 6.15e3 at a contrast of 1e5, and it grows in proportion. */
+TEST(a_tiny_eigenvalue_is_not_lost_in_rounding) {
+    const char *const spectrum =
+        "spectrum --problem cube --refine 1 --space cr --eigenvalues 1 --eigen-tolerance 1e-2 --pc "
+        "gmg:cycle=v,smoother=gs,sweeps=5,coarse-size=0,below-mesh=no";
+    assert_close(number_in(cairn_records(pool, "%s --kappa 1=1e-9", spectrum), 0, "condition"),
+                 6.15e7, 0.02);
+    assert_string_equal(text_in(cairn_records(pool, "%s --kappa 1=1e-11", spectrum), 0, "status"),
+                        "limited");
+}
+
 TEST(messages_say_what_to_do) {
     assert_refused(pool, "[xx,yy,xy] is [1,1,2]", "solve --box 2,2 --kappa [1,1,2]");
     assert_refused(pool, "refine a mesh", "solve --box 4,4 --neumann 0 --source 'x<0.3?7:-3'");
     static const char negative[] = "%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 -2\n";
     const char *const matrix = temporary_file(pool, "A.mtx", negative, strlen(negative));
     assert_contains(run_cairn(pool, "solve --matrix '%s'", matrix).err, "--pc lu");
+    assert_refused(pool, "checkerboard",
+                   "solve --box 1,1 --space dg1 --form baumann-oden --source x");
     assert_refused(pool, "--mesh FILE", "solve part.msh");
     assert_contains(
         run_cairn(pool, "solve --box 2,2 --space dg2 --form baumann-oden --penalty 3").err,
@@ -104,6 +127,8 @@ int main(void) {
         cmocka_unit_test(one_pass_claims_no_tolerance_but_gives_its_answer),
         cmocka_unit_test(one_pass_reaches_the_discretisation_error_with_boundary_values),
         cmocka_unit_test(too_small_a_penalty_is_noticed_under_gmres_too),
+        cmocka_unit_test(forms_with_little_or_no_penalty_are_solved),
+        cmocka_unit_test(a_tiny_eigenvalue_is_not_lost_in_rounding),
         cmocka_unit_test(messages_say_what_to_do),
         cmocka_unit_test(an_output_replaces_neither_an_input_nor_another_output),
     };
