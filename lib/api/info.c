@@ -58,12 +58,12 @@ static Field extent_field(const Mesh *mesh) {
     return list_field("extent", bounds, 2 * mesh->dim);
 }
 
-static Status describe_mesh(const InputFile *file, const CairnOptions *options, json_t *record,
-                            Error *error) {
+static Status describe_mesh(Pool *file_pool, const InputFile *file, const CairnOptions *options,
+                            json_t *record, Error *error) {
     SCRATCH_POOL(scratch);
     Mesh mesh;
     const char *format = NULL;
-    TRY(read_mesh_with_notes(&scratch, options, file, &mesh, &format, error));
+    TRY(read_mesh_with_notes(&scratch, file_pool, options, file, &mesh, &format, error));
     Text regions = {.pool = &scratch};
     Text patches = {.pool = &scratch};
     TRY(list_tags(mesh.region_labels, mesh.region_label_count, &regions, error));
@@ -97,10 +97,11 @@ static Status describe_matrix(const InputFile *file, json_t *record, Error *erro
 Status cairn_info(const char *path, const CairnOptions *options, CairnRecords *records,
                   Error *error) {
     SCRATCH_POOL(scratch);
+    SCRATCH_POOL(file_pool);
     InputFile file;
     json_t *record = NULL;
     options_notify(options, CAIRN_EVENT_PROGRESS, "reading %s", path);
-    TRY(input_file_load(&scratch, path, &file, error));
+    TRY(input_file_load(&file_pool, path, &file, error));
     TRY(record_create(&scratch, &record, error));
     TRY(RECORD_SET(record, text_field("file", path)));
     if (matrix_market_recognise(&file)) {
@@ -108,7 +109,7 @@ Status cairn_info(const char *path, const CairnOptions *options, CairnRecords *r
                 "--region-array needs a mesh, but %s holds a matrix", path);
         TRY(describe_matrix(&file, record, error));
     } else {
-        TRY(describe_mesh(&file, options, record, error));
+        TRY(describe_mesh(&file_pool, &file, options, record, error));
     }
     return records_append(records, record, error);
 }

@@ -43,11 +43,11 @@ const double *cairn_problem_rhs(const CairnProblem *problem) {
     return problem->system.rhs;
 }
 
-Status read_mesh_with_notes(Pool *pool, const CairnOptions *options, const InputFile *file,
-                            Mesh *mesh, const char **format, Error *error) {
+Status read_mesh_with_notes(Pool *pool, Pool *file_pool, const CairnOptions *options,
+                            const InputFile *file, Mesh *mesh, const char **format, Error *error) {
     MeshFileReport report = {0};
-    TRY(mesh_file_parse(pool, file, cairn_options_get(options, "region-array"), mesh, &report,
-                        error));
+    TRY(mesh_file_consume(pool, file_pool, file, cairn_options_get(options, "region-array"), mesh,
+                          &report, error));
     for (int i = 0; i < report.notes.count; i++) {
         options_notify(options, CAIRN_EVENT_NOTE, "%s: %s", file->path, report.notes.items[i]);
     }
@@ -63,7 +63,7 @@ static Status load_mesh(Pool *pool, const CairnOptions *options, const char *pat
     InputFile file;
     options_notify(options, CAIRN_EVENT_PROGRESS, "reading %s", path);
     TRY(input_file_load(&scratch, path, &file, error));
-    return read_mesh_with_notes(pool, options, &file, mesh, NULL, error);
+    return read_mesh_with_notes(pool, &scratch, options, &file, mesh, NULL, error);
 }
 
 static Shape shape_for_space(int space, int dim) {

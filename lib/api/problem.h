@@ -31,9 +31,10 @@ Status problem_create_refined(const CairnOptions *options, int refinements, Cair
 /* Reads the files and resolves the names of regions and boundaries, but assembles nothing. */
 Status problem_check_inputs(const CairnOptions *options, Error *error);
 
-/* Reads a mesh by "region-array", and passes the reader's notes on. `format` may be NULL. */
-Status read_mesh_with_notes(Pool *pool, const CairnOptions *options, const InputFile *file,
-                            Mesh *mesh, const char **format, Error *error);
+/* Reads a mesh by "region-array", and passes the reader's notes on. The pool that owns the file is
+ * released before the mesh is built. `format` may be NULL. */
+Status read_mesh_with_notes(Pool *pool, Pool *file_pool, const CairnOptions *options,
+                            const InputFile *file, Mesh *mesh, const char **format, Error *error);
 
 /* Refines the mesh, which the problem's pool must own, and assembles the system on it. */
 Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
