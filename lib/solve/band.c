@@ -1,21 +1,52 @@
 #include "solve/band.h"
 
+#include "core/threads.h"
 #include "fem/immersed/interface.h"
+#include "fem/partition.h"
+#include "linalg/product.h"
+#include "linalg/vector.h"
 
+/* Consecutive unknowns of one group. */
+typedef struct {
+    Range unknowns;
+    Index group;
+} Stretch;
+
+/* The exact solve finds one constant for each group of unknowns; Z holds the groups' indicators.
+ * Each unknown of the band is a group, and so is each connected part of the rest. The latter let a
+ * stiff inclusion move as a whole where the coarse grid ties it to the boundary or to another. */
 typedef struct {
     Smoother inner;
-    Index *unknowns; /* ascending */
-    Csr rows;        /* theirs, of the level's matrix */
-    System system;   /* among themselves */
+    Index stretch_count;
+    Stretch *stretches;
+    Csr rows;      /* Z' A */
+    System system; /* Z' A Z */
     Preconditioner solver;
     double *residual;
     double *change;
 } Band;
 
+static void sum_over_groups(const Band *band, const double *vector) {
+    vector_zero(band->rows.rows, band->residual);
+    for (Index k = 0; k < band->stretch_count; k++) {
+        const Range unknowns = band->stretches[k].unknowns;
+        double sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (Index i = unknowns.begin; i < unknowns.end; i++) {
+            sum += vector[i];
+        }
+        band->residual[band->stretches[k].group] += sum;
+    }
+}
+
 static void solve_on_band(const Band *band, double *x) {
     operator_apply(&band->solver.inverse, band->residual, band->change);
-    for (Index i = 0; i < band->rows.rows; i++) {
-        x[band->unknowns[i]] += band->change[i];
+    for (Index k = 0; k < band->stretch_count; k++) {
+        const Range unknowns = band->stretches[k].unknowns;
+        const double change = band->change[band->stretches[k].group];
+        for (Index i = unknowns.begin; i < unknowns.end; i++) {
+            x[i] += change;
+        }
     }
 }
 
@@ -23,9 +54,7 @@ static void before(void *state, int sweeps, const double *b, double *x, double *
     const Band *const band = state;
     const Csr *const rows = &band->rows;
     band->inner.before(band->inner.state, sweeps, b, x, r);
-    for (Index i = 0; i < rows->rows; i++) {
-        band->residual[i] = r[band->unknowns[i]];
-    }
+    sum_over_groups(band, r);
     solve_on_band(band, x);
     for (Index i = 0; i < rows->rows; i++) { /* by symmetry, rows serve as columns */
         for (Offset k = rows->row_start[i]; k < rows->row_start[i + 1]; k++) {
@@ -36,71 +65,111 @@ static void before(void *state, int sweeps, const double *b, double *x, double *
 
 static void after(void *state, int sweeps, const double *b, double *x, double *r) {
     const Band *const band = state;
+    sum_over_groups(band, b);
     for (Index i = 0; i < band->rows.rows; i++) {
-        band->residual[i] = b[band->unknowns[i]] - csr_row_times(&band->rows, i, x);
+        band->residual[i] -= csr_row_times(&band->rows, i, x);
     }
     solve_on_band(band, x);
     band->inner.after(band->inner.state, sweeps, b, x, r);
 }
 
-/* Numbers the marked unknowns and those within width - 1 couplings of them in ascending order, from
- * 1; the others keep the place 0. Returns how many there are. */
-static Index choose_unknowns(const Csr *matrix, const double *marks, int width, Index *place,
-                             Index *unknowns) {
+/* The marked unknowns, and those within width - 1 couplings of them. Returns how many. */
+static Index grow_band(const Csr *matrix, const double *marks, int width, bool *in_band,
+                       Index *queue) {
     Index count = 0;
     for (Index row = 0; row < matrix->rows; row++) {
-        if (marks[row] != 0) {
-            place[row] = 1;
-            unknowns[count++] = row;
+        in_band[row] = marks[row] != 0;
+        if (in_band[row]) {
+            queue[count++] = row;
         }
     }
     for (Index ring = 1, next = 0; ring < width; ring++) {
         for (const Index end = count; next < end; next++) {
-            const Index row = unknowns[next];
+            const Index row = queue[next];
             for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
-                if (place[matrix->column[k]] == 0) {
-                    place[matrix->column[k]] = 1;
-                    unknowns[count++] = matrix->column[k];
+                if (!in_band[matrix->column[k]]) {
+                    in_band[matrix->column[k]] = true;
+                    queue[count++] = matrix->column[k];
                 }
             }
-        }
-    }
-    count = 0;
-    for (Index row = 0; row < matrix->rows; row++) {
-        if (place[row] != 0) {
-            unknowns[count++] = row;
-            place[row] = count;
         }
     }
     return count;
 }
 
-static Status copy_rows(Pool *pool, const Csr *matrix, const Index *place, Index count, Band *band,
-                        Error *error) {
-    Offset entries = 0;
-    for (Index i = 0; i < count; i++) {
-        entries += matrix->row_start[band->unknowns[i] + 1] - matrix->row_start[band->unknowns[i]];
-    }
-    Csr *const rows = &band->rows;
-    Csr *const block = &band->system.matrix;
-    TRY(csr_allocate(pool, count, matrix->columns, entries, rows, error));
-    TRY(csr_allocate(pool, count, count, entries, block, error));
-    Offset copied = 0;
-    Offset inside = 0;
-    for (Index i = 0; i < count; i++) {
-        const Index row = band->unknowns[i];
-        for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
-            rows->column[copied] = matrix->column[k];
-            rows->value[copied++] = matrix->value[k];
-            if (place[matrix->column[k]] != 0) {
-                block->column[inside] = place[matrix->column[k]] - 1;
-                block->value[inside++] = matrix->value[k];
+/* Returns how many groups there are. */
+static Index find_groups(const Csr *matrix, const bool *in_band, Index *group) {
+    partition_reset(group, matrix->rows);
+    for (Index row = 0; row < matrix->rows; row++) {
+        for (Offset k = matrix->row_start[row];
+             !in_band[row] && k < matrix->row_start[row + 1] && matrix->column[k] < row; k++) {
+            if (!in_band[matrix->column[k]]) {
+                partition_join(group, row, matrix->column[k]);
             }
         }
-        rows->row_start[i + 1] = copied;
-        block->row_start[i + 1] = inside;
+    }
+    return partition_number(group, matrix->rows);
+}
+
+/* Groups from `count` on are left out, here and below. */
+static Status find_stretches(Pool *pool, Index size, const Index *group, Index count, Band *band,
+                             Error *error) {
+    Offset capacity = 0;
+    for (Index begin = 0, end = 0; begin < size; begin = end) {
+        while (end < size && group[end] == group[begin]) {
+            end++;
+        }
+        if (group[begin] < count) {
+            RESERVE(pool, band->stretches, capacity, band->stretch_count + 1);
+            band->stretches[band->stretch_count++] = (Stretch){{begin, end}, group[begin]};
+        }
     }
     return CAIRN_OK;
+}
+
+/* product = matrix Z. Within a group the entries of a row cancel, but for rho and the boundary. */
+static Status sum_columns(Pool *pool, const Csr *matrix, const Index *group, Index count,
+                          Csr *product, Error *error) {
+    TRY(csr_allocate(pool, matrix->rows, count, csr_entries(matrix), product, error));
+    Offset end = 0;
+    for (Index row = 0; row < matrix->rows; row++) {
+        const Offset begin = end;
+        double magnitude = 0;
+        for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
+            const Index column = group[matrix->column[k]];
+            magnitude += fabs(matrix->value[k]);
+            if (column < count) {
+                product->column[end] = column;
+                product->value[end++] = matrix->value[k];
+            }
+        }
+        csr_sort_row(product->column + begin, product->value + begin, end - begin);
+        const Offset listed = end;
+        end = begin;
+        for (Offset k = begin; k < listed;) {
+            const Index column = product->column[k];
+            const Offset first = k;
+            double sum = 0;
+            for (; k < listed && product->column[k] == column; k++) {
+                sum += product->value[k];
+            }
+            product->column[end] = column;
+            product->value[end] = sum;
+            end += k == first + 1 || !is_rounding_noise(sum, magnitude, magnitude);
+        }
+        product->row_start[row + 1] = end;
+    }
+    return CAIRN_OK;
+}
+
+static Status project_matrix(Pool *pool, const Csr *matrix, const Index *group, Index count,
+                             Band *band, Error *error) {
+    SCRATCH_POOL(scratch);
+    Csr columns;
+    TRY(sum_columns(&scratch, matrix, group, count, &columns, error));
+    TRY(csr_transpose(pool, &columns, &band->rows, error));
+    band->system = (System){.symmetric = true, .block_size = 1};
+    return sum_columns(pool, &band->rows, group, count, &band->system.matrix, error);
 }
 
 /* What goes down the levels. */
@@ -117,22 +186,20 @@ static Status wrap_smoother(const Descent *descent, const System *system, Smooth
     SCRATCH_POOL(scratch);
     Setup setup = descent->hierarchy->setup;
     const Csr *const matrix = &system->matrix;
-    Index *place = NULL;
-    Band *band = NULL;
-    ALLOCATE_ZEROED(&scratch, place, matrix->rows);
-    ALLOCATE_ZEROED(setup.pool, band, 1);
-    ALLOCATE(setup.pool, band->unknowns, matrix->rows);
-    Index count = choose_unknowns(matrix, descent->marks, descent->width, place, band->unknowns);
-    if (count == matrix->rows && system->null_space.count > 0) {
-        place[band->unknowns[--count]] = 0; /* one fixed unknown holds a floating box */
-    }
-    RESIZE(setup.pool, band->unknowns, count);
-    if (count == 0) {
+    bool *in_band = NULL;
+    Index *group = NULL;
+    ALLOCATE(&scratch, in_band, matrix->rows);
+    ALLOCATE(&scratch, group, matrix->rows);
+    if (grow_band(matrix, descent->marks, descent->width, in_band, group) == 0) {
         return CAIRN_OK;
     }
+    /* One fixed group holds a floating box. */
+    const Index count = find_groups(matrix, in_band, group) - (system->null_space.count > 0);
+    Band *band = NULL;
+    ALLOCATE_ZEROED(setup.pool, band, 1);
     band->inner = *smoother;
-    band->system = (System){.symmetric = true, .block_size = 1};
-    TRY(copy_rows(setup.pool, matrix, place, count, band, error));
+    TRY(find_stretches(setup.pool, matrix->rows, group, count, band, error));
+    TRY(project_matrix(setup.pool, matrix, group, count, band, error));
     ALLOCATE(setup.pool, band->residual, count);
     ALLOCATE(setup.pool, band->change, count);
     setup.system = &band->system;

@@ -4,24 +4,33 @@
 #include "solve/cycle.h"
 #include "solve/geometric.h"
 
-enum { DEFAULT_BAND = 6 };
-
 typedef struct {
     CycleSettings cycle;
     GeometricSettings geometric;
     int band;
 } GmgSettings;
 
+/* A narrower band, or one sweep for cr, takes over 10 iterations at a contrast of 1e6. */
+static void decide_immersed(const Space *space, GmgSettings *settings) {
+    if (settings->band == SETTING_AUTO) {
+        settings->band = 10;
+    }
+    if (space->element == ELEMENT_CR && settings->cycle.sweeps == SETTING_AUTO) {
+        settings->cycle.sweeps = 2;
+    }
+}
+
 static Status create(const Setup *setup, void *values, Preconditioner *preconditioner,
                      Error *error) {
     GmgSettings *const settings = values;
+    const Space *const space = setup->system->space;
+    const bool immersed = space != NULL && space->cuts != NULL;
+    if (immersed) {
+        decide_immersed(space, settings);
+    }
     Hierarchy *hierarchy = NULL;
     TRY(hierarchy_start(setup, &settings->cycle, &hierarchy, error));
     SCRATCH_POOL(scratch);
-    const bool immersed = setup->system->space != NULL && setup->system->space->cuts != NULL;
-    if (immersed && settings->band == SETTING_AUTO) {
-        settings->band = DEFAULT_BAND;
-    }
     if (settings->band > 0) {
         REQUIRE(immersed, CAIRN_ERROR_INAPPLICABLE, "a band needs --interface");
         TRY(band_attach(&scratch, hierarchy, settings->band, &preconditioner->foreign_bytes,
