@@ -16,6 +16,8 @@ static void print(const CairnRecords *records) {
         {"h1_order", "order", STYLE_FIXED, 2},
         {"jump_error", "jump error", STYLE_SCIENTIFIC, 3},
         {"jump_order", "order", STYLE_FIXED, 2},
+        {"prolongation_error", "prolonged", STYLE_SCIENTIFIC, 3},
+        {"projection_error", "projected", STYLE_SCIENTIFIC, 3},
         {"iterations", "iter", STYLE_PLAIN, 0},
         {"status", "status", STYLE_PLAIN, 0},
         {0},

@@ -1,12 +1,21 @@
 #include <cairn/tasks.h>
 
+#include "api/methods.h"
 #include "api/race.h"
+#include "solve/transfer_errors.h"
 
 #include <math.h>
 #include <string.h>
 
 static const Setting range_settings[] = {
     {"refine", SETTING_TEXT, 0, NULL, "the first and the last level of refinement", "A..B", 0, 0},
+    {0},
+};
+
+static const Setting transfer_settings[] = {
+    {"transfer-errors", SETTING_FLAG, 0, "no",
+     "immersed: also the H1 errors of the exact solution, moved to and from the level below",
+     "yes|no", 0, 0},
     {0},
 };
 
@@ -38,19 +47,25 @@ static Status check_converge(const CairnOptions *options, Error *error) {
             "--matrix cannot be refined: converge needs a mesh");
     REQUIRE(cairn_options_get(options, "refine") != NULL, CAIRN_ERROR_INPUT,
             "converge needs --refine A..B");
-    REQUIRE(cairn_options_get(options, "exact") != NULL, CAIRN_ERROR_INPUT,
+    SCRATCH_POOL(scratch);
+    SourceOptions source;
+    ProblemOptions equation;
+    TRY(problem_options_read(&scratch, options, &source, &equation, error));
+    REQUIRE(equation.exact.count > 0, CAIRN_ERROR_INPUT,
             "converge needs --exact, the solution to measure the errors against");
     return run_options_check(options, error);
 }
 
 Status cairn_converge_options(CairnOptions **options, Error *error) {
     static const OptionSection range_section = {"Mesh or matrix", range_settings, check_range};
+    static const OptionSection transfer_section = {"Output", transfer_settings, NULL};
     static const OptionSection *const sections[] = {PROBLEM_SECTIONS_WITH(&range_section),
                                                     &method_section,
                                                     &krylov_section,
                                                     &threads_section,
                                                     &timing_section,
                                                     &detail_section,
+                                                    &transfer_section,
                                                     NULL};
     static const OptionSet set = {sections, check_converge};
     return options_create(&set, options, error);
@@ -59,6 +74,22 @@ Status cairn_converge_options(CairnOptions **options, Error *error) {
 static void release_problem(void *handle) {
     CairnProblem *problem = handle;
     cairn_problem_destroy(&problem);
+}
+
+static Status add_transfer_errors(const CairnOptions *options, const Space *space, json_t *record,
+                                  Error *error) {
+    SCRATCH_POOL(scratch);
+    bool wanted = false;
+    TRY(options_read(&scratch, options, transfer_settings, &wanted, error));
+    if (!wanted) {
+        return CAIRN_OK;
+    }
+    TransferErrors errors = {NAN, NAN};
+    if (space->level > 0) {
+        TRY(transfer_errors_measure(space, method_table, &errors, error));
+    }
+    return RECORD_SET(record, real_field("prolongation_error", errors.prolongation),
+                      real_field("projection_error", errors.projection));
 }
 
 static Status solve_level(Pool *pool, const CairnOptions *options, int level, json_t **record,
@@ -74,6 +105,7 @@ static Status solve_level(Pool *pool, const CairnOptions *options, int level, js
     Contestant contestant = {.spec = run_options.pc};
     TRY(race(pool, problem, options, &contestant, 1, x, error));
     *record = contestant.record;
+    TRY(add_transfer_errors(options, &problem->space, *record, error));
     const Mesh *const mesh = problem->space.mesh;
     const double cell_measure = mesh_total_measure(&problem->levels.meshes[0]) / mesh->cell_count;
     return RECORD_SET(*record, integer_field("cells", mesh->cell_count),

@@ -1,7 +1,6 @@
 #include "api/presets.h"
 
 #include "core/text.h"
-#include "mesh/box.h"
 #include "mesh/domains.h"
 
 #include <string.h>
@@ -16,11 +15,9 @@ static Status create_dg_fichera(Pool *pool, Shape shape, Mesh *mesh, Error *erro
     return mesh_create_dg_fichera(pool, mesh, error);
 }
 
-/* Jo and Kwak's grid. */
-static Status create_interface_box(Pool *pool, Shape shape, Mesh *mesh, Error *error) {
-    const Grid grid = {.cells = {8, 8, 1}, .lower = {-1, -1}, .upper = {1, 1}, .mirrored = true};
-    return mesh_create_box(pool, &grid, shape, mesh, error);
-}
+/* Jo and Kwak's. */
+static const Grid interface_grid = {
+    .cells = {8, 8, 1}, .lower = {-1, -1, -1}, .upper = {1, 1, 1}, .mirrored = true};
 
 static const PresetOption no_options[] = {{0}};
 static const PresetOption dobrev_options[] = {{"space", "dg1"}, {"refinement", "bisection"}, {0}};
@@ -63,14 +60,14 @@ static const PresetOption dipole_options[] = {
 };
 
 static const Preset presets[] = {
-    {"square", 2, mesh_create_inclusions, no_options},
-    {"cube", 3, mesh_create_inclusions, no_options},
-    {"dg-cube", 3, create_dg_cube, dobrev_options},
-    {"dg-fichera", 3, create_dg_fichera, dobrev_options},
-    {"interface-cubic", 2, create_interface_box, cubic_options},
-    {"interface-circle", 2, create_interface_box, circle_options},
-    {"interface-heart", 2, create_interface_box, heart_options},
-    {"interface-dipole", 2, create_interface_box, dipole_options},
+    {"square", 2, mesh_create_inclusions, no_options, NULL},
+    {"cube", 3, mesh_create_inclusions, no_options, NULL},
+    {"dg-cube", 3, create_dg_cube, dobrev_options, NULL},
+    {"dg-fichera", 3, create_dg_fichera, dobrev_options, NULL},
+    {"interface-cubic", 2, NULL, cubic_options, &interface_grid},
+    {"interface-circle", 2, NULL, circle_options, &interface_grid},
+    {"interface-heart", 2, NULL, heart_options, &interface_grid},
+    {"interface-dipole", 2, NULL, dipole_options, &interface_grid},
 };
 
 Status preset_find(const char *name, const Preset **preset, Error *error) {

@@ -83,22 +83,23 @@ static Status apply_extent(const char *extent, int dim, Grid *grid, Error *error
     return CAIRN_OK;
 }
 
-static Status create_box(Pool *pool, const SourceOptions *source, int space, Mesh *mesh,
+/* The options change the 2D grid that is given. */
+static Status create_box(Pool *pool, const SourceOptions *source, Grid grid, int space, Mesh *mesh,
                          Error *error) {
-    Grid grid = {.upper = {1, 1, 1}};
-    int dim = 0;
-    TRY(parse_box(source->box, &grid, &dim, error));
+    int dim = 2;
+    if (source->box != NULL) {
+        TRY(parse_box(source->box, &grid, &dim, error));
+    }
     TRY(apply_extent(source->extent, dim, &grid, error));
     if (mesh_create_box(pool, &grid, shape_for_space(space, dim), mesh, error) != CAIRN_OK) {
-        return error_prefix(error, "--box %s", source->box);
+        return source->box != NULL ? error_prefix(error, "--box %s", source->box)
+                                   : error_prefix(error, "--extent");
     }
     return CAIRN_OK;
 }
 
-static Status create_preset(Pool *pool, const SourceOptions *source, int space, Mesh *mesh,
-                            Error *error) {
-    const Preset *preset = NULL;
-    TRY(preset_find(source->problem, &preset, error));
+static Status create_preset(Pool *pool, const Preset *preset, const SourceOptions *source,
+                            int space, Mesh *mesh, Error *error) {
     TRY(preset->create_mesh(pool, shape_for_space(space, preset->dim), mesh, error));
     if (source->extent != NULL) {
         REQUIRE(mesh->grid != NULL, CAIRN_ERROR_INPUT, "--extent needs a box, and %s is none",
@@ -201,11 +202,16 @@ static Status load_system(CairnProblem *problem, const CairnOptions *options,
 static Status create_mesh(CairnProblem *problem, const CairnOptions *options,
                           const SourceOptions *source, int space, Mesh *mesh, Error *error) {
     Pool *const pool = &problem->pool;
-    if (source->mesh == NULL && source->box == NULL) {
-        problem->name = source->problem;
-        return create_preset(pool, source, space, mesh, error);
-    }
     if (source->problem != NULL) {
+        const Preset *preset = NULL;
+        TRY(preset_find(source->problem, &preset, error));
+        problem->name = source->problem;
+        if (source->mesh == NULL && preset->grid != NULL) {
+            return create_box(pool, source, *preset->grid, space, mesh, error);
+        }
+        if (source->mesh == NULL && source->box == NULL) {
+            return create_preset(pool, preset, source, space, mesh, error);
+        }
         options_notify(options, CAIRN_EVENT_NOTE, "--%s replaces the mesh and the regions of %s",
                        source_option_name(source), source->problem);
     }
@@ -216,7 +222,7 @@ static Status create_mesh(CairnProblem *problem, const CairnOptions *options,
     Text name = {.pool = pool};
     TRY(text_append(&name, error, "box %s", source->box));
     problem->name = name.chars;
-    return create_box(pool, source, space, mesh, error);
+    return create_box(pool, source, (Grid){.upper = {1, 1, 1}}, space, mesh, error);
 }
 
 typedef struct {

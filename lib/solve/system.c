@@ -30,6 +30,9 @@ Status system_from_matrix(Pool *pool, const Csr *matrix, const double *rhs, Syst
 }
 
 const char *system_definiteness_advice(const System *system) {
+    if (system->space != NULL && system->space->problem->edge_terms == EDGE_TERMS_POINTWISE) {
+        return "; the penalty is probably too small: raise --penalty, or use --edge-terms lifted";
+    }
     if (system->space == NULL || !space_has_face_terms(system->space) ||
         system->space->problem->dg.penalty == SETTING_AUTO) {
         return "";
