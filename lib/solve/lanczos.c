@@ -84,6 +84,7 @@ Status lanczos_lock(Lanczos *lanczos, uint64_t seed, const double *weights, int 
     const Index size = lanczos->matrix.size;
     double *const pair = locked_pair(lanczos, lanczos->locked_count);
     double unused = 0;
+    vector_zero(size, pair);
     TRY(lanczos_start(lanczos, seed, error));
     for (int step = 0; step < steps; step++) {
         if (step > 0) {

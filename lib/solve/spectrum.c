@@ -78,6 +78,7 @@ typedef struct {
     Lanczos lanczos;
     Tridiagonal matrix;
     bool has_largest;
+    int early_steps; /* when the residual of the present run first came near rounding, or 0 */
     Spectrum *spectrum;
 } Search;
 
@@ -107,6 +108,9 @@ static Status inspect(Search *search, double *smallest, bool *converged, Error *
     if (*smallest < -near_zero * *largest) {
         return require_positive(search, *smallest, error);
     }
+    if (search->early_steps == 0 && has_converged(matrix, *largest, 1e-6)) {
+        search->early_steps = matrix->size;
+    }
     *converged = fabs(*smallest) <= noise_of(search) ||
                  (search->has_largest && has_converged(matrix, *smallest, tolerance));
     return CAIRN_OK;
@@ -117,6 +121,7 @@ static Status find_next(Search *search, uint64_t seed, double *smallest, Error *
     Tridiagonal *const matrix = &search->matrix;
     TRY(lanczos_start(&search->lanczos, seed, error));
     matrix->size = 0;
+    search->early_steps = 0;
     bool converged = false;
     bool last = false;
     for (int next_look = FEWEST_STEPS; !converged && !last;) {
@@ -140,6 +145,46 @@ static Status find_next(Search *search, uint64_t seed, double *smallest, Error *
     return CAIRN_OK;
 }
 
+typedef struct {
+    double ritz;
+    double rayleigh;
+} Estimate;
+
+/* Locks, as vector `number`, the Ritz vector of the first steps of the last run. */
+static Status lock_after(Search *search, int number, uint64_t seed, int steps, Estimate *estimate,
+                         Error *error) {
+    search->matrix.size = steps;
+    search->lanczos.locked_count = number;
+    TRY(tridiagonal_eigenvalue(&search->matrix, 1, &estimate->ritz, error));
+    return lanczos_lock(&search->lanczos, seed, search->matrix.vector, steps, &estimate->rayleigh,
+                        error);
+}
+
+/* Steps beyond the level of rounding can spoil the vector as well as improve it. Both quotients
+ * are upper bounds, so the lower one is kept. */
+static Status lock_best(Search *search, int number, uint64_t seed, double *smallest, Error *error) {
+    const int steps = search->matrix.size;
+    Estimate early = {.rayleigh = INFINITY};
+    Estimate best;
+    if (search->early_steps > 0 && search->early_steps < steps) {
+        TRY(lock_after(search, number, seed, search->early_steps, &early, error));
+    }
+    TRY(lock_after(search, number, seed, steps, &best, error));
+    if (early.rayleigh < best.rayleigh) {
+        TRY(lock_after(search, number, seed, search->early_steps, &best, error));
+    }
+    *smallest = best.rayleigh;
+    Spectrum *const spectrum = search->spectrum;
+    const double shift = best.ritz - best.rayleigh;
+    if (spectrum->outcome == OUTCOME_CONVERGED &&
+        shift * shift > 1e-3 * *smallest * spectrum->largest) {
+        spectrum->outcome = OUTCOME_LIMITED;
+        spectrum->reason =
+            "rounding blurs the smallest eigenvalue, so the condition number is a lower bound";
+    }
+    return CAIRN_OK;
+}
+
 static int ascending(const void *left, const void *right) {
     const double a = *(const double *)left;
     const double b = *(const double *)right;
@@ -157,19 +202,10 @@ static Status estimate_by_lanczos(const System *system, const Preconditioner *pr
         const uint64_t seed = (uint64_t)options->seed * MAX_EIGENVALUES + (uint64_t)number;
         double *const smallest = &spectrum->smallest[number];
         TRY(find_next(&search, seed, smallest, error));
-        const double ritz_value = *smallest;
         if (number + 1 < spectrum->count || *smallest < near_zero * spectrum->largest) {
-            TRY(lanczos_lock(&search.lanczos, seed, search.matrix.vector, search.matrix.size,
-                             smallest, error));
+            TRY(lock_best(&search, number, seed, smallest, error));
         }
         TRY(require_positive(&search, *smallest, error));
-        const double shift = ritz_value - *smallest;
-        if (spectrum->outcome == OUTCOME_CONVERGED && *smallest < near_zero * spectrum->largest &&
-            shift * shift > 1e-3 * *smallest * spectrum->largest) {
-            spectrum->outcome = OUTCOME_LIMITED;
-            spectrum->reason =
-                "rounding hides the smallest eigenvalue, so the condition number is a lower bound";
-        }
     }
     qsort(spectrum->smallest, (size_t)spectrum->count, sizeof(double), ascending);
     spectrum->largest = MAX(spectrum->largest, spectrum->smallest[spectrum->count - 1]);

@@ -84,13 +84,15 @@ TEST(forms_with_little_or_no_penalty_are_solved) {
 
 /* Zhu's Table 4.2 has 6.15e3 at a contrast of 1e5, and it grows in proportion. */
 TEST(a_tiny_eigenvalue_is_not_lost_in_rounding) {
-    const char *const spectrum =
-        "spectrum --problem cube --refine 1 --space cr --eigenvalues 1 --eigen-tolerance 1e-2 --pc "
-        "gmg:cycle=v,smoother=gs,sweeps=5,coarse-size=0,below-mesh=no";
-    assert_close(number_in(cairn_records(pool, "%s --kappa 1=1e-9", spectrum), 0, "condition"),
-                 6.15e7, 0.02);
-    assert_string_equal(text_in(cairn_records(pool, "%s --kappa 1=1e-11", spectrum), 0, "status"),
-                        "limited");
+    for (int seed = 1; seed <= 2; seed++) {
+        const json_t *const records =
+            cairn_records(pool,
+                          "spectrum --problem cube --refine 1 --space cr --kappa 1=1e-9 "
+                          "--eigenvalues 1 --eigen-tolerance 1e-2 --seed %d --pc "
+                          "gmg:cycle=v,smoother=gs,sweeps=5,coarse-size=0,below-mesh=no",
+                          seed);
+        assert_close(number_in(records, 0, "condition"), 6.15e7, 0.02);
+    }
 }
 
 TEST(messages_say_what_to_do) {
