@@ -5,6 +5,7 @@
 
 #include "core/random.h"
 #include "mesh/point.h"
+#include "solve/baumann_oden.h"
 #include "solve/lattice_levels.h"
 
 enum { SAMPLED_ROWS = 2000, SAMPLED_CELLS = 20000 };
@@ -76,8 +77,7 @@ static bool has_thin_cells(const Mesh *coarsest) {
 
 static const char *choose(const System *system) {
     const Space *const space = system->space;
-    if (space != NULL && element_is_discontinuous(space->element) &&
-        space->problem->dg.form == FORM_BAUMANN_ODEN) {
+    if (method_baumann_oden.is_needed(system)) {
         return "baumann-oden";
     }
     if (space == NULL || (space->level == 0 && space->mesh->grid == NULL)) {
