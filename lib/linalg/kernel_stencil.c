@@ -18,7 +18,6 @@ typedef struct {
 SPECIALISED double lower_sum(int bands, bool guarded, const Stencil *stencil, int from, Offset i,
                              const double *x) {
     double sum = -0.0;
-#pragma GCC unroll 13
     for (int k = from; k < bands; k++) {
         if (!guarded || i >= stencil->offset[k]) {
             sum += stencil->band[k][i] * x[i - stencil->offset[k]];
@@ -30,7 +29,6 @@ SPECIALISED double lower_sum(int bands, bool guarded, const Stencil *stencil, in
 SPECIALISED double upper_sum(int bands, bool guarded, const Stencil *stencil, int from, Offset i,
                              const double *x) {
     double sum = -0.0;
-#pragma GCC unroll 13
     for (int k = from; k < bands; k++) {
         const Offset j = i + stencil->offset[k];
         if (!guarded || j < stencil->rows) {
