@@ -12,6 +12,7 @@ set(test_environment
     CAIRN_TEST_SOURCE=${PROJECT_SOURCE_DIR}
     CAIRN_TEST_COMMAND=${PROJECT_BINARY_DIR}/cairn
     LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.txt:print_suppressions=0
+    OMP_NUM_THREADS=2
     OMP_WAIT_POLICY=passive
     OPENBLAS_NUM_THREADS=1)
 

@@ -82,8 +82,14 @@ static Status create_sgs(const Setup *setup, void *settings, Preconditioner *pre
     OneLevel *const level = preconditioner->inverse.state;
     level->sweeps = sgs->sweeps;
     ALLOCATE(setup->pool, level->values, level->size);
-    TRY(smoother_create(setup->pool, setup->system, sgs->blocks ? SMOOTHER_BLOCK_GS : SMOOTHER_GS,
-                        &level->smoother, error));
+    /* With no coarse levels, the order that threads need would cost a quarter more iterations. */
+    const int threads = omp_get_max_threads();
+    omp_set_num_threads(1);
+    const Status status =
+        smoother_create(setup->pool, setup->system, sgs->blocks ? SMOOTHER_BLOCK_GS : SMOOTHER_GS,
+                        &level->smoother, error);
+    omp_set_num_threads(threads);
+    TRY(status);
     preconditioner->product = level->smoother.product;
     preconditioner->symmetric = setup->system->symmetric;
     return CAIRN_OK;

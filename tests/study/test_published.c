@@ -55,7 +55,8 @@ TEST(every_table_is_a_valid_study_at_every_level) {
     assert_int_equal(json_array_size(tables), 4 + 15 + 8 + 6 + 5);
     for (size_t i = 0; i < json_array_size(tables); i++) {
         const CommandResult plan =
-            run_cairn(pool, "sweep data/published/%s.ini --dry-run", text_in(tables, i, "table"));
+            run_cairn(pool, "sweep '%s/%s.ini' --dry-run", source_path(pool, "data/published"),
+                      text_in(tables, i, "table"));
         assert_int_equal(plan.exit_status, 0);
     }
 }
