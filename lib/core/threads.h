@@ -38,6 +38,21 @@ static inline double sum_of_parts(const double *partial, int parts) {
     return sum;
 }
 
+/* OpenMP's thread count belongs to the caller: we change it only while we are working. */
+static inline int threads_enter(int count) {
+    const int previous = omp_get_max_threads();
+    omp_set_num_threads(count);
+    return previous;
+}
+
+static inline void threads_leave(const int *previous) {
+    omp_set_num_threads(*previous);
+}
+
+/* Works on this many threads until the enclosing block ends. */
+#define USE_THREADS(count)                                                                         \
+    const int callers_threads __attribute__((cleanup(threads_leave), unused)) = threads_enter(count)
+
 #define PRAGMA(text) _Pragma(#text)
 
 /* Runs the statement that follows once for each part, on a thread of its own. */

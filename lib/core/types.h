@@ -6,8 +6,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
-typedef int32_t Index;  /* a row, unknown, vertex, facet or cell; from 0 */
-typedef int64_t Offset; /* a position among matrix entries or in a connectivity list */
+typedef int32_t Index;       /* a row, unknown, vertex, facet or cell; from 0 */
+typedef int64_t Offset;      /* a position among matrix entries or in a connectivity list */
+typedef int64_t GlobalIndex; /* a row or cell counted over all ranks */
 
 #define INDEX_MAX INT32_MAX
 enum { NO_INDEX = -1 };
