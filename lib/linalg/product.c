@@ -65,7 +65,7 @@ SPECIALISED void prefetch_rows(const Csr *matrix, const Index *rows, Offset k, O
 typedef struct {
     const Csr *left;
     const Csr *middle;
-    const Csr *right; /* or NULL */
+    const Csr *right;
     bool lower_only;
     int parts;
     Csr slices[MAX_THREADS];
@@ -75,13 +75,12 @@ VECTORISED static Status multiply_part(Pool *pool, void *context, int part, Erro
     ProductJob *const job = context;
     const Csr left = *job->left;
     const Csr middle = *job->middle;
-    const bool triple = job->right != NULL;
-    const Csr right = triple ? *job->right : middle;
+    const Csr right = *job->right;
     const Range rows = part_range(left.rows, job->parts, part);
 
     SCRATCH_POOL(scratch);
     Accumulator created[2];
-    TRY(accumulator_create(&scratch, triple ? middle.columns : 0, &created[0], error));
+    TRY(accumulator_create(&scratch, middle.columns, &created[0], error));
     TRY(accumulator_create(&scratch, right.columns, &created[1], error));
     /* Copies whose address goes nowhere, so that they stay in registers. */
     Accumulator partial = created[0];
@@ -94,11 +93,7 @@ VECTORISED static Status multiply_part(Pool *pool, void *context, int part, Erro
     for (Index i = rows.begin; i < rows.end; i++) {
         for (Offset k = left.row_start[i]; k < left.row_start[i + 1]; k++) {
             prefetch_rows(&middle, left.column, k, left.row_start[rows.end]);
-            if (triple) {
-                accumulate(&partial, left.value[k], &middle, left.column[k], INDEX_MAX);
-            } else {
-                accumulate(&result, left.value[k], &middle, left.column[k], INDEX_MAX);
-            }
+            accumulate(&partial, left.value[k], &middle, left.column[k], INDEX_MAX);
         }
         const Index last = job->lower_only ? i : INDEX_MAX;
         for (Index k = 0; k < partial.count; k++) {
@@ -138,13 +133,6 @@ static void sort_rows(const Csr *matrix) {
     }
 }
 
-Status csr_product(Pool *pool, const Csr *left, const Csr *right, Csr *product, Error *error) {
-    ProductJob job = {.left = left, .middle = right};
-    TRY(multiply(pool, &job, product, error));
-    sort_rows(product);
-    return CAIRN_OK;
-}
-
 /* Takes out the diagonal and the noise; what is left of row i then ends at end[i]. */
 static void split_off_diagonal(const Csr *lower, double *diagonal, Offset *end) {
     PARALLEL_FOR (i, lower->rows) {
@@ -168,9 +156,8 @@ static void split_off_diagonal(const Csr *lower, double *diagonal, Offset *end) 
     }
 }
 
-/* The whole matrix from its unsorted lower triangle. Transposing sorts: once for the upper
- * triangle, and back again for the lower. */
-static Status mirror(Pool *pool, const Csr *lower, Csr *whole, Error *error) {
+/* Transposing sorts: once for the upper triangle, and back again for the lower. */
+Status csr_mirror(Pool *pool, const Csr *lower, Csr *whole, Error *error) {
     SCRATCH_POOL(scratch);
     const Index rows = lower->rows;
     double *diagonal = NULL;
@@ -217,7 +204,7 @@ Status csr_triple_product(Pool *pool, const Csr *restriction, const Csr *matrix,
     SCRATCH_POOL(scratch);
     Csr lower;
     TRY(multiply(&scratch, &job, &lower, error));
-    return mirror(pool, &lower, coarse, error);
+    return csr_mirror(pool, &lower, coarse, error);
 }
 
 Status csr_galerkin(Pool *pool, const Csr *matrix, const Csr *prolongation, bool symmetric,

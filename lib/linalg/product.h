@@ -6,8 +6,6 @@
 
 #include <math.h>
 
-Status csr_product(Pool *pool, const Csr *left, const Csr *right, Csr *product, Error *error);
-
 /* Whether an entry of a Galerkin product is what rounding left of terms that cancel. Dropping
  * these keeps a 7-point stencil from growing to 15 points. */
 static inline bool is_rounding_noise(double entry, double row_diagonal, double column_diagonal) {
@@ -22,5 +20,9 @@ Status csr_galerkin(Pool *pool, const Csr *matrix, const Csr *prolongation, bool
 /* The same, for a caller who has P' already. */
 Status csr_triple_product(Pool *pool, const Csr *restriction, const Csr *matrix,
                           const Csr *prolongation, bool symmetric, Csr *coarse, Error *error);
+
+/* The whole matrix from its lower triangle, whose rows may be unsorted and are used up. Rounding
+ * noise is dropped. */
+Status csr_mirror(Pool *pool, const Csr *lower, Csr *whole, Error *error);
 
 #endif

@@ -31,13 +31,6 @@ TEST(products_agree_with_their_factors_on_any_thread_count) {
         assert_true(csr_is_symmetric(&coarse, 0));
         assert_ok(csr_galerkin(pool, &general, &prolongation, false, &coarse, error));
         assert_between(galerkin_gap(pool, &general, &prolongation, &coarse), 0, 1e-13);
-
-        Csr restriction;
-        Csr half;
-        assert_ok(csr_transpose(pool, &prolongation, &restriction, error));
-        assert_ok(csr_product(pool, &general, &prolongation, &half, error));
-        assert_ok(csr_product(pool, &restriction, &half, &coarse, error));
-        assert_between(galerkin_gap(pool, &general, &prolongation, &coarse), 0, 1e-13);
     }
 }
 
