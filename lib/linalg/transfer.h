@@ -17,4 +17,7 @@ typedef struct {
 Status transfer_from_csr(Pool *pool, const Csr *prolongation, const Csr *restriction,
                          Transfer *transfer, Error *error);
 
+/* Copies a P whose rows are means of two entries. Leaves the transfer all zero for any other. */
+Status transfer_from_pairs(Pool *pool, const Csr *prolongation, Transfer *transfer, Error *error);
+
 #endif
