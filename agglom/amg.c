@@ -39,29 +39,43 @@ static Status find_aggregates(Pool *pool, const Csr *matrix, const Strength *str
                              error);
 }
 
+/* Each rank judges its own block, and has a vote for each row. */
+static bool most_ranks_find(const System *system, bool (*trait)(const Csr *)) {
+    const Index rows = system->matrix.rows;
+    const double found =
+        team_sum(system_team(system), rows > 0 && trait(&system->matrix) ? rows : 0);
+    return 2 * found > (double)system_share(system).total;
+}
+
 static Status add_level(Hierarchy *hierarchy, AmgSettings *settings, int depth, Error *error) {
-    const Csr *const matrix = &hierarchy->coarsest.matrix;
+    const System *const system = &hierarchy->coarsest;
     SCRATCH_POOL(scratch);
+    Csr seen;
     Strength strength;
     Aggregates aggregates;
-    TRY(strength_create(&scratch, matrix, settings->threshold, &strength, error));
+    TRY(border_seen_matrix(&scratch, &system->matrix, system->border, &seen, error));
     if (settings->aggressive == SETTING_AUTO && settings->aggregates == AGGREGATES_GREEDY) {
-        settings->aggressive = matrix_fills_quickly(matrix);
+        settings->aggressive = most_ranks_find(system, matrix_fills_quickly);
     }
-    TRY(find_aggregates(&scratch, matrix, &strength, settings, depth, &aggregates, error));
-    if (aggregates.count == 0 || aggregates.count > slowest_coarsening * matrix->rows) {
+    /* Smoothing a convective matrix gives coarse ones on which Gauss-Seidel diverges. */
+    const bool convective = !system->symmetric && most_ranks_find(system, matrix_is_skewed);
+    TRY(strength_create(&scratch, &seen, settings->threshold, &strength, error));
+    TRY(find_aggregates(&scratch, &system->matrix, &strength, settings, depth, &aggregates, error));
+    TRY(team_check(system_team(system), error));
+    const double kept =
+        team_sum(system_team(system), aggregates.count) / (double)system_share(system).total;
+    if (kept == 0 || kept > slowest_coarsening) {
         hierarchy->stalled = true;
         return CAIRN_OK;
     }
-    /* Smoothing a convective matrix gives coarse ones on which Gauss-Seidel diverges. */
-    const bool plain = (depth == 0 && matrix->rows < smallest_smoothed * aggregates.count) ||
-                       (!hierarchy->coarsest.symmetric && matrix_is_skewed(matrix));
+    const bool plain = convective || (depth == 0 && smallest_smoothed * kept > 1);
     const ProlongationRule rule = {plain ? SMOOTHING_NONE : SMOOTHING_FILTERED, &strength,
                                    settings->damping, settings->truncation};
     SCRATCH_POOL(prolongation_pool);
+    SCRATCH_POOL(numbering_pool);
     Coarsening coarsening = {.prolongation_pool = &prolongation_pool};
-    TRY(smoothed_prolongation(&prolongation_pool, matrix, &aggregates, &rule,
-                              &coarsening.prolongation, error));
+    TRY(smoothed_coarsening(&prolongation_pool, &numbering_pool, system, &seen, &aggregates, &rule,
+                            true, &coarsening, error));
     pool_release(&scratch);
     return hierarchy_add(hierarchy, &coarsening, error);
 }
@@ -112,4 +126,5 @@ const Method method_amg = {
     .keys = keys,
     .settings_size = sizeof(AmgSettings),
     .create = create,
+    .on_ranks = ON_RANKS_SHARES,
 };

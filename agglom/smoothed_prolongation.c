@@ -2,6 +2,7 @@
 
 #include "core/parts.h"
 #include "core/threads.h"
+#include "solve/distribution.h"
 
 #include <math.h>
 
@@ -139,4 +140,23 @@ Status smoothed_prolongation(Pool *pool, const Csr *matrix, const Aggregates *ag
     SCRATCH_POOL(slices);
     TRY(parts_run(&slices, job.parts, smooth_part, &job, error));
     return csr_stack(pool, &slices, job.slices, job.parts, prolongation, error);
+}
+
+Status smoothed_coarsening(Pool *pool, Pool *scratch, const System *system, const Csr *seen,
+                           const Aggregates *aggregates, const ProlongationRule *rule,
+                           bool may_move, Coarsening *coarsening, Error *error) {
+    Csr *const prolongation = &coarsening->prolongation;
+    if (system->distribution == NULL) {
+        return smoothed_prolongation(pool, seen, aggregates, rule, prolongation, error);
+    }
+    const ProlongationRule plain = {.smoothing = SMOOTHING_NONE};
+    TRY(smoothed_prolongation(scratch, &system->matrix, aggregates, &plain, prolongation, error));
+    TRY(system->distribution->add_ghost_rows(scratch, system, may_move, coarsening, error));
+    Aggregates all = {.count = prolongation->columns};
+    ALLOCATE(scratch, all.label, prolongation->rows);
+    for (Index i = 0; i < prolongation->rows; i++) {
+        const Offset k = prolongation->row_start[i];
+        all.label[i] = k < prolongation->row_start[i + 1] ? prolongation->column[k] : NO_INDEX;
+    }
+    return smoothed_prolongation(pool, seen, &all, rule, prolongation, error);
 }

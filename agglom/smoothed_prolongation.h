@@ -3,6 +3,7 @@
 #define CAIRN_AGGLOM_SMOOTHED_PROLONGATION_H
 
 #include "agglom/aggregation.h"
+#include "solve/hierarchy.h"
 
 typedef enum {
     SMOOTHING_NONE,     /* S = I */
@@ -22,5 +23,13 @@ typedef struct {
 
 Status smoothed_prolongation(Pool *pool, const Csr *matrix, const Aggregates *aggregates,
                              const ProlongationRule *rule, Csr *prolongation, Error *error);
+
+/* The same for the coarsest level of a hierarchy on any number of ranks. `seen` is its
+ * border_seen_matrix, and the aggregates label the rank's own unknowns. `pool` gets the
+ * prolongation alone, and `scratch` what goes with it. If `may_move`, a small level goes to fewer
+ * ranks. */
+Status smoothed_coarsening(Pool *pool, Pool *scratch, const System *system, const Csr *seen,
+                           const Aggregates *aggregates, const ProlongationRule *rule,
+                           bool may_move, Coarsening *coarsening, Error *error);
 
 #endif

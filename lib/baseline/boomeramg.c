@@ -1,14 +1,11 @@
-/* BoomerAMG (Henson and Yang), on one rank, as a preconditioner for our own Krylov methods. */
+/* BoomerAMG (Henson and Yang) as a preconditioner for our own Krylov methods. */
 #include "baseline/boomeramg.h"
 
 #include "baseline/budget.h"
 #include "baseline/hypre_runtime.h"
+#include "baseline/parcsr.h"
 #include "core/timer.h"
 #include "linalg/vector.h"
-
-#include <HYPRE.h>
-/* The level matrices and the vectors' arrays have no public getters. */
-#include <_hypre_parcsr_ls.h>
 
 typedef struct {
     double threshold;
@@ -60,7 +57,6 @@ static const Setting keys[] = {
 
 typedef struct {
     Index size;
-    HYPRE_IJMatrix assembly;
     HYPRE_ParCSRMatrix matrix;
     HYPRE_ParVector rhs; /* these two borrow the caller's arrays */
     HYPRE_ParVector solution;
@@ -79,9 +75,6 @@ static void release(void *state) {
     }
     hypre_ParVectorDestroy(boomer->rhs);
     hypre_ParVectorDestroy(boomer->solution);
-    if (boomer->assembly != NULL) {
-        HYPRE_IJMatrixDestroy(boomer->assembly);
-    }
 }
 
 static void lend(HYPRE_ParVector vector, const double *values) {
@@ -94,7 +87,7 @@ static void lend(HYPRE_ParVector vector, const double *values) {
 
 static void apply(void *state, const double *b, double *x) {
     const Boomer *const boomer = state;
-    if (boomer->size > 0) {
+    if (boomer->solver != NULL) {
         vector_zero(boomer->size, x);
         lend(boomer->rhs, b);
         lend(boomer->solution, x);
@@ -103,8 +96,10 @@ static void apply(void *state, const double *b, double *x) {
     }
 }
 
-static HYPRE_ParVector create_view(Index size, const double *values) {
-    HYPRE_ParVector vector = hypre_ParVectorCreate(MPI_COMM_SELF, size, NULL);
+static HYPRE_ParVector create_view(hypre_ParCSRMatrix *matrix, const double *values) {
+    HYPRE_ParVector vector = hypre_ParVectorCreate(hypre_ParCSRMatrixComm(matrix),
+                                                   hypre_ParCSRMatrixGlobalNumRows(matrix),
+                                                   hypre_ParCSRMatrixRowStarts(matrix));
     hypre_SeqVectorSetDataOwner(hypre_ParVectorLocalVector(vector), 0);
     lend(vector, values);
     hypre_ParVectorInitialize(vector);
@@ -112,35 +107,15 @@ static HYPRE_ParVector create_view(Index size, const double *values) {
 }
 
 /* A singular matrix is pinned, or elimination on the coarsest level would divide by noise. */
-static Status copy_matrix(const System *system, Boomer *boomer, Error *error) {
+static Status copy_matrix(Pool *pool, const System *system, Boomer *boomer, Error *error) {
     SCRATCH_POOL(scratch);
-    Csr matrix;
-    HYPRE_Int *lengths = NULL;
-    HYPRE_Int *zeros = NULL;
-    HYPRE_BigInt *rows = NULL;
-    TRY(null_space_pin(&scratch, &system->null_space, &system->matrix, &matrix, error));
-    ALLOCATE(&scratch, lengths, matrix.rows);
-    ALLOCATE_ZEROED(&scratch, zeros, matrix.rows);
-    ALLOCATE(&scratch, rows, matrix.rows);
-    for (Index i = 0; i < matrix.rows; i++) {
-        const double diagonal = csr_entry(&matrix, i, i);
-        REQUIRE(diagonal > 0 || !system->symmetric, CAIRN_ERROR_NOT_SPD,
-                "the matrix is not positive definite: diagonal entry %d is %g", i + 1, diagonal);
-        REQUIRE(diagonal != 0, CAIRN_ERROR_INAPPLICABLE, "diagonal entry %d is zero", i + 1);
-        lengths[i] = (HYPRE_Int)(matrix.row_start[i + 1] - matrix.row_start[i]);
-        rows[i] = i;
-    }
-    HYPRE_IJMatrixCreate(MPI_COMM_SELF, 0, matrix.rows - 1, 0, matrix.rows - 1, &boomer->assembly);
-    HYPRE_IJMatrixSetObjectType(boomer->assembly, HYPRE_PARCSR);
-    HYPRE_IJMatrixSetDiagOffdSizes(boomer->assembly, lengths, zeros);
-    HYPRE_IJMatrixInitialize(boomer->assembly);
-    HYPRE_IJMatrixSetValues(boomer->assembly, matrix.rows, lengths, rows, matrix.column,
-                            matrix.value);
-    HYPRE_IJMatrixAssemble(boomer->assembly);
-    void *object = NULL;
-    HYPRE_IJMatrixGetObject(boomer->assembly, &object);
-    boomer->matrix = object;
-    return hypre_runtime_check("take the matrix", error);
+    RowBlock block = system_rows(system);
+    TRY(null_space_pin(&scratch, &system->null_space, &system->matrix, &block.own, error));
+    TRY(system_check_diagonal(system, &block.own, error));
+    TRY(parcsr_create(pool, system_team(system), &block, true, &boomer->matrix, error));
+    TRY(team_check(system_team(system), error));
+    hypre_MatvecCommPkgCreate(boomer->matrix);
+    return CAIRN_OK;
 }
 
 static void configure(HYPRE_Solver solver, const BoomerSettings *settings) {
@@ -170,10 +145,12 @@ static void keep_symmetric(HYPRE_Solver solver) {
     hypre_ParAMGDataUserRelaxType((hypre_ParAMGData *)solver) = RELAX_SYMMETRIC;
 }
 
+/* Of the rank's own rows. */
 static LevelSize size_of(hypre_ParCSRMatrix *matrix) {
-    hypre_CSRMatrix *const local = hypre_ParCSRMatrixDiag(matrix);
-    const Index rows = hypre_CSRMatrixNumRows(local);
-    return (LevelSize){rows, hypre_CSRMatrixI(local)[rows]};
+    const Index rows = hypre_CSRMatrixNumRows(hypre_ParCSRMatrixDiag(matrix));
+    const HYPRE_Int *const foreign = hypre_CSRMatrixI(hypre_ParCSRMatrixOffd(matrix));
+    return (LevelSize){rows, hypre_CSRMatrixI(hypre_ParCSRMatrixDiag(matrix))[rows] +
+                                 (foreign != NULL ? foreign[rows] : 0)};
 }
 
 static size_t bytes_of(LevelSize size) {
@@ -181,13 +158,14 @@ static size_t bytes_of(LevelSize size) {
            (size_t)size.unknowns * 2 * sizeof(HYPRE_Int);
 }
 
-static void describe_levels(HYPRE_Solver solver, Preconditioner *preconditioner) {
+static void describe_levels(HYPRE_Solver solver, const Team *team, Preconditioner *preconditioner) {
     enum { VECTORS_PER_LEVEL = 3 };
     hypre_ParAMGData *const data = (hypre_ParAMGData *)solver;
     preconditioner->level_count = hypre_ParAMGDataNumLevels(data);
     for (int level = 0; level < preconditioner->level_count; level++) {
         const LevelSize size = size_of(hypre_ParAMGDataAArray(data)[level]);
-        preconditioner->levels[level] = size;
+        preconditioner->levels[level] = (LevelSize){(Index)team_sum(team, (double)size.unknowns),
+                                                    (Offset)team_sum(team, (double)size.nonzeros)};
         preconditioner->foreign_bytes +=
             bytes_of(size) + (size_t)size.unknowns * VECTORS_PER_LEVEL * sizeof(double);
         if (level > 0) {
@@ -203,19 +181,21 @@ static Status build(const Setup *setup, const BoomerSettings *settings, Boomer *
     const double started = timer_now();
     double *vectors = NULL;
     TRY(hypre_runtime_start(error));
+    TRY(copy_matrix(setup->pool, setup->system, boomer, error));
     TRY(pool_defer(setup->pool, release, boomer, error));
-    TRY(copy_matrix(setup->system, boomer, error));
     ALLOCATE_ZEROED(&scratch, vectors, 2 * (Offset)boomer->size);
-    boomer->rhs = create_view(boomer->size, vectors);
-    boomer->solution = create_view(boomer->size, vectors + boomer->size);
+    boomer->rhs = create_view(boomer->matrix, vectors);
+    boomer->solution = create_view(boomer->matrix, vectors + boomer->size);
+    TRY(team_check(system_team(setup->system), error));
     preconditioner->uncounted_seconds = timer_now() - started;
 
     HYPRE_BoomerAMGCreate(&boomer->solver);
     configure(boomer->solver, settings);
     HYPRE_BoomerAMGSetup(boomer->solver, boomer->matrix, boomer->rhs, boomer->solution);
     TRY(hypre_runtime_check("set up BoomerAMG", error));
+    TRY(team_check(system_team(setup->system), error));
     keep_symmetric(boomer->solver);
-    describe_levels(boomer->solver, preconditioner);
+    describe_levels(boomer->solver, system_team(setup->system), preconditioner);
     return CAIRN_OK;
 }
 
@@ -223,14 +203,12 @@ static Status create(const Setup *setup, void *settings, Preconditioner *precond
                      Error *error) {
     const System *const system = setup->system;
     const LevelSize size = {system->matrix.rows, csr_entries(&system->matrix)};
-    REQUIRE(size.nonzeros + system->null_space.count <= INDEX_MAX, CAIRN_ERROR_INAPPLICABLE,
-            "the matrix has more entries than hypre's 32-bit integers can count");
     /* hypre aborts the process when an allocation fails. */
     TRY(budget_check_cost(setup, 0, MEMORY_FACTOR * (double)bytes_of(size), error));
     Boomer *boomer = NULL;
     ALLOCATE_ZEROED(setup->pool, boomer, 1);
-    boomer->size = size.unknowns;
-    if (boomer->size > 0) {
+    boomer->size = system->matrix.rows;
+    if (system_share(system).total > 0) {
         TRY(build(setup, settings, boomer, preconditioner, error));
     }
     preconditioner->inverse = (Operator){.size = boomer->size, .state = boomer, .apply = apply};
@@ -251,5 +229,6 @@ const Method method_boomeramg = {
     .keys = (const SettingGroup[]){{keys, 0}, {0}},
     .settings_size = sizeof(BoomerSettings),
     .create = create,
+    .on_ranks = ON_RANKS_SHARES,
     .tuned = tuned_spec,
 };

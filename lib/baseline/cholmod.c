@@ -159,4 +159,5 @@ const Method method_cholmod = {
     .name = "cholmod",
     .summary = "the direct solve: CHOLMOD's sparse Cholesky factorisation",
     .create = create,
+    .on_ranks = ON_RANKS_GATHERS,
 };

@@ -158,13 +158,31 @@ Status csr_transpose(Pool *pool, const Csr *matrix, Csr *transpose, Error *error
     return CAIRN_OK;
 }
 
-double csr_entry(const Csr *matrix, Index row, Index column) {
+Status csr_add(Pool *pool, const Csr *a, double factor, const Csr *b, Csr *sum, Error *error) {
+    TRY(csr_allocate(pool, a->rows, a->columns, csr_entries(a) + csr_entries(b), sum, error));
+    Offset filled = 0;
+    Offset in_a = 0;
+    Offset in_b = 0;
+    for (Index i = 0; i < a->rows; i++) {
+        for (; in_a < a->row_start[i + 1] || in_b < b->row_start[i + 1]; filled++) {
+            const Index from_a = in_a < a->row_start[i + 1] ? a->column[in_a] : INDEX_MAX;
+            const Index from_b = in_b < b->row_start[i + 1] ? b->column[in_b] : INDEX_MAX;
+            sum->column[filled] = MIN(from_a, from_b);
+            sum->value[filled] = (from_a <= from_b ? a->value[in_a++] : 0) +
+                                 (from_b <= from_a ? factor * b->value[in_b++] : 0);
+        }
+        sum->row_start[i + 1] = filled;
+    }
+    return CAIRN_OK;
+}
+
+double *csr_find(const Csr *matrix, Index row, Index column) {
     Offset low = matrix->row_start[row];
     Offset high = matrix->row_start[row + 1];
     while (low < high) {
         const Offset middle = low + (high - low) / 2;
         if (matrix->column[middle] == column) {
-            return matrix->value[middle];
+            return &matrix->value[middle];
         }
         if (matrix->column[middle] < column) {
             low = middle + 1;
@@ -172,7 +190,12 @@ double csr_entry(const Csr *matrix, Index row, Index column) {
             high = middle;
         }
     }
-    return 0;
+    return NULL;
+}
+
+double csr_entry(const Csr *matrix, Index row, Index column) {
+    const double *const entry = csr_find(matrix, row, column);
+    return entry != NULL ? *entry : 0;
 }
 
 double csr_row_magnitude(const Csr *matrix, Index row) {

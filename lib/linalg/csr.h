@@ -45,6 +45,12 @@ void csr_scatter_columns(const Csr *source, const Offset *begin, const Offset *e
 
 Status csr_transpose(Pool *pool, const Csr *matrix, Csr *transpose, Error *error);
 
+/* sum = a + factor b */
+Status csr_add(Pool *pool, const Csr *a, double factor, const Csr *b, Csr *sum, Error *error);
+
+/* Where the entry is stored, or NULL. */
+double *csr_find(const Csr *matrix, Index row, Index column);
+
 /* The entry, or 0 if it is not stored. */
 double csr_entry(const Csr *matrix, Index row, Index column);
 

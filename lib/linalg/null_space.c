@@ -111,7 +111,7 @@ Status null_space_find(Pool *pool, const Csr *matrix, const double *candidate,
 
 void null_space_project(const NullSpace *null_space, double *x, double *amounts) {
     if (null_space->count == 1) {
-        amounts[0] = vector_dot(null_space->size, null_space->entry, x);
+        amounts[0] = team_sum(null_space->team, vector_dot(null_space->size, null_space->entry, x));
         vector_combine(null_space->size, -amounts[0], null_space->entry, 1, x);
         return;
     }
@@ -123,6 +123,7 @@ void null_space_project(const NullSpace *null_space, double *x, double *amounts)
             amounts[null_space->vector_of[i]] += null_space->entry[i] * x[i];
         }
     }
+    team_reduce(null_space->team, REDUCE_SUM, null_space->count, amounts);
     for (Index i = 0; i < null_space->size; i++) {
         if (null_space->vector_of[i] != NO_INDEX) {
             x[i] -= amounts[null_space->vector_of[i]] * null_space->entry[i];
@@ -154,7 +155,8 @@ Status null_space_confine(Pool *pool, const NullSpace *null_space, Operator *op,
     *confined = (Confined){.null_space = *null_space, .inner = *op};
     ALLOCATE(pool, confined->input, op->size);
     ALLOCATE(pool, confined->amounts, null_space->count);
-    *op = (Operator){.size = op->size, .state = confined, .apply = apply_confined};
+    *op =
+        (Operator){.size = op->size, .state = confined, .apply = apply_confined, .team = op->team};
     return CAIRN_OK;
 }
 
@@ -178,6 +180,35 @@ static void copy_shifted_row(const Csr *matrix, Index row, double shift, const C
     copy->row_start[row + 1] = end;
 }
 
+typedef struct {
+    Index row;
+    double weight;
+} Pin;
+
+/* Of the pins that several ranks propose for a vector, the stiffest stays; of equals the last. */
+static Status keep_stiffest(const NullSpace *null_space, Pin *pins, Error *error) {
+    Team *const team = null_space->team;
+    if (team == NULL) {
+        return CAIRN_OK;
+    }
+    SCRATCH_POOL(scratch);
+    double *best = NULL;
+    ALLOCATE(&scratch, best, null_space->count);
+    TRY(team_check(team, error));
+    for (Index v = 0; v < null_space->count; v++) {
+        best[v] = pins[v].weight;
+    }
+    team_reduce(team, REDUCE_MAX, null_space->count, best);
+    for (Index v = 0; v < null_space->count; v++) {
+        best[v] = pins[v].row != NO_INDEX && pins[v].weight == best[v] ? team->rank : -1;
+    }
+    team_reduce(team, REDUCE_MAX, null_space->count, best);
+    for (Index v = 0; v < null_space->count; v++) {
+        pins[v].row = best[v] == team->rank ? pins[v].row : NO_INDEX;
+    }
+    return CAIRN_OK;
+}
+
 Status null_space_pin(Pool *pool, const NullSpace *null_space, const Csr *matrix, Csr *pinned,
                       Error *error) {
     if (null_space->count == 0) {
@@ -185,11 +216,11 @@ Status null_space_pin(Pool *pool, const NullSpace *null_space, const Csr *matrix
         return CAIRN_OK;
     }
     SCRATCH_POOL(scratch);
-    struct {
-        Index row;
-        double weight;
-    } *pins = NULL;
+    Pin *pins = NULL;
     ALLOCATE_ZEROED(&scratch, pins, null_space->count);
+    for (Index v = 0; v < null_space->count; v++) {
+        pins[v].row = NO_INDEX;
+    }
     /* A pin in soft material would leave the stiff parts all but floating. */
     for (Index i = 0; i < matrix->rows; i++) {
         const Index v = null_space->vector_of[i];
@@ -201,6 +232,7 @@ Status null_space_pin(Pool *pool, const NullSpace *null_space, const Csr *matrix
             }
         }
     }
+    TRY(keep_stiffest(null_space, pins, error));
     TRY(csr_allocate(pool, matrix->rows, matrix->columns, csr_entries(matrix) + null_space->count,
                      pinned, error));
     for (Index i = 0; i < matrix->rows; i++) {

@@ -11,6 +11,7 @@ typedef struct {
     Index count;
     Index *vector_of; /* for each unknown the vector that covers it, or NO_INDEX */
     double *entry;    /* for each unknown its entry in that vector */
+    Team *team;       /* that shares the vectors */
 } NullSpace;
 
 /* Finds the connected components of the matrix on which `candidate` is a null vector, to

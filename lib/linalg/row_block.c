@@ -1,11 +1,22 @@
-#include "parallel/row_block.h"
+#include "linalg/row_block.h"
 
 #include <stdlib.h>
 
-static int compare_global(const void *a, const void *b) {
+int global_index_compare(const void *a, const void *b) {
     const GlobalIndex left = *(const GlobalIndex *)a;
     const GlobalIndex right = *(const GlobalIndex *)b;
     return (left > right) - (left < right);
+}
+
+Status numbering_in_order(Pool *pool, Share share, Index count, Numbering *numbering,
+                          Error *error) {
+    GlobalIndex *global = NULL;
+    ALLOCATE(pool, global, count);
+    for (Index i = 0; i < count; i++) {
+        global[i] = i < share.count ? share.first + i : NO_INDEX;
+    }
+    *numbering = (Numbering){share, count, global};
+    return CAIRN_OK;
 }
 
 /* Lists the ghosts that own rows use, and gives each seen column its place: an own one from 0 up,
@@ -35,11 +46,12 @@ static Status place_columns(Pool *pool, const Csr *seen, const Numbering *rows,
             block->ghosts[ghost++] = columns->global[j];
         }
     }
-    qsort(block->ghosts, ghost_count, sizeof *block->ghosts, compare_global);
+    qsort(block->ghosts, ghost_count, sizeof *block->ghosts, global_index_compare);
     for (Index j = 0; j < seen->columns; j++) {
         if (place[j] == USED) {
-            const GlobalIndex *const found = bsearch(&columns->global[j], block->ghosts,
-                                                     ghost_count, sizeof *found, compare_global);
+            const GlobalIndex *const found =
+                bsearch(&columns->global[j], block->ghosts, ghost_count, sizeof *found,
+                        global_index_compare);
             place[j] = -1 - (Index)(found - block->ghosts);
         }
     }

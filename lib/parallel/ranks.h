@@ -1,12 +1,11 @@
-/* The ranks that share a problem.
- *
- * A function that takes `Ranks` is collective. Each rank must reach the same calls, so none may
- * return early on its own: work that can fail on one rank alone goes through TRY_ALL before the
- * next message is sent. */
+/* The ranks that share a problem. A function that takes `Ranks` is collective; see linalg/team.h
+ * for how a failure of one rank reaches the others. */
 #ifndef CAIRN_PARALLEL_RANKS_H
 #define CAIRN_PARALLEL_RANKS_H
 
 #include "core/pool.h"
+#include "linalg/row_block.h"
+#include "linalg/team.h"
 
 #include <mpi.h>
 
@@ -14,6 +13,7 @@ typedef struct {
     MPI_Comm comm;
     int rank;
     int count;
+    Team *team; /* the same ranks, for the layers below */
 } Ranks;
 
 /* Duplicates the communicator, so that our messages stay apart from the caller's. */
@@ -22,7 +22,15 @@ Status ranks_create(Pool *pool, MPI_Comm comm, Ranks *ranks, Error *error);
 /* Gives every rank the status and message of the lowest rank that failed. */
 Status ranks_agree(const Ranks *ranks, Status status, Error *error);
 
-/* Makes a call on each rank, and passes a failure of any of them up on all. */
+/* Makes a call that sends no message on each rank, and passes a failure of any of them up on all.
+ */
 #define TRY_ALL(ranks, call) TRY(ranks_agree(ranks, call, error))
+
+static inline MPI_Comm team_communicator(const Team *team) {
+    return *(const MPI_Comm *)team->communicator;
+}
+
+/* The share of a rank that owns `count` unknowns. */
+Share team_share(const Team *team, Index count);
 
 #endif

@@ -50,4 +50,5 @@ const Method method_bpx = {
                                    {0}},
     .settings_size = sizeof(BpxSettings),
     .create = create,
+    .on_ranks = ON_RANKS_SHARES,
 };

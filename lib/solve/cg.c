@@ -47,7 +47,7 @@ Stop cg_run(Iteration *iteration, double *x) {
         if (iteration->steps != NULL) {
             iteration->steps[iteration->count] = (ConjugateStep){alpha, beta};
         }
-        const double square = vector_add_square(matrix->size, -alpha, image, r);
+        const double square = operator_add_square(matrix, -alpha, image, r);
         if (euclidean || square == 0) {
             stop = iteration_step(iteration, sqrt(square));
         }

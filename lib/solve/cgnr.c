@@ -34,7 +34,7 @@ Stop cgnr_run(Iteration *iteration, double *x) {
             return rho < 0 || curvature < 0 ? STOP_INDEFINITE_PRECONDITIONER : STOP_BREAKDOWN;
         }
         const double alpha = rho / curvature;
-        const double square = vector_add_square(size, -alpha, image, r);
+        const double square = operator_add_square(&iteration->matrix, -alpha, image, r);
         operator_apply(&iteration->transpose, z, image);
         vector_combine(size, -alpha, image, 1, gradient);
         const double next_rho = operator_apply_dot(&iteration->inverse, gradient, z);

@@ -44,6 +44,10 @@ void cycle_apply_from(const Operator *cycle, int depth, const double *b, double 
     visit(state, depth, state->hierarchy->settings->cycle, b, x);
 }
 
+bool cycle_is_all_of(const Preconditioner *preconditioner) {
+    return preconditioner->inverse.apply == apply && preconditioner->start.apply == NULL;
+}
+
 Status cycle_create(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error) {
     TRY(hierarchy_finish(hierarchy, preconditioner, error));
     Pool *const pool = hierarchy->setup.pool;

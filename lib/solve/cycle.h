@@ -10,4 +10,7 @@ Status cycle_create(Hierarchy *hierarchy, Preconditioner *preconditioner, Error 
 /* x = B b for the part of a cycle from this level down; `cycle` is the inverse made above. */
 void cycle_apply_from(const Operator *cycle, int depth, const double *b, double *x);
 
+/* Whether the preconditioner is a cycle and nothing more. */
+bool cycle_is_all_of(const Preconditioner *preconditioner);
+
 #endif

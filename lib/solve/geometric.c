@@ -3,6 +3,7 @@
 #include "fem/assemble.h"
 #include "fem/immersed/cut_prolongation.h"
 #include "fem/prolongation.h"
+#include "solve/distribution.h"
 #include "solve/lattice_levels.h"
 
 #define FIELD(name) offsetof(GeometricSettings, name)
@@ -33,7 +34,19 @@ typedef struct {
     Hierarchy *hierarchy;
     GeometricSettings *settings;
     Space space;
+    const Distribution *distribution; /* these two on several ranks only */
+    Numbering numbering;
 } Descent;
+
+static Descent descent_start(Pool *pool, Hierarchy *hierarchy, GeometricSettings *settings) {
+    const System *const system = hierarchy->setup.system;
+    return (Descent){pool,
+                     hierarchy,
+                     settings,
+                     *system->space,
+                     system->distribution,
+                     system->numbering != NULL ? *system->numbering : (Numbering){.count = 0}};
+}
 
 static Status assemble_level(Pool *pool, const GeometricSettings *settings, Space space,
                              Csr *matrix, Error *error) {
@@ -46,33 +59,51 @@ static Status assemble_level(Pool *pool, const GeometricSettings *settings, Spac
     return assemble(pool, &space, matrix, NULL, error);
 }
 
+/* Gives the coarsening its matrix, unless that is left to the Galerkin product. */
+static Status find_matrix(Pool *pool, const Descent *descent, const Space *coarse,
+                          Coarsening *coarsening, Error *error) {
+    const Hierarchy *const hierarchy = descent->hierarchy;
+    Team *const team = system_team(&hierarchy->coarsest);
+    TRY(team_check(team, error));
+    /* With no node fixed, the q1 checkerboard has zero edge means, and P'AP would be singular. */
+    const bool loses_rank = descent->space.element == ELEMENT_RT &&
+                            team_max(team, coarse->node_count - coarse->unknown_count) == 0;
+    if (descent->settings->operators == OPERATORS_ASSEMBLED || loses_rank) {
+        return assemble_level(pool, descent->settings, *coarse, &coarsening->matrix, error);
+    }
+    return CAIRN_OK;
+}
+
 /* Adds a level for this space, unless the hierarchy is complete or the space is empty. */
 static Status descend(Descent *descent, int level, Element element, Continuity continuity,
                       Error *error) {
-    if (!hierarchy_wants_more(descent->hierarchy)) {
+    Hierarchy *const hierarchy = descent->hierarchy;
+    if (!hierarchy_wants_more(hierarchy)) {
         return CAIRN_OK;
     }
     Space coarse;
     TRY(space_create(descent->pool, descent->space.problem, level, element, continuity, &coarse,
                      error));
-    if (coarse.unknown_count == 0) {
+    Numbering numbering = {.share.total = coarse.unknown_count};
+    if (descent->distribution != NULL) {
+        TRY(descent->distribution->number(descent->pool, &hierarchy->coarsest, &coarse, &numbering,
+                                          error));
+    }
+    if (numbering.share.total == 0) {
         return CAIRN_OK;
     }
     SCRATCH_POOL(scratch);
-    Coarsening coarsening = {0};
+    Coarsening coarsening = {.rows = &descent->numbering, .columns = &numbering};
     TRY(space_prolongation(&scratch, &coarse, &descent->space, &coarsening.prolongation, error));
     if (descent->settings->transfer == TRANSFER_IMMERSED) {
         TRY(prolongation_add_kinks(&scratch, &coarse, &descent->space, &coarsening.prolongation,
                                    error));
     }
-    /* With no node fixed, the q1 checkerboard has zero edge means, and P'AP would be singular. */
-    const bool loses_rank =
-        descent->space.element == ELEMENT_RT && coarse.unknown_count == coarse.node_count;
-    if (descent->settings->operators == OPERATORS_ASSEMBLED || loses_rank) {
-        TRY(assemble_level(&scratch, descent->settings, coarse, &coarsening.matrix, error));
-    }
+    TRY(find_matrix(&scratch, descent, &coarse, &coarsening, error));
+    TRY(hierarchy_add(hierarchy, &coarsening, error));
     descent->space = coarse;
-    return hierarchy_add(descent->hierarchy, &coarsening, error);
+    descent->numbering = numbering;
+    return CAIRN_OK;
 }
 
 static Status leave_dg(Descent *descent, Error *error) {
@@ -80,7 +111,10 @@ static Status leave_dg(Descent *descent, Error *error) {
     const Space space = descent->space;
     if (settings->via == SETTING_AUTO) {
         bool jumps = false;
-        TRY(problem_has_jumps(space.problem, space.level, &jumps, error));
+        TRY(descent->distribution != NULL
+                ? descent->distribution->has_jumps(&descent->hierarchy->coarsest, &space, &jumps,
+                                                   error)
+                : problem_has_jumps(space.problem, space.level, &jumps, error));
         settings->via = jumps ? VIA_SPLIT : VIA_CONTINUOUS;
     }
     if (settings->via == VIA_CONSTANTS) {
@@ -122,7 +156,7 @@ Status geometric_simplify(Hierarchy *hierarchy, GeometricSettings *settings, Err
         return CAIRN_OK;
     }
     SCRATCH_POOL(scratch);
-    Descent descent = {&scratch, hierarchy, settings, *space};
+    Descent descent = descent_start(&scratch, hierarchy, settings);
     return simplify(&descent, error);
 }
 
@@ -140,31 +174,66 @@ static Status decide_immersed(const Space *space, GeometricSettings *settings, E
     return CAIRN_OK;
 }
 
+static Status descend_mesh_levels(Descent *descent, Error *error) {
+    const Space *const space = &descent->space;
+    for (int level = space->level - 1; level >= 0 && space->level == level + 1; level--) {
+        TRY(descend(descent, level, space->element, space->continuity, error));
+    }
+    return CAIRN_OK;
+}
+
+/* Whether the space has a lattice, on which the mesh levels come out the same without their meshes,
+ * and far sooner. */
+static bool has_lattice(const Descent *descent) {
+    const Space *const space = &descent->space;
+    Lattice lattice;
+    return descent->distribution == NULL
+               ? lattice_of_space(space, &lattice)
+               : descent->distribution->is_box && space->continuity != CONTINUITY_SPLIT &&
+                     (space->element == ELEMENT_P1 || space->element == ELEMENT_Q1);
+}
+
+static Status descend_lattice(const Descent *descent, bool compact, Error *error) {
+    if (descent->distribution != NULL) {
+        return descent->distribution->add_lattice_levels(descent->hierarchy, &descent->space,
+                                                         &descent->numbering, compact, error);
+    }
+    Lattice lattice;
+    lattice_of_space(&descent->space, &lattice);
+    lattice.compact = compact;
+    return lattice_add_levels(descent->hierarchy, &lattice, error);
+}
+
+bool geometric_has_levels(const System *system) {
+    const Distribution *const distribution = system->distribution;
+    return distribution != NULL ? distribution->has_levels || distribution->is_box
+                                : system->space->level > 0 || system->space->mesh->grid != NULL;
+}
+
 Status geometric_coarsen(Hierarchy *hierarchy, GeometricSettings *settings, Error *error) {
-    const Space *const finest = hierarchy->setup.system->space;
+    const System *const system = hierarchy->setup.system;
+    const Space *const finest = system->space;
     REQUIRE(finest != NULL, CAIRN_ERROR_INAPPLICABLE, "needs a mesh, and this is a bare matrix");
     const bool nodal = finest->element == ELEMENT_P1 || finest->element == ELEMENT_Q1;
-    REQUIRE(finest->level > 0 || finest->mesh->grid != NULL ||
-                !(nodal || finest->element == ELEMENT_DG0),
+    REQUIRE(geometric_has_levels(system) || !(nodal || finest->element == ELEMENT_DG0),
             CAIRN_ERROR_INAPPLICABLE, "needs mesh levels: give --refine 1 or more");
     TRY(decide_immersed(finest, settings, error));
     SCRATCH_POOL(scratch);
-    Descent descent = {&scratch, hierarchy, settings, *finest};
-    const Space *const space = &descent.space;
+    Descent descent = descent_start(&scratch, hierarchy, settings);
     TRY(simplify(&descent, error));
 
-    /* On a lattice the mesh levels come out the same without their meshes, and far sooner. */
-    Lattice lattice;
     const bool meshless = settings->below_mesh && settings->operators == OPERATORS_GALERKIN &&
-                          settings->transfer != TRANSFER_IMMERSED &&
-                          lattice_of_space(space, &lattice);
-    for (int level = space->level - 1; !meshless && level >= 0 && space->level == level + 1;
-         level--) {
-        TRY(descend(&descent, level, space->element, space->continuity, error));
+                          settings->transfer != TRANSFER_IMMERSED && has_lattice(&descent);
+    if (!meshless) {
+        TRY(descend_mesh_levels(&descent, error));
     }
-    if (settings->below_mesh && lattice_of_space(space, &lattice)) {
-        lattice.compact = nodal && hierarchy->coarsest.symmetric && finest->cuts == NULL;
-        TRY(lattice_add_levels(hierarchy, &lattice, error));
+    if (descent.distribution != NULL && descent.space.level == 0) {
+        TRY(descent.distribution->continue_on_whole(&scratch, system, &descent.space,
+                                                    &descent.numbering, error));
+        TRY(descend_mesh_levels(&descent, error));
+    }
+    if (settings->below_mesh && has_lattice(&descent)) {
+        TRY(descend_lattice(&descent, nodal && system->symmetric && finest->cuts == NULL, error));
     }
     return CAIRN_OK;
 }

@@ -25,6 +25,9 @@ extern const Setting geometric_keys[];
  * the nodal linear ones. A bare matrix gets none. */
 Status geometric_simplify(Hierarchy *hierarchy, GeometricSettings *settings, Error *error);
 
+/* Whether the mesh of a system that has one is refined, or a box. */
+bool geometric_has_levels(const System *system);
+
 /* Adds those levels and all below them. */
 Status geometric_coarsen(Hierarchy *hierarchy, GeometricSettings *settings, Error *error);
 

@@ -72,7 +72,8 @@ static double extend_basis(const Iteration *iteration, int j) {
     double square = 0;
     for (int i = 0; i <= j; i++) {
         column[i] = operator_dot(&iteration->matrix, basis_vector(arnoldi, i), next);
-        square = vector_add_square(arnoldi->size, -column[i], basis_vector(arnoldi, i), next);
+        square =
+            operator_add_square(&iteration->matrix, -column[i], basis_vector(arnoldi, i), next);
     }
     const double length = sqrt(square);
     vector_combine(arnoldi->size, length > 0 ? 1 / length : 0, next, 0,

@@ -3,6 +3,7 @@
 #include "core/timer.h"
 #include "linalg/product.h"
 #include "solve/coarse_null_space.h"
+#include "solve/distribution.h"
 
 #include <math.h>
 #include <string.h>
@@ -63,13 +64,12 @@ Status hierarchy_start(const Setup *setup, CycleSettings *settings, Hierarchy **
                        Error *error) {
     decide_settings(setup->system, settings);
     ALLOCATE(setup->pool, *hierarchy, 1);
-    const Csr *const matrix = &setup->system->matrix;
     **hierarchy = (Hierarchy){
         .setup = *setup,
         .settings = settings,
         .last_added = timer_now(),
         .count = 1,
-        .levels = {{.size = matrix->rows, .nonzeros = csr_entries(matrix)}},
+        .levels = {{.size = setup->system->matrix.rows, .total = system_size(setup->system)}},
         .coarsest = *setup->system,
     };
     return pool_defer(setup->pool, release_coarsest, *hierarchy, error);
@@ -78,11 +78,11 @@ Status hierarchy_start(const Setup *setup, CycleSettings *settings, Hierarchy **
 bool hierarchy_wants_more(const Hierarchy *hierarchy) {
     const CycleSettings *const settings = hierarchy->settings;
     return hierarchy->count < (settings->levels == SETTING_AUTO ? MAX_LEVELS : settings->levels) &&
-           hierarchy->coarsest.matrix.rows > settings->coarse_size;
+           system_share(&hierarchy->coarsest).total > settings->coarse_size;
 }
 
 Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool *coarse_pool,
-                           const Csr *coarse, int block_size, Error *error) {
+                           System coarse, Error *error) {
     REQUIRE(hierarchy->count < MAX_LEVELS, CAIRN_ERROR_FAILED, "more than %d levels", MAX_LEVELS);
     Pool *const pool = hierarchy->setup.pool;
     Level *const fine = &hierarchy->levels[hierarchy->count - 1];
@@ -97,15 +97,15 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
     }
     ALLOCATE(pool, fine->residual, fine->size);
 
-    System next = {
-        .matrix = *coarse, .symmetric = hierarchy->coarsest.symmetric, .block_size = block_size};
-    TRY(coarse_null_space_find(coarse_pool, &hierarchy->coarsest, transfer, &next, error));
+    coarse.symmetric = hierarchy->coarsest.symmetric;
+    coarse.distribution = hierarchy->coarsest.distribution;
+    TRY(coarse_null_space_find(coarse_pool, &hierarchy->coarsest, transfer, &coarse, error));
     pool_release(&hierarchy->coarsest_pool);
     pool_adopt(&hierarchy->coarsest_pool, coarse_pool);
-    hierarchy->coarsest = next;
+    hierarchy->coarsest = coarse;
 
     Level *const added = &hierarchy->levels[hierarchy->count++];
-    *added = (Level){.size = coarse->rows, .nonzeros = csr_entries(coarse)};
+    *added = (Level){.size = coarse.matrix.rows, .total = system_size(&coarse)};
     ALLOCATE(pool, added->rhs, added->size);
     ALLOCATE(pool, added->solution, added->size);
     hierarchy->last_added = timer_now();
@@ -113,29 +113,47 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
     return CAIRN_OK;
 }
 
-Status hierarchy_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error) {
+Status hierarchy_coarsen_own(const Hierarchy *hierarchy, const Coarsening *coarsening,
+                             Transfer *transfer, Pool *coarse_pool, Csr *coarse, Error *error) {
     Pool *const pool = hierarchy->setup.pool;
+    const bool galerkin = coarsening->matrix.row_start == NULL;
+    SCRATCH_POOL(scratch);
     Csr prolongation = coarsening->prolongation;
-    if (coarsening->prolongation_pool != NULL) {
-        pool_adopt(pool, coarsening->prolongation_pool);
-    } else {
-        TRY(csr_copy(pool, &coarsening->prolongation, &prolongation, error));
-    }
     Csr restriction;
-    Transfer transfer;
-    TRY(csr_transpose(pool, &prolongation, &restriction, error));
-    TRY(transfer_from_csr(pool, &prolongation, &restriction, &transfer, error));
-
-    SCRATCH_POOL(coarse_pool);
-    Csr coarse;
-    if (coarsening->matrix.row_start != NULL) {
-        TRY(csr_copy(&coarse_pool, &coarsening->matrix, &coarse, error));
-    } else {
-        TRY(csr_triple_product(&coarse_pool, &restriction, &hierarchy->coarsest.matrix,
-                               &prolongation, hierarchy->coarsest.symmetric, &coarse, error));
+    TRY(transfer_from_pairs(pool, &prolongation, transfer, error));
+    if (transfer->state == NULL) {
+        if (coarsening->prolongation_pool != NULL) {
+            pool_adopt(pool, coarsening->prolongation_pool);
+        } else {
+            TRY(csr_copy(pool, &coarsening->prolongation, &prolongation, error));
+        }
+        TRY(csr_transpose(pool, &prolongation, &restriction, error));
+        TRY(transfer_from_csr(pool, &prolongation, &restriction, transfer, error));
+    } else if (galerkin) {
+        TRY(csr_transpose(&scratch, &prolongation, &restriction, error));
     }
-    return hierarchy_add_level(hierarchy, &transfer, &coarse_pool, &coarse,
-                               MAX(1, coarsening->block_size), error);
+    return galerkin
+               ? csr_triple_product(coarse_pool, &restriction, &hierarchy->coarsest.matrix,
+                                    &prolongation, hierarchy->coarsest.symmetric, coarse, error)
+               : csr_copy(coarse_pool, &coarsening->matrix, coarse, error);
+}
+
+Status hierarchy_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error) {
+    if (hierarchy->coarsest.distribution != NULL) {
+        return hierarchy->coarsest.distribution->add_level(hierarchy, coarsening, error);
+    }
+    if (hierarchy->setup.keeps_transfers && coarsening->matrix.row_start == NULL &&
+        hierarchy->refit.call == NULL) {
+        Coarsening *const kept = &hierarchy->levels[hierarchy->count - 1].kept;
+        kept->block_size = coarsening->block_size;
+        TRY(csr_copy(hierarchy->setup.pool, &coarsening->prolongation, &kept->prolongation, error));
+    }
+    SCRATCH_POOL(coarse_pool);
+    Transfer transfer;
+    System coarse = {.block_size = MAX(1, coarsening->block_size)};
+    TRY(hierarchy_coarsen_own(hierarchy, coarsening, &transfer, &coarse_pool, &coarse.matrix,
+                              error));
+    return hierarchy_add_level(hierarchy, &transfer, &coarse_pool, coarse, error);
 }
 
 /* A level that is large only because the coarsening ran out goes on by aggregation. */
@@ -144,8 +162,10 @@ static const char *choose_coarse_solver(const Hierarchy *hierarchy) {
     if (chosen != NULL && strcmp(chosen, "auto") != 0) {
         return chosen;
     }
-    if (hierarchy_wants_more(hierarchy) && hierarchy->coarsest.matrix.rows > LARGEST_DIRECT_SOLVE) {
-        return hierarchy->stalled ? "sgs" : "amg";
+    if (hierarchy_wants_more(hierarchy) &&
+        system_share(&hierarchy->coarsest).total > LARGEST_DIRECT_SOLVE) {
+        const char *const one_level = hierarchy->coarsest.border != NULL ? "jacobi" : "sgs";
+        return hierarchy->stalled ? one_level : "amg";
     }
     return hierarchy->coarsest.symmetric ? "cholmod" : "lu";
 }
@@ -156,7 +176,7 @@ static CycleShape choose_cycle(const Hierarchy *hierarchy) {
     for (int depth = 0; depth < hierarchy->count - 1; depth++) {
         const Level *const level = &hierarchy->levels[depth];
         /* The outer iteration counts as one more sweep of the finest level. */
-        const double visit = (double)level->nonzeros * (level->sweeps + (depth == 0));
+        const double visit = (double)level->total.nonzeros * (level->sweeps + (depth == 0));
         work[CYCLE_V] += visit;
         work[CYCLE_W] += ldexp(visit, depth);
     }
@@ -168,6 +188,7 @@ Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Er
     decide(&hierarchy->settings->cycle, choose_cycle(hierarchy));
     Setup coarse_setup = hierarchy->setup;
     coarse_setup.system = &hierarchy->coarsest;
+    coarse_setup.previous = NULL;
     Preconditioner *const coarse = &hierarchy->coarse_solver;
     if (preconditioner_create(&coarse_setup, choose_coarse_solver(hierarchy), coarse, error)) {
         return error_prefix(error, "on the coarsest level");
@@ -183,8 +204,7 @@ Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Er
     preconditioner->uncounted_seconds += coarse->uncounted_seconds;
     int count = 0;
     for (; count < hierarchy->count - 1; count++) {
-        const Level *const level = &hierarchy->levels[count];
-        preconditioner->levels[count] = (LevelSize){level->size, level->nonzeros};
+        preconditioner->levels[count] = hierarchy->levels[count].total;
     }
     for (int level = 0; level < coarse->level_count && count < MAX_LEVELS; level++) {
         preconditioner->levels[count++] = coarse->levels[level];

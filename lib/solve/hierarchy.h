@@ -23,9 +23,22 @@ typedef struct {
 
 extern const Setting cycle_keys[];
 
+/* The next level down. */
 typedef struct {
-    Index size;
-    Offset nonzeros;
+    Csr prolongation;        /* borrowed during hierarchy_add only */
+    Csr matrix;              /* likewise; all zero asks for the Galerkin product */
+    int block_size;          /* 0 means 1 */
+    Pool *prolongation_pool; /* if it owns just that matrix, it is taken over to spare a copy */
+    /* On several ranks, the numbers of the prolongation's rows and columns. NULL rows begin with
+     * the rank's own, in order; NULL columns are all its own. */
+    const Numbering *rows;
+    const Numbering *columns;
+} Coarsening;
+
+typedef struct {
+    Index size;      /* of the rank's part */
+    LevelSize total; /* over all ranks */
+    Coarsening kept; /* what made the next level, if the setup keeps transfers and may repeat it */
     Transfer transfer; /* between this level and the next coarser one */
     Smoother smoother;
     int sweeps;
@@ -53,14 +66,6 @@ typedef struct Hierarchy {
     } refit;
 } Hierarchy;
 
-/* The next level down. */
-typedef struct {
-    Csr prolongation;        /* borrowed during hierarchy_add only */
-    Csr matrix;              /* likewise; all zero asks for the Galerkin product */
-    int block_size;          /* 0 means 1 */
-    Pool *prolongation_pool; /* if it owns just that matrix, it is taken over to spare a copy */
-} Coarsening;
-
 /* Begins with the system's matrix as the only level. */
 Status hierarchy_start(const Setup *setup, CycleSettings *settings, Hierarchy **hierarchy,
                        Error *error);
@@ -71,9 +76,14 @@ bool hierarchy_wants_more(const Hierarchy *hierarchy);
 Status hierarchy_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error);
 
 /* Adds a level whose transfer is made already. The hierarchy takes over `coarse_pool`, which must
- * own the arrays of `coarse`. */
+ * own the matrix of `coarse`. Its other fields that count are the block size and the border. */
 Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool *coarse_pool,
-                           const Csr *coarse, int block_size, Error *error);
+                           System coarse, Error *error);
+
+/* For the rank's own blocks alone: the transfer and, unless the coarsening has one, the coarse
+ * matrix. Adds no level. */
+Status hierarchy_coarsen_own(const Hierarchy *hierarchy, const Coarsening *coarsening,
+                             Transfer *transfer, Pool *coarse_pool, Csr *coarse, Error *error);
 
 /* Builds the coarse solver, and fills in all of the preconditioner but its `inverse`. */
 Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error);

@@ -32,6 +32,8 @@ static Status check_method(const System *system, const Preconditioner *precondit
             "use --krylov fcg or fgmres");
     REQUIRE(options->krylov != KRYLOV_CGNR || preconditioner->symmetric, CAIRN_ERROR_INAPPLICABLE,
             "CG on the normal equations needs a symmetric preconditioner; use --krylov gmres");
+    REQUIRE(options->krylov != KRYLOV_CGNR || system->border == NULL, CAIRN_ERROR_INAPPLICABLE,
+            "CG on the normal equations runs on one rank only; use --krylov gmres");
     REQUIRE(options->krylov != KRYLOV_FGMRES || options->norm == NORM_RESIDUAL,
             CAIRN_ERROR_INAPPLICABLE,
             "FGMRES has no preconditioned norm; use --norm residual or --krylov gmres");
@@ -89,7 +91,8 @@ static Stop judge(const Iteration *iteration, double norm) {
     if (iteration->count >= iteration->options.max_iterations) {
         return STOP_MAX_ITERATIONS;
     }
-    const bool late = iteration->deadline > 0 && timer_now() > iteration->deadline;
+    const bool late = iteration->deadline > 0 &&
+                      team_max(iteration->matrix.team, timer_now() - iteration->deadline) > 0;
     return late ? STOP_BUDGET : STOP_NOT_YET;
 }
 

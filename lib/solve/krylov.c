@@ -58,7 +58,7 @@ static bool meets_tolerance(const Solve *solve) {
 
 static void recompute(Solve *solve, const double *x) {
     solve->truth =
-        residual_recompute(&solve->system->matrix, solve->rhs.values, x, solve->iteration.residual);
+        residual_recompute(solve->system, solve->rhs.values, x, solve->iteration.residual);
 }
 
 /* Runs the recurrence, again from the true residual whenever that disagrees with it. */
@@ -205,6 +205,7 @@ Status krylov_solve(Pool *pool, const System *system, const Preconditioner *prec
                              .imbalance = solve.rhs.imbalance};
     iteration->steps = result->method == KRYLOV_CG ? steps : NULL;
     iteration->history[0] = 1;
+    TRY(team_check(system_team(system), error));
 
     if (solve.rhs.norm == 0) {
         vector_zero(size, x);

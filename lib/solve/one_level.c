@@ -46,12 +46,9 @@ static Status create_jacobi(const Setup *setup, void *settings, Preconditioner *
     TRY(start(setup, apply_jacobi, preconditioner, error));
     OneLevel *const level = preconditioner->inverse.state;
     ALLOCATE(setup->pool, level->values, level->size);
+    TRY(system_check_diagonal(system, &system->matrix, error));
     for (Index i = 0; i < level->size; i++) {
-        const double diagonal = csr_entry(&system->matrix, i, i);
-        REQUIRE(diagonal > 0 || !system->symmetric, CAIRN_ERROR_NOT_SPD,
-                "the matrix is not positive definite: diagonal entry %d is %g", i + 1, diagonal);
-        REQUIRE(diagonal != 0, CAIRN_ERROR_INAPPLICABLE, "diagonal entry %d is zero", i + 1);
-        level->values[i] = 1 / diagonal;
+        level->values[i] = 1 / csr_entry(&system->matrix, i, i);
     }
     return CAIRN_OK;
 }
@@ -83,13 +80,9 @@ static Status create_sgs(const Setup *setup, void *settings, Preconditioner *pre
     level->sweeps = sgs->sweeps;
     ALLOCATE(setup->pool, level->values, level->size);
     /* With no coarse levels, the order that threads need would cost a quarter more iterations. */
-    const int threads = omp_get_max_threads();
-    omp_set_num_threads(1);
-    const Status status =
-        smoother_create(setup->pool, setup->system, sgs->blocks ? SMOOTHER_BLOCK_GS : SMOOTHER_GS,
-                        &level->smoother, error);
-    omp_set_num_threads(threads);
-    TRY(status);
+    USE_THREADS(1);
+    TRY(smoother_create(setup->pool, setup->system, sgs->blocks ? SMOOTHER_BLOCK_GS : SMOOTHER_GS,
+                        &level->smoother, error));
     preconditioner->product = level->smoother.product;
     preconditioner->symmetric = setup->system->symmetric;
     return CAIRN_OK;
@@ -105,6 +98,7 @@ const Method method_jacobi = {
     .name = "jacobi",
     .summary = "the inverse of the diagonal",
     .create = create_jacobi,
+    .on_ranks = ON_RANKS_SHARES,
 };
 
 const Method method_sgs = {

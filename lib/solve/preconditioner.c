@@ -1,5 +1,8 @@
 #include "solve/preconditioner.h"
 
+#include "solve/distribution.h"
+#include "solve/repeat.h"
+
 #include <string.h>
 
 static const SettingGroup *keys_of(const Method *method) {
@@ -89,13 +92,44 @@ static void add_advice(const System *system, Error *error) {
     }
 }
 
+/* A coarse level is small, so any method may have it gathered. */
+static Status build_on_ranks(const Setup *setup, const Method *method, void *settings,
+                             Preconditioner *preconditioner, Error *error) {
+    const System *const system = setup->system;
+    REQUIRE(method->on_ranks != ON_RANKS_DECLINES || system->rhs == NULL, CAIRN_ERROR_INAPPLICABLE,
+            "%s runs on one rank only, and here there are %d", method->name,
+            system_team(system)->count);
+    TRY(method->on_ranks == ON_RANKS_SHARES ? method->create(setup, settings, preconditioner, error)
+                                            : system->distribution->create_gathered(
+                                                  setup, method, settings, preconditioner, error));
+    Operator *const product = &preconditioner->product;
+    if (product->apply == NULL) {
+        TRY(operator_from_csr(setup->pool, &system->matrix, product, error));
+        TRY(operator_add_border(setup->pool, system->border, product, error));
+    }
+    product->team = preconditioner->inverse.team = system_team(system);
+    return team_check(system_team(system), error);
+}
+
+static Status build(const Setup *setup, const Method *method, void *settings,
+                    Preconditioner *preconditioner, Error *error) {
+    if (repeat_is_possible(setup)) {
+        return repeat_setup(setup, preconditioner, error);
+    }
+    Setup afresh = *setup;
+    afresh.previous = NULL;
+    return setup->system->border != NULL
+               ? build_on_ranks(&afresh, method, settings, preconditioner, error)
+               : method->create(&afresh, settings, preconditioner, error);
+}
+
 Status preconditioner_create(const Setup *setup, const char *spec, Preconditioner *preconditioner,
                              Error *error) {
     const Method *method = NULL;
     void *settings = NULL;
     *preconditioner = (Preconditioner){0};
     TRY(method_parse(setup->pool, setup->methods, spec, &method, &settings, error));
-    const Status status = method->create(setup, settings, preconditioner, error);
+    const Status status = build(setup, method, settings, preconditioner, error);
     /* A failed run is recorded under its name too. */
     if (status != CAIRN_OK || preconditioner->name == NULL) {
         preconditioner->name = method->name;
@@ -105,8 +139,7 @@ Status preconditioner_create(const Setup *setup, const char *spec, Preconditione
         add_advice(setup->system, error);
     }
     if (preconditioner->level_count == 0) {
-        const Csr *const matrix = &setup->system->matrix;
-        preconditioner->levels[0] = (LevelSize){matrix->rows, csr_entries(matrix)};
+        preconditioner->levels[0] = system_size(setup->system);
         preconditioner->level_count = 1;
     }
     return status;

@@ -9,11 +9,6 @@
 enum { MAX_LEVELS = 40 };
 
 typedef struct {
-    Index unknowns;
-    Offset nonzeros;
-} LevelSize;
-
-typedef struct {
     Operator inverse; /* approximates the inverse of A */
     Operator product; /* with A, if setup made a faster one than plain CSR; otherwise all zero */
     bool symmetric;
@@ -29,6 +24,8 @@ typedef struct {
     double uncounted_seconds;    /* of the setup: starting MPI, copying into hypre's format */
     struct Hierarchy *hierarchy; /* of a multilevel method, for its profile; or NULL */
 
+    bool is_gathered; /* rank 0 has the whole system, and does all the work */
+
     const char *name;     /* these two are filled in by preconditioner_create, */
     const char *settings; /* unless the method passed the work on to another */
 } Preconditioner;
@@ -41,7 +38,15 @@ typedef struct {
     const System *system;
     const Method *const *methods; /* the table, ending with NULL, to find a coarse solver in */
     double budget_seconds;        /* if positive, a method that predicts a longer setup declines */
+
+    /* For new values on the same pattern. `previous` was built from the same spec with
+     * `keeps_transfers`, and is borrowed during the setup only. */
+    bool keeps_transfers;
+    const Preconditioner *previous;
 } Setup;
+
+/* What a method does with a system on several ranks. */
+typedef enum { ON_RANKS_DECLINES, ON_RANKS_SHARES, ON_RANKS_GATHERS } OnRanks;
 
 struct Method {
     const char *name;
@@ -52,6 +57,7 @@ struct Method {
      * zero. A method that does not suit the system fails with CAIRN_ERROR_INAPPLICABLE. */
     Status (*create)(const Setup *setup, void *settings, Preconditioner *preconditioner,
                      Error *error);
+    OnRanks on_ranks;
 
     /* Its part in a comparison that names no methods. */
     bool delegates;                          /* only passes the work on, so is left out */

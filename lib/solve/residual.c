@@ -15,7 +15,7 @@ static bool changes_sign(const NullSpace *null_space, Index vector) {
     for (Index i = 0; i < null_space->size; i++) {
         seen[null_space->entry[i] < 0] |= null_space->vector_of[i] == vector;
     }
-    return seen[0] && seen[1];
+    return team_max(null_space->team, seen[0]) > 0 && team_max(null_space->team, seen[1]) > 0;
 }
 
 static const char *balancing_advice(bool assembled, double share) {
@@ -25,6 +25,10 @@ static const char *balancing_advice(bool assembled, double share) {
     return share < 0.1
                ? "balance --source and --neumann, or refine a mesh that does not resolve them"
                : "balance --source and --neumann, or add --dirichlet or --rho";
+}
+
+static double norm_of(const System *system, const double *b) {
+    return sqrt(team_sum(system_team(system), vector_dot(system->matrix.rows, b, b)));
 }
 
 static Status balance(const System *system, double *b, double *imbalance, Error *error) {
@@ -39,7 +43,9 @@ static Status balance(const System *system, double *b, double *imbalance, Error 
             gross[null_space->vector_of[i]] += fabs(null_space->entry[i] * b[i]);
         }
     }
-    const double noise = 1e-14 * sqrt(vector_dot(null_space->size, b, b));
+    TRY(team_check(system_team(system), error));
+    team_reduce(null_space->team, REDUCE_SUM, null_space->count, gross);
+    const double noise = 1e-14 * norm_of(system, b);
     null_space_project(null_space, b, net);
     const bool assembled = system->space != NULL;
     const double allowed = assembled ? quadrature_imbalance : rounding_imbalance;
@@ -62,16 +68,20 @@ static Status balance(const System *system, double *b, double *imbalance, Error 
 Status rhs_prepare(Pool *pool, const System *system, Rhs *rhs, Error *error) {
     const Index size = system->matrix.rows;
     const double *const b = system->rhs;
-    *rhs = (Rhs){.values = b, .scale = 1, .norm = size > 0 ? sqrt(vector_dot(size, b, b)) : 0};
+    TRY(team_check(system_team(system), error));
+    *rhs = (Rhs){.values = b, .scale = 1, .norm = norm_of(system, b)};
     if (rhs->norm > 1e-20 && rhs->norm < 1e20 && system->null_space.count == 0) {
         return CAIRN_OK;
     }
     double largest = 0;
     for (Index i = 0; i < size; i++) {
-        REQUIRE(isfinite(b[i]), CAIRN_ERROR_INPUT, "entry %d of the right-hand side is not finite",
-                i + 1);
+        REQUIRE(isfinite(b[i]), CAIRN_ERROR_INPUT,
+                "entry %lld of the right-hand side is not finite",
+                (long long)system_share(system).first + i + 1);
         largest = MAX(largest, fabs(b[i]));
     }
+    TRY(team_check(system_team(system), error));
+    largest = team_max(system_team(system), largest);
     if (largest == 0) {
         return CAIRN_OK;
     }
@@ -83,21 +93,30 @@ Status rhs_prepare(Pool *pool, const System *system, Rhs *rhs, Error *error) {
     }
     TRY(balance(system, values, &rhs->imbalance, error));
     rhs->values = values;
-    rhs->norm = sqrt(vector_dot(size, values, values));
+    rhs->norm = norm_of(system, values);
     return CAIRN_OK;
 }
 
+SPECIALISED void subtract_row(const Csr *matrix, Index row, const double *x, double *residual,
+                              double *magnitude) {
+    for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
+        const double term = matrix->value[k] * x[matrix->column[k]];
+        *residual -= term;
+        *magnitude += fabs(term);
+    }
+}
+
 /* The three norms are left squared. */
-VECTORISED static TrueResidual recompute_rows(const Csr *matrix, Range range, const double *b,
+VECTORISED static TrueResidual recompute_rows(const System *system, Range range, const double *b,
                                               const double *x, double *restrict r) {
+    const Border *const border = system->border;
     TrueResidual sums = {0};
     for (Index i = range.begin; i < range.end; i++) {
         double residual = b[i];
         double magnitude = fabs(b[i]);
-        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
-            const double term = matrix->value[k] * x[matrix->column[k]];
-            residual -= term;
-            magnitude += fabs(term);
+        subtract_row(&system->matrix, i, x, &residual, &magnitude);
+        if (border != NULL) {
+            subtract_row(&border->block.foreign, i, border->values, &residual, &magnitude);
         }
         sums.norm += residual * residual;
         sums.drift += (residual - r[i]) * (residual - r[i]);
@@ -108,18 +127,23 @@ VECTORISED static TrueResidual recompute_rows(const Csr *matrix, Range range, co
     return sums;
 }
 
-TrueResidual residual_recompute(const Csr *matrix, const double *b, const double *x, double *r) {
-    const int parts = parts_for(matrix->rows);
+TrueResidual residual_recompute(const System *system, const double *b, const double *x, double *r) {
+    if (system->border != NULL) {
+        system->border->fetch(system->border, x);
+    }
+    const Index rows = system->matrix.rows;
+    const int parts = parts_for(rows);
     TrueResidual partial[MAX_THREADS];
     FOR_EACH_PART (part, parts) {
-        partial[part] = recompute_rows(matrix, part_range(matrix->rows, parts, part), b, x, r);
+        partial[part] = recompute_rows(system, part_range(rows, parts, part), b, x, r);
     }
-    TrueResidual sums = {0};
+    double sums[4] = {0};
     for (int part = 0; part < parts; part++) {
-        sums.norm += partial[part].norm;
-        sums.drift += partial[part].drift;
-        sums.magnitude += partial[part].magnitude;
-        sums.energy += partial[part].energy;
+        sums[0] += partial[part].norm;
+        sums[1] += partial[part].drift;
+        sums[2] += partial[part].magnitude;
+        sums[3] += partial[part].energy;
     }
-    return (TrueResidual){sqrt(sums.norm), sqrt(sums.drift), sqrt(sums.magnitude), sums.energy};
+    team_reduce(system_team(system), REDUCE_SUM, COUNT_OF(sums), sums);
+    return (TrueResidual){sqrt(sums[0]), sqrt(sums[1]), sqrt(sums[2]), sums[3]};
 }

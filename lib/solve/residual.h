@@ -22,6 +22,6 @@ typedef struct {
 } TrueResidual;
 
 /* Overwrites r with b - A x, all in one pass over the matrix. */
-TrueResidual residual_recompute(const Csr *matrix, const double *b, const double *x, double *r);
+TrueResidual residual_recompute(const System *system, const double *b, const double *x, double *r);
 
 #endif

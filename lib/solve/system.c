@@ -1,5 +1,7 @@
 #include "solve/system.h"
 
+#include "fem/assemble.h"
+
 /* Another program's assembly may leave the two triangles a few roundings apart. */
 static const double symmetry_tolerance = 1e-13;
 
@@ -27,6 +29,31 @@ Status system_from_matrix(Pool *pool, const Csr *matrix, const double *rhs, Syst
         .block_size = 1,
     };
     return null_space_find(pool, matrix, NULL, &system->null_space, error);
+}
+
+LevelSize system_size(const System *system) {
+    return (LevelSize){(Index)system_share(system).total, system->border != NULL
+                                                              ? system->border->total_entries
+                                                              : csr_entries(&system->matrix)};
+}
+
+RowBlock system_rows(const System *system) {
+    const Share share = system_share(system);
+    RowBlock block = system->border != NULL ? system->border->block
+                                            : (RowBlock){.rows = share, .columns = share};
+    block.own = system->matrix;
+    return block;
+}
+
+Status system_check_diagonal(const System *system, const Csr *own, Error *error) {
+    for (Index i = 0; i < own->rows; i++) {
+        const double diagonal = csr_entry(own, i, i);
+        const long long number = system_share(system).first + i + 1;
+        REQUIRE(diagonal > 0 || !system->symmetric, CAIRN_ERROR_NOT_SPD,
+                "the matrix is not positive definite: diagonal entry %lld is %g", number, diagonal);
+        REQUIRE(diagonal != 0, CAIRN_ERROR_INAPPLICABLE, "diagonal entry %lld is zero", number);
+    }
+    return CAIRN_OK;
 }
 
 const char *system_definiteness_advice(const System *system) {

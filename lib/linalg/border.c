@@ -1,0 +1,62 @@
+#include "linalg/border.h"
+
+#include "linalg/vector.h"
+
+void border_add(const Border *border, const double *x, double *y) {
+    border->fetch(border, x);
+    for (Index k = 0; k < border->count; k++) {
+        const Index row = border->rows[k];
+        y[row] += csr_row_times(&border->block.foreign, row, border->values);
+    }
+}
+
+void border_add_transposed(const Border *border, const double *x, double *y) {
+    const Csr *const foreign = &border->block.foreign;
+    vector_zero(foreign->columns, border->values);
+    for (Index k = 0; k < border->count; k++) {
+        const Index row = border->rows[k];
+        for (Offset at = foreign->row_start[row]; at < foreign->row_start[row + 1]; at++) {
+            border->values[foreign->column[at]] += foreign->value[at] * x[row];
+        }
+    }
+    border->send_back(border, y);
+}
+
+static Offset append_row(const Csr *source, Index row, Index shift, const Csr *target,
+                         Offset filled) {
+    for (Offset k = source->row_start[row]; k < source->row_start[row + 1]; k++, filled++) {
+        target->column[filled] = source->column[k] + shift;
+        target->value[filled] = source->value[k];
+    }
+    return filled;
+}
+
+Status border_seen_matrix(Pool *pool, const Csr *own, const Border *border, Csr *seen,
+                          Error *error) {
+    if (border == NULL) {
+        *seen = *own;
+        return CAIRN_OK;
+    }
+    const Csr *const foreign = &border->block.foreign;
+    const Index size = own->rows + foreign->columns;
+    SCRATCH_POOL(scratch);
+    double *diagonal = NULL;
+    ALLOCATE(&scratch, diagonal, own->rows);
+    TRY(csr_allocate(pool, size, size, csr_entries(own) + csr_entries(foreign) + foreign->columns,
+                     seen, error));
+    Offset filled = 0;
+    for (Index i = 0; i < own->rows; i++) {
+        diagonal[i] = csr_entry(own, i, i);
+        filled = append_row(own, i, 0, seen, filled);
+        filled = append_row(foreign, i, own->rows, seen, filled);
+        seen->row_start[i + 1] = filled;
+    }
+    TRY(team_check(border->team, error));
+    border->fetch(border, diagonal);
+    for (Index i = own->rows; i < size; i++) {
+        seen->column[filled] = i;
+        seen->value[filled++] = border->values[i - own->rows];
+        seen->row_start[i + 1] = filled;
+    }
+    return CAIRN_OK;
+}

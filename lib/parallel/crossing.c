@@ -1,0 +1,117 @@
+#include "parallel/crossing.h"
+
+#include "baseline/hypre_runtime.h"
+#include "baseline/parcsr.h"
+#include "linalg/product.h"
+
+/* The own entries of T. */
+static Status take_thin(Pool *pool, const Csr *matrix, const Csr *foreign_weights, Csr *thin,
+                        Error *error) {
+    SCRATCH_POOL(scratch);
+    bool *crosses = NULL;
+    ALLOCATE(&scratch, crosses, matrix->rows);
+    for (Index i = 0; i < matrix->rows; i++) {
+        crosses[i] = foreign_weights->row_start[i + 1] > foreign_weights->row_start[i];
+    }
+    Offset capacity = 0;
+    Offset filled = 0;
+    TRY(csr_allocate(pool, matrix->rows, matrix->rows, 0, thin, error));
+    for (Index i = 0; csr_entries(foreign_weights) > 0 && i < matrix->rows; i++) {
+        const Offset end = matrix->row_start[i + 1];
+        if (filled + end - matrix->row_start[i] > capacity) {
+            capacity = 2 * capacity + end - matrix->row_start[i];
+            RESIZE(pool, thin->column, capacity);
+            RESIZE(pool, thin->value, capacity);
+        }
+        for (Offset k = matrix->row_start[i]; k < end; k++) {
+            if (crosses[i] || crosses[matrix->column[k]]) {
+                thin->column[filled] = matrix->column[k];
+                thin->value[filled++] = matrix->value[k];
+            }
+        }
+        thin->row_start[i + 1] = filled;
+    }
+    return CAIRN_OK;
+}
+
+static Status read_part(Pool *pool, const hypre_CSRMatrix *part, Index rows, Csr *copy,
+                        Error *error) {
+    const HYPRE_Int *const start = hypre_CSRMatrixI(part);
+    TRY(csr_allocate(pool, rows, hypre_CSRMatrixNumCols(part), start != NULL ? start[rows] : 0,
+                     copy, error));
+    for (Index i = 0; start != NULL && i < rows; i++) {
+        for (Offset k = start[i]; k < start[i + 1]; k++) {
+            copy->column[k] = hypre_CSRMatrixJ(part)[k];
+            copy->value[k] = hypre_CSRMatrixData(part)[k];
+        }
+        copy->row_start[i + 1] = start[i + 1];
+        csr_sort_row(copy->column + start[i], copy->value + start[i], start[i + 1] - start[i]);
+    }
+    return CAIRN_OK;
+}
+
+/* The foreign part of the product goes to `pool`, and its own part to `own_pool`. */
+static Status multiply(Pool *pool, Pool *own_pool, Team *team, const RowBlock *thin,
+                       const RowBlock *prolongation, RowBlock *product, Error *error) {
+    SCRATCH_POOL(scratch);
+    hypre_ParCSRMatrix *a = NULL;
+    hypre_ParCSRMatrix *p = NULL;
+    hypre_ParCSRMatrix *result = NULL;
+    TRY(parcsr_create(&scratch, team, thin, false, &a, error));
+    TRY(parcsr_create(&scratch, team, prolongation, false, &p, error));
+    TRY(team_check(team, error));
+    hypre_MatvecCommPkgCreate(a);
+    hypre_MatvecCommPkgCreate(p);
+    hypre_BoomerAMGBuildCoarseOperator(p, a, p, &result);
+    TRY(parcsr_adopt(&scratch, result, error));
+    TRY(hypre_runtime_check("form a coarse matrix", error));
+
+    const Share share = prolongation->columns;
+    *product = (RowBlock){.rows = share, .columns = share};
+    TRY(read_part(own_pool, hypre_ParCSRMatrixDiag(result), share.count, &product->own, error));
+    TRY(read_part(pool, hypre_ParCSRMatrixOffd(result), share.count, &product->foreign, error));
+    ALLOCATE(pool, product->ghosts, product->foreign.columns);
+    for (Index ghost = 0; ghost < product->foreign.columns; ghost++) {
+        product->ghosts[ghost] = hypre_ParCSRMatrixColMapOffd(result)[ghost];
+    }
+    return CAIRN_OK;
+}
+
+/* Where terms have cancelled, an entry would widen a stencil for nothing. */
+static Status drop_noise(const Csr *matrix, Error *error) {
+    SCRATCH_POOL(scratch);
+    double *scale = NULL;
+    ALLOCATE(&scratch, scale, matrix->rows);
+    for (Index i = 0; i < matrix->rows; i++) {
+        /* Three products have been rounded. */
+        scale[i] = 3 * csr_entry(matrix, i, i);
+    }
+    Offset kept = 0;
+    Offset k = 0;
+    for (Index i = 0; i < matrix->rows; i++) {
+        for (; k < matrix->row_start[i + 1]; k++) {
+            const Index j = matrix->column[k];
+            matrix->column[kept] = j;
+            matrix->value[kept] = matrix->value[k];
+            kept += j == i || !is_rounding_noise(matrix->value[k], scale[i], scale[j]);
+        }
+        matrix->row_start[i + 1] = kept;
+    }
+    return CAIRN_OK;
+}
+
+Status crossing_complete(Pool *pool, const System *system, const RowBlock *prolongation,
+                         const Csr *own_product, RowBlock *coarse, Error *error) {
+    SCRATCH_POOL(scratch);
+    RowBlock thin = system_rows(system);
+    Csr twice;
+    TRY(take_thin(&scratch, &system->matrix, &prolongation->foreign, &thin.own, error));
+    TRY(multiply(pool, &scratch, system_team(system), &thin, prolongation, coarse, error));
+    Csr lacking = coarse->own;
+    if (csr_entries(&thin.own) > 0) {
+        TRY(csr_galerkin(&scratch, &thin.own, &prolongation->own, false, &twice, error));
+        TRY(csr_add(&scratch, &coarse->own, -1, &twice, &lacking, error));
+    }
+    TRY(csr_add(pool, own_product, 1, &lacking, &coarse->own, error));
+    return drop_noise(&coarse->own, error);
+}

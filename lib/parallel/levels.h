@@ -1,0 +1,23 @@
+/* Adding levels to a hierarchy on several ranks. See solve/distribution.h. */
+#ifndef CAIRN_PARALLEL_LEVELS_H
+#define CAIRN_PARALLEL_LEVELS_H
+
+#include "solve/distribution.h"
+
+/* A level with at most so many unknowns costs more in messages than it saves in work. */
+enum { LARGEST_GATHERED_LEVEL = 4000 };
+
+Status levels_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error);
+
+Status levels_add_ghost_rows(Pool *pool, const System *system, bool may_move,
+                             Coarsening *coarsening, Error *error);
+
+/* Adds the level of a whole prolongation. */
+Status levels_add_block(Hierarchy *hierarchy, const RowBlock *prolongation, Error *error);
+
+/* Adds a level whose own transfer and own Galerkin product are made. The prolongation needs only
+ * the rows that have a foreign entry, in it or in the matrix, and their neighbours. */
+Status levels_complete(Hierarchy *hierarchy, const RowBlock *prolongation, const Transfer *own,
+                       const Csr *own_product, int block_size, Error *error);
+
+#endif

@@ -1,0 +1,1 @@
+#include "linalg/row_block.h"

@@ -1,0 +1,199 @@
+#include "parallel/scatter.h"
+
+#include "agglom/partition.h"
+#include "core/threads.h"
+#include "parallel/gather.h"
+#include "parallel/halo.h"
+#include "parallel/shared_system.h"
+
+/* Blocks of consecutive rows stay as they are if they cut no more of the entries than this. */
+static const double acceptable_cut = 0.03;
+
+typedef struct {
+    Index *order;  /* the old row of each new one */
+    double *count; /* of each rank */
+} Deal;
+
+static bool blocks_will_do(const Csr *matrix, int ranks) {
+    Offset cut = 0;
+    for (int rank = 0; rank < ranks; rank++) {
+        const Range rows = part_range(matrix->rows, ranks, rank);
+        for (Offset k = matrix->row_start[rows.begin]; k < matrix->row_start[rows.end]; k++) {
+            cut += !range_contains(rows, matrix->column[k]);
+        }
+    }
+    return matrix->rows <= ranks || (double)cut <= acceptable_cut * (double)csr_entries(matrix);
+}
+
+static Status plan_deal(Pool *pool, const Csr *matrix, int ranks, Deal *deal, Error *error) {
+    if (blocks_will_do(matrix, ranks)) {
+        ALLOCATE(pool, deal->order, matrix->rows);
+        for (Index i = 0; i < matrix->rows; i++) {
+            deal->order[i] = i;
+        }
+        for (int rank = 0; rank < ranks; rank++) {
+            const Range rows = part_range(matrix->rows, ranks, rank);
+            deal->count[rank] = rows.end - rows.begin;
+        }
+        return CAIRN_OK;
+    }
+    SCRATCH_POOL(scratch);
+    Graph graph;
+    Aggregates parts;
+    Members members;
+    TRY(graph_from_matrix(&scratch, matrix, 0, &graph, error));
+    TRY(partition_by_size(&scratch, &graph, (double)matrix->rows / ranks,
+                          &(PartitionOptions){.partitioner = PARTITIONER_KWAY}, &parts, error));
+    TRY(members_create(pool, matrix->rows, &parts, &members, error));
+    /* A graph in many pieces has more parts than there are ranks. */
+    for (Index part = 0; part < parts.count; part++) {
+        const Offset middle = members.start[part] + members_count(&members, part) / 2;
+        deal->count[middle * ranks / matrix->rows] += members_count(&members, part);
+    }
+    deal->order = members.node;
+    return CAIRN_OK;
+}
+
+static Status reorder(Pool *pool, const Csr *matrix, const Index *order, Csr *reordered,
+                      Error *error) {
+    SCRATCH_POOL(scratch);
+    Index *place = NULL;
+    ALLOCATE(&scratch, place, matrix->rows);
+    TRY(csr_allocate(pool, matrix->rows, matrix->rows, csr_entries(matrix), reordered, error));
+    for (Index i = 0; i < matrix->rows; i++) {
+        place[order[i]] = i;
+    }
+    Offset filled = 0;
+    for (Index i = 0; i < matrix->rows; i++) {
+        for (Offset k = matrix->row_start[order[i]]; k < matrix->row_start[order[i] + 1]; k++) {
+            reordered->column[filled] = place[matrix->column[k]];
+            reordered->value[filled++] = matrix->value[k];
+        }
+        reordered->row_start[i + 1] = filled;
+    }
+    return CAIRN_OK;
+}
+
+/* How each rank gets its rows from rank 0. */
+typedef struct {
+    const Border *border;
+    const Index *order;
+    Share share;
+    double *staging; /* on rank 0: a whole vector, in the new order */
+} Delivery;
+
+/* Delivers what is staged. */
+static Status deliver(Pool *pool, const Delivery *delivery, double **own, Error *error) {
+    const Border *const border = delivery->border;
+    ALLOCATE(pool, *own, delivery->share.count);
+    TRY(team_check(border->team, error));
+    border->fetch(border, delivery->staging);
+    for (Index i = 0; i < delivery->share.count; i++) {
+        (*own)[i] = border->team->rank == 0 ? delivery->staging[i] : border->values[i];
+    }
+    return CAIRN_OK;
+}
+
+static Status deliver_null_space(Pool *pool, const Delivery *delivery, const NullSpace *whole,
+                                 NullSpace *own, Error *error) {
+    const Index staged = delivery->border->block.columns.count;
+    double *vectors = NULL;
+    own->size = delivery->share.count;
+    for (Index i = 0; i < staged; i++) {
+        delivery->staging[i] = whole->entry[delivery->order[i]];
+    }
+    TRY(deliver(pool, delivery, &own->entry, error));
+    for (Index i = 0; i < staged; i++) {
+        delivery->staging[i] = whole->vector_of[delivery->order[i]];
+    }
+    TRY(deliver(pool, delivery, &vectors, error));
+    ALLOCATE(pool, own->vector_of, own->size);
+    for (Index i = 0; i < own->size; i++) {
+        own->vector_of[i] = (Index)vectors[i];
+    }
+    pool_free(pool, vectors);
+    return CAIRN_OK;
+}
+
+static Status deliver_rows(Pool *pool, const Delivery *delivery, const Csr *whole, RowBlock *block,
+                           Error *error) {
+    SCRATCH_POOL(scratch);
+    const Share source = delivery->border->block.columns;
+    RowBlock all = {.rows = source, .columns = source};
+    TRY(source.count > 0 ? reorder(&scratch, whole, delivery->order, &all.own, error)
+                         : csr_allocate(&scratch, 0, 0, 0, &all.own, error));
+    GlobalRows rows;
+    TRY(border_fetch_rows(&scratch, delivery->border, &all, &rows, error));
+    rows.count = delivery->share.count;
+    return row_block_from_global(pool, &rows, delivery->share, delivery->share, block, error);
+}
+
+static Status plan_delivery(Pool *pool, const Ranks *ranks, const System *whole, Delivery *delivery,
+                            Error *error) {
+    Team *const team = ranks->team;
+    const bool is_source = ranks->rank == 0;
+    Deal deal = {0};
+    ALLOCATE_ZEROED(pool, deal.count, ranks->count);
+    if (is_source) {
+        TRY(plan_deal(pool, &whole->matrix, ranks->count, &deal, error));
+    }
+    TRY(team_check(team, error));
+    team_reduce(team, REDUCE_SUM, ranks->count, deal.count);
+    const Share share = team_share(team, (Index)deal.count[ranks->rank]);
+    const Share source = team_share(team, is_source ? whole->matrix.rows : 0);
+    *delivery = (Delivery){.order = deal.order, .share = share};
+    ALLOCATE(pool, delivery->staging, source.count);
+    return border_create_for(pool, team, source, share.first, is_source ? 0 : share.count,
+                             &delivery->border, error);
+}
+
+Status scatter_system(Pool *pool, const Ranks *ranks, const System *whole, System *system,
+                      const double **origins, Error *error) {
+    SCRATCH_POOL(scratch);
+    Delivery delivery;
+    RowBlock block;
+    TRY(plan_delivery(&scratch, ranks, whole, &delivery, error));
+    const bool symmetric = team_max(ranks->team, ranks->rank == 0 && whole->symmetric) > 0;
+    NullSpace null_space = {
+        .count = (Index)team_max(ranks->team, ranks->rank == 0 ? whole->null_space.count : 0)};
+    TRY(deliver_rows(pool, &delivery, &whole->matrix, &block, error));
+    if (null_space.count > 0) {
+        TRY(deliver_null_space(pool, &delivery, &whole->null_space, &null_space, error));
+    }
+    const Index staged = delivery.border->block.columns.count;
+    double *rhs = NULL;
+    double *rows = NULL;
+    for (Index i = 0; i < staged; i++) {
+        delivery.staging[i] = whole->rhs[delivery.order[i]];
+    }
+    TRY(deliver(pool, &delivery, &rhs, error));
+    for (Index i = 0; i < staged; i++) {
+        delivery.staging[i] = delivery.order[i];
+    }
+    TRY(deliver(pool, &delivery, &rows, error));
+    *origins = rows;
+    *system =
+        (System){.rhs = rhs, .symmetric = symmetric, .block_size = 1, .null_space = null_space};
+    return shared_system_adopt(pool, ranks, &block, system, error);
+}
+
+Status scatter_undo(Pool *pool, const System *system, const double *origins, const double *own,
+                    double **whole, Error *error) {
+    SCRATCH_POOL(scratch);
+    Team *const team = system_team(system);
+    const Share share = system_share(system);
+    const Index size = team->rank == 0 ? (Index)share.total : 0;
+    const Border *border = NULL;
+    double *rows = NULL;
+    double *values = NULL;
+    ALLOCATE(pool, *whole, size);
+    ALLOCATE(&scratch, rows, size);
+    ALLOCATE(&scratch, values, size);
+    TRY(gather_border(&scratch, team, share, &border, error));
+    gather_vector(border, origins, rows);
+    gather_vector(border, own, values);
+    for (Index i = 0; i < size; i++) {
+        (*whole)[(Index)rows[i]] = values[i];
+    }
+    return CAIRN_OK;
+}
