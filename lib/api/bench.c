@@ -5,14 +5,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MOST_FINALISTS = 2, TIMED_ROUNDS = 3 };
+enum { MOST_FINALISTS = 3, TIMED_ROUNDS = 3 };
 
 /* Screening stops a baseline at this multiple of the best time so far, plus a margin for starting
  * MPI. The multiple allows for a first run on fresh memory pages. */
 static const double stopping_factor = 2.5;
 static const double stopping_margin_seconds = 2;
 
-/* The runner-up joins the final unless it took this multiple of the best time. */
+/* One run is noisy, so the runners-up join the final unless they took this multiple of the best. */
 static const double finalist_factor = 1.5;
 
 static const Setting bench_settings[] = {

@@ -13,7 +13,7 @@ typedef struct {
     size_t bytes; /* that either of them reads, besides the vectors */
 } Transfer;
 
-/* Borrows the arrays of P and of its transpose. */
+/* Borrows the arrays of P and of its transpose. One thread needs no P, which may then be NULL. */
 Status transfer_from_csr(Pool *pool, const Csr *prolongation, const Csr *restriction,
                          Transfer *transfer, Error *error);
 

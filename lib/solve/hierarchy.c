@@ -1,5 +1,6 @@
 #include "solve/hierarchy.h"
 
+#include "core/threads.h"
 #include "core/timer.h"
 #include "linalg/product.h"
 #include "solve/coarse_null_space.h"
@@ -122,13 +123,15 @@ Status hierarchy_coarsen_own(const Hierarchy *hierarchy, const Coarsening *coars
     Csr restriction;
     TRY(transfer_from_pairs(pool, &prolongation, transfer, error));
     if (transfer->state == NULL) {
-        if (coarsening->prolongation_pool != NULL) {
+        const bool threaded = parts_for(prolongation.rows) > 1;
+        if (threaded && coarsening->prolongation_pool != NULL) {
             pool_adopt(pool, coarsening->prolongation_pool);
-        } else {
+        } else if (threaded) {
             TRY(csr_copy(pool, &coarsening->prolongation, &prolongation, error));
         }
         TRY(csr_transpose(pool, &prolongation, &restriction, error));
-        TRY(transfer_from_csr(pool, &prolongation, &restriction, transfer, error));
+        TRY(transfer_from_csr(pool, threaded ? &prolongation : NULL, &restriction, transfer,
+                              error));
     } else if (galerkin) {
         TRY(csr_transpose(&scratch, &prolongation, &restriction, error));
     }

@@ -28,7 +28,7 @@ typedef struct {
     Csr prolongation;        /* borrowed during hierarchy_add only */
     Csr matrix;              /* likewise; all zero asks for the Galerkin product */
     int block_size;          /* 0 means 1 */
-    Pool *prolongation_pool; /* if it owns just that matrix, it is taken over to spare a copy */
+    Pool *prolongation_pool; /* if it owns just that matrix, it may be taken over to spare a copy */
     /* On several ranks, the numbers of the prolongation's rows and columns. NULL rows begin with
      * the rank's own, in order; NULL columns are all its own. */
     const Numbering *rows;
