@@ -31,6 +31,7 @@ typedef struct {
     Range range;
     int block_size;       /* D is block diagonal with blocks of this size */
     const bool *detached; /* for each row of the matrix: keep only its part of D; or NULL */
+    bool by_points;       /* the blocks only shape the storage, and D is the diagonal */
 } KernelSource;
 
 static inline bool kernel_source_couples(const KernelSource *source, Index row, Index column) {

@@ -15,10 +15,11 @@ typedef struct {
     Index *column; /* the first unknown of each */
     double *lower;
     double *diagonal;
-    double *inverse;
+    double *inverse; /* of the diagonal blocks; by points, of their upper triangles */
+    bool by_points;
 } Triangle;
 
-/* y = B x for a symmetric block. */
+/* y = B' x, which for a symmetric block is the faster way to B x. */
 SPECIALISED void apply_symmetric(int size, const double *block, const double *x, double *y) {
     for (int i = 0; i < size; i++) {
         y[i] = -0.0; /* unlike +0, the compiler may drop an addition of this */
@@ -78,9 +79,13 @@ SPECIALISED void forward_sized(int size, const Triangle *triangle, const double 
         }
         subtract_lower(size, length, column, lower, x, rest);
         apply_symmetric(size, triangle->inverse + row * area, rest, solved);
+        const bool leaves_rest = size > 1 && triangle->by_points;
+        if (leaves_rest) {
+            block_add_transposed(size, -1, triangle->diagonal + row * area, solved, rest);
+        }
         for (int i = 0; i < size; i++) {
             x[row * size + i] = solved[i];
-            r[row * size + i] = 0;
+            r[row * size + i] = leaves_rest ? rest[i] : 0;
         }
         subtract_upper(size, length, column, lower, solved, r);
         column += length;
@@ -109,7 +114,14 @@ SPECIALISED void backward_sized(int size, const Triangle *triangle, double *x, d
             rest[i] = rhs[row * size + i];
         }
         subtract_lower(size, length, column, lower, x, rest);
-        apply_symmetric(size, triangle->inverse + row * area, rest, solved);
+        if (size > 1 && triangle->by_points) {
+            prefetch_ahead(-1, triangle->diagonal + row * area, area);
+            memcpy(solved, x + row * size, (size_t)size * sizeof *x);
+            block_add_transposed(size, -1, triangle->diagonal + row * area, solved, rest);
+            block_add_product(size, 1, triangle->inverse + row * area, rest, solved);
+        } else {
+            apply_symmetric(size, triangle->inverse + row * area, rest, solved);
+        }
         for (int i = 0; i < size; i++) {
             x[row * size + i] = solved[i];
         }
@@ -214,7 +226,10 @@ SPECIALISED bool fill_sized(int size, Triangle *triangle, const KernelSource *so
         if (k >= length || columns[k] != first || !copy_block(size, matrix, first, k, diagonal)) {
             return false;
         }
-        memcpy(triangle->inverse + row * area, diagonal, (size_t)area * sizeof *diagonal);
+        for (int place = 0; place < area; place++) {
+            const bool is_swept_later = triangle->by_points && place / size > place % size;
+            triangle->inverse[row * area + place] = is_swept_later ? 0 : diagonal[place];
+        }
         const double pivot = block_invert(size, triangle->inverse + row * area);
         *smallest_pivot = MIN(*smallest_pivot, pivot);
     }
@@ -238,6 +253,7 @@ Status kernel_create_triangle(Pool *pool, const KernelSource *source, Kernel *ke
     Triangle *triangle = NULL;
     ALLOCATE_ZEROED(&storage, triangle, 1);
     triangle->size = size;
+    triangle->by_points = source->by_points;
     triangle->block_rows = (source->range.end - source->range.begin) / size;
     ALLOCATE(&storage, triangle->length, triangle->block_rows);
     ALLOCATE(&storage, triangle->column, room);

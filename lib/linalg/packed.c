@@ -5,7 +5,17 @@
 
 static Status kernel_create(Pool *pool, const KernelSource *source, bool symmetric, Kernel *kernel,
                             Error *error) {
+    /* Points gain from being stored in blocks only where those have loops of their own. */
+    KernelSource scalar = *source;
+    scalar.block_size = 1;
     *kernel = (Kernel){0};
+    if (source->by_points && symmetric && source->block_size > 1 && source->block_size <= 4) {
+        TRY(kernel_create_triangle(pool, source, kernel, error));
+        if (kernel->state != NULL) {
+            return CAIRN_OK;
+        }
+    }
+    source = source->by_points ? &scalar : source;
     if (symmetric && source->block_size == 1 && source->range.end > source->range.begin) {
         TRY(kernel_create_runs(pool, source, kernel, error));
         if (kernel->state == NULL) {
@@ -42,8 +52,8 @@ static Status find_seam(Pool *pool, const Csr *matrix, int block_size, Packed *p
 }
 
 /* Splits the seam's rows into the part within the seam and the coupling to the rest. */
-static Status create_seam(Pool *pool, const Csr *matrix, int block_size, const bool *on_seam,
-                          Seam *seam, Error *error) {
+static Status create_seam(Pool *pool, const Csr *matrix, int block_size, bool by_points,
+                          const bool *on_seam, Seam *seam, Error *error) {
     SCRATCH_POOL(scratch);
     Index *place = NULL;
     ALLOCATE(&scratch, place, matrix->rows);
@@ -70,7 +80,7 @@ static Status create_seam(Pool *pool, const Csr *matrix, int block_size, const b
     ALLOCATE(pool, seam->rhs, seam->count);
     ALLOCATE(pool, seam->solution, seam->count);
     ALLOCATE(pool, seam->residual, seam->count);
-    const KernelSource source = {&within, {0, seam->count}, block_size, NULL};
+    const KernelSource source = {&within, {0, seam->count}, block_size, NULL, by_points};
     return kernel_create(pool, &source, true, &seam->kernel, error);
 }
 
@@ -87,8 +97,8 @@ static Status pack_part(Pool *pool, void *context, int part, Error *error) {
     return kernel_create(pool, &source, job->symmetric, &job->packed->kernels[part], error);
 }
 
-Status packed_create(Pool *pool, const Csr *matrix, bool symmetric, int block_size, Packed *packed,
-                     Error *error) {
+Status packed_create(Pool *pool, const Csr *matrix, bool symmetric, int block_size, bool by_points,
+                     Packed *packed, Error *error) {
     const int parts = symmetric ? parts_for(matrix->rows) : 1;
     *packed = (Packed){.size = matrix->rows, .parts = parts};
     for (int part = 0; part < parts; part++) {
@@ -100,9 +110,9 @@ Status packed_create(Pool *pool, const Csr *matrix, bool symmetric, int block_si
     if (parts > 1) {
         ALLOCATE_ZEROED(&scratch, on_seam, matrix->rows);
         TRY(find_seam(pool, matrix, block_size, packed, on_seam, error));
-        TRY(create_seam(pool, matrix, block_size, on_seam, &packed->seam, error));
+        TRY(create_seam(pool, matrix, block_size, by_points, on_seam, &packed->seam, error));
     }
-    PackingJob job = {{matrix, {0, 0}, block_size, on_seam}, symmetric, packed};
+    PackingJob job = {{matrix, {0, 0}, block_size, on_seam, by_points}, symmetric, packed};
     return parts_run(pool, parts, pack_part, &job, error);
 }
 

@@ -26,9 +26,10 @@ typedef struct {
     Seam seam;
 } Packed;
 
-/* Picks the storage and copies the matrix. Sweeps solve for `block_size` unknowns at a time. */
-Status packed_create(Pool *pool, const Csr *matrix, bool symmetric, int block_size, Packed *packed,
-                     Error *error);
+/* Picks the storage and copies the matrix. Sweeps solve for `block_size` unknowns at a time, or
+ * `by_points` for one. */
+Status packed_create(Pool *pool, const Csr *matrix, bool symmetric, int block_size, bool by_points,
+                     Packed *packed, Error *error);
 
 /* As the functions of a Kernel. */
 void packed_forward(const Packed *packed, const double *b, double *x, double *r);

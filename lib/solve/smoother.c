@@ -145,8 +145,9 @@ static double excess_of(double diagonal, double foreign, int block_size) {
 }
 
 /* The diagonal is raised in place while it is packed, which spares a copy of the matrix. */
-static Status pack(Pool *pool, const System *system, int block_size, SmootherState *state,
+static Status pack(Pool *pool, const System *system, bool by_points, SmootherState *state,
                    Error *error) {
+    const int block_size = by_points ? 1 : system->block_size;
     const Border *const border = system->border;
     const Index count = border != NULL ? border->count : 0;
     SCRATCH_POOL(scratch);
@@ -162,8 +163,8 @@ static Status pack(Pool *pool, const System *system, int block_size, SmootherSta
             state->excess[k] = *entry - diagonal[k];
         }
     }
-    const Status status =
-        packed_create(pool, &system->matrix, system->symmetric, block_size, &state->matrix, error);
+    const Status status = packed_create(pool, &system->matrix, system->symmetric,
+                                        system->block_size, by_points, &state->matrix, error);
     for (Index k = 0; k < count; k++) {
         if (state->excess[k] != 0) {
             *csr_find(&system->matrix, border->rows[k], border->rows[k]) = diagonal[k];
@@ -182,7 +183,7 @@ Status smoother_create(Pool *pool, const System *system, SmootherKind kind, Smoo
     state->symmetrised = kind == SMOOTHER_SGS || kind == SMOOTHER_BLOCK_SGS;
     state->accelerated = kind == SMOOTHER_CHEBYSHEV;
     state->border = system->border;
-    TRY(pack(pool, system, by_points ? 1 : system->block_size, state, error));
+    TRY(pack(pool, system, by_points, state, error));
     ALLOCATE(pool, state->step, size);
     if (polynomial) {
         ALLOCATE(pool, state->scaling, size);

@@ -19,8 +19,10 @@ static double *run_kernel(Pool *pool, Error *error, const Kernel *kernel, Index 
 static void assert_matches_plain(Pool *pool, Error *error, const KernelSource *source,
                                  const Kernel *kernel) {
     const Index rows = source->range.end - source->range.begin;
+    KernelSource swept = *source;
+    swept.block_size = source->by_points ? 1 : source->block_size;
     Kernel plain;
-    assert_ok(kernel_create_plain(pool, source, &plain, error));
+    assert_ok(kernel_create_plain(pool, &swept, &plain, error));
     assert_between(relative_gap(4 * rows + 1, run_kernel(pool, error, kernel, rows),
                                 run_kernel(pool, error, &plain, rows)),
                    0, 1e-13);
@@ -32,7 +34,7 @@ TEST(stencils_match_the_plain_kernel) {
         /* The shortest range has no row whose neighbours all exist. */
         for (Index rows = 170; rows < 2000; rows *= 7) {
             const Csr matrix = seeded_banded(pool, &random, rows + 20, offsets, bands, 0);
-            const KernelSource source = {&matrix, {9, rows + 9}, 1, NULL};
+            const KernelSource source = {&matrix, {9, rows + 9}, 1, NULL, false};
             Kernel kernel;
             assert_ok(kernel_create_stencil(pool, &source, &kernel, error));
             assert_non_null(kernel.state);
@@ -45,7 +47,7 @@ TEST(a_stencil_finds_a_band_that_its_sample_missed) {
     Random random = {2};
     const Index rare[] = {1, 40, 9997};
     const Csr matrix = seeded_banded(pool, &random, 10000, rare, COUNT_OF(rare), 0);
-    const KernelSource source = {&matrix, {0, matrix.rows}, 1, NULL};
+    const KernelSource source = {&matrix, {0, matrix.rows}, 1, NULL, false};
     Kernel kernel;
     assert_ok(kernel_create_stencil(pool, &source, &kernel, error));
     assert_matches_plain(pool, error, &source, &kernel);
@@ -55,7 +57,7 @@ TEST(runs_match_the_plain_kernel) {
     Random random = {9};
     for (int bands = 1; bands <= COUNT_OF(offsets); bands++) {
         const Csr matrix = seeded_banded(pool, &random, 6000, offsets + (bands == 2), bands, 0);
-        const KernelSource source = {&matrix, {5, 5990}, 1, NULL};
+        const KernelSource source = {&matrix, {5, 5990}, 1, NULL, false};
         Kernel kernel;
         assert_ok(kernel_create_runs(pool, &source, &kernel, error));
         assert_null(kernel.state);
@@ -99,12 +101,15 @@ TEST(triangles_match_the_plain_kernel_at_every_block_size) {
     const Csr matrix = seeded_banded(pool, &random, 600, offsets, 4, 30);
     const int sizes[] = {1, 3, 4, 6, 10};
     for (int k = 0; k < COUNT_OF(sizes); k++) {
-        KernelSource source = {&matrix, {60, 540}, sizes[k], NULL};
+        KernelSource source = {&matrix, {60, 540}, sizes[k], NULL, false};
         Kernel kernel;
         assert_ok(kernel_create_triangle(pool, &source, &kernel, error));
         assert_int_equal(kernel.state != NULL, sizes[k] == 1);
         const Csr whole = with_whole_blocks(pool, error, &matrix, sizes[k]);
         source.matrix = &whole;
+        assert_ok(kernel_create_triangle(pool, &source, &kernel, error));
+        assert_matches_plain(pool, error, &source, &kernel);
+        source.by_points = true;
         assert_ok(kernel_create_triangle(pool, &source, &kernel, error));
         assert_matches_plain(pool, error, &source, &kernel);
     }
@@ -146,7 +151,7 @@ TEST(threaded_sweeps_are_exact_gauss_seidel) {
         for (int threads = 1; threads <= 3; threads++) {
             omp_set_num_threads(threads);
             Packed packed;
-            assert_ok(packed_create(pool, &matrix, true, size, &packed, error));
+            assert_ok(packed_create(pool, &matrix, true, size, threads != 2, &packed, error));
             assert_int_equal(packed.parts, threads);
             assert_string_equal(packed.kernels[0].storage, storages[kind]);
             check_sweeps(pool, error, &matrix, &packed);
@@ -159,9 +164,11 @@ TEST(a_negative_diagonal_is_not_definite) {
     const Csr matrix = seeded_banded(pool, &random, 40, offsets, 1, 0);
     matrix.value[0] = -1;
     Packed packed;
-    assert_fails(packed_create(pool, &matrix, true, 1, &packed, error), CAIRN_ERROR_NOT_SPD, "-1");
+    assert_fails(packed_create(pool, &matrix, true, 1, false, &packed, error), CAIRN_ERROR_NOT_SPD,
+                 "-1");
     const Csr whole = with_whole_blocks(pool, error, &matrix, 4);
-    assert_fails(packed_create(pool, &whole, true, 4, &packed, error), CAIRN_ERROR_NOT_SPD, "-1");
+    assert_fails(packed_create(pool, &whole, true, 4, false, &packed, error), CAIRN_ERROR_NOT_SPD,
+                 "-1");
 }
 
 int main(void) {
