@@ -5,6 +5,7 @@
 #include "linalg/product.h"
 #include "solve/coarse_null_space.h"
 #include "solve/distribution.h"
+#include "solve/shuffled.h"
 
 #include <math.h>
 #include <string.h>
@@ -23,6 +24,8 @@ const Setting cycle_keys[] = {
      "on each side of the coarse correction; the degree of chebyshev", "N", 1, MOST_SWEEPS},
     {"coarse-sweeps", SETTING_INTEGER, FIELD(coarse_sweeps), "auto",
      "the sweeps on the second level, if not sweeps times growth", "N", 1, MOST_SWEEPS},
+    {"shuffle", SETTING_INTEGER, FIELD(shuffle), "0",
+     "if not 0, the seed of a random order for the Gauss-Seidel sweeps", "N", 0, INDEX_MAX},
     {"growth", SETTING_REAL, FIELD(growth), "auto",
      "multiplies the sweeps on each level down; 2 gives the variable V-cycle", "X", 1, 16},
     {"levels", SETTING_INTEGER, FIELD(levels), "auto",
@@ -91,8 +94,8 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
     fine->coarsening_seconds = coarsened - hierarchy->last_added;
     fine->transfer = *transfer;
     fine->sweeps = sweeps_on_level(hierarchy->settings, hierarchy->count - 1);
-    TRY(smoother_create(pool, &hierarchy->coarsest, hierarchy->settings->smoother, &fine->smoother,
-                        error));
+    TRY(smoother_create_shuffled(pool, &hierarchy->coarsest, hierarchy->settings->smoother,
+                                 hierarchy->settings->shuffle, &fine->smoother, error));
     if (hierarchy->refit.call != NULL) {
         TRY(hierarchy->refit.call(hierarchy->refit.state, &hierarchy->coarsest, fine, error));
     }

@@ -15,6 +15,7 @@ typedef struct {
     int smoother; /* a SmootherKind */
     int sweeps;
     int coarse_sweeps;
+    int shuffle; /* a seed, or 0 */
     double growth;
     int levels;
     int coarse_size;
