@@ -2,6 +2,7 @@
 
 #include "agglom/labels.h"
 #include "agglom/smoothed_prolongation.h"
+#include "linalg/product.h"
 #include "solve/cycle.h"
 
 typedef enum { COUNTS_EVEN, COUNTS_BINARY } Counts;
@@ -39,7 +40,7 @@ static const Setting agglomeration_keys[] = {
      "lets an agglomerate hold cells of several regions", NULL, 0, 0},
     {"seed", SETTING_INTEGER, FIELD(partition.seed), "0", "for the partitioner", "N", 0, INDEX_MAX},
     {"count-products", SETTING_FLAG, FIELD(count_products), "no",
-     "reports setup_complexity, which takes time to count", NULL, 0, 0},
+     "reports setup_complexity, and counts nonzeros as Dobrev does; it takes time", NULL, 0, 0},
     {0},
 };
 
@@ -54,6 +55,15 @@ static const Setting smoothing_keys[] = {
     {0},
 };
 
+/* The blocks of a DG matrix are stored whole, though two nodes off a face do not couple. */
+static Offset count_nonzeros(const Csr *matrix) {
+    Offset count = 0;
+    for (Offset k = 0; k < csr_entries(matrix); k++) {
+        count += matrix->value[k] != 0;
+    }
+    return count;
+}
+
 /* Counts as Dobrev does: the multiplications in S P0 if that is formed, A P and P' (A P). */
 static Status count_products(const Csr *matrix, const Csr *prolongation, bool smoothed,
                              double *count, Error *error) {
@@ -61,9 +71,12 @@ static Status count_products(const Csr *matrix, const Csr *prolongation, bool sm
     Index *last_row = NULL; /* of A P to meet each column, from 1 */
     ALLOCATE_ZEROED(&scratch, last_row, prolongation->columns);
     const Offset *const start = prolongation->row_start;
-    Offset total = smoothed ? csr_entries(matrix) : 0;
+    Offset total = smoothed ? count_nonzeros(matrix) : 0;
     for (Index i = 0; i < matrix->rows; i++) {
         for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+            if (matrix->value[k] == 0) {
+                continue;
+            }
             for (Offset p = start[matrix->column[k]]; p < start[matrix->column[k] + 1]; p++) {
                 const bool is_new = last_row[prolongation->column[p]] != i + 1;
                 last_row[prolongation->column[p]] = i + 1;
@@ -118,6 +131,11 @@ static Status add_level(Builder *builder, const Aggregates *parts, Smoothing smo
     if (builder->settings->count_products) {
         TRY(count_products(matrix, &coarsening.prolongation, smoothing != SMOOTHING_NONE,
                            &builder->multiplications, error));
+    }
+    /* Dobrev keeps the entries below rounding, which the symmetric product would drop. */
+    if (builder->settings->count_products && smoothing != SMOOTHING_NONE) {
+        TRY(csr_galerkin(&scratch, matrix, &coarsening.prolongation, false, &coarsening.matrix,
+                         error));
     }
     return hierarchy_add(builder->hierarchy, &coarsening, error);
 }
@@ -227,8 +245,9 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
         TRY(coarsen(&builder, system->space, error));
     }
     if (builder.multiplications > 0) {
-        preconditioner->setup_complexity =
-            builder.multiplications / (double)csr_entries(&system->matrix);
+        const Offset nonzeros = count_nonzeros(&system->matrix);
+        builder.hierarchy->levels[0].total.nonzeros = nonzeros;
+        preconditioner->setup_complexity = builder.multiplications / (double)nonzeros;
     }
     return cycle_create(builder.hierarchy, preconditioner, error);
 }
