@@ -1,5 +1,6 @@
 #include <cairn/tasks.h>
 
+#include "api/methods.h"
 #include "api/record_options.h"
 #include "api/run.h"
 #include "api/threads.h"
@@ -7,6 +8,7 @@
 #include "solve/spectrum.h"
 
 #include <math.h>
+#include <string.h>
 
 Status cairn_spectrum_options(CairnOptions **options, Error *error) {
     static const OptionSection spectrum_section = {"Eigenvalues", spectrum_settings, NULL};
@@ -18,21 +20,38 @@ Status cairn_spectrum_options(CairnOptions **options, Error *error) {
 }
 
 static Status record_spectrum(const Spectrum *spectrum, const Run *run, double seconds,
-                              bool from_cg, json_t *record, Error *error) {
+                              SpectrumEstimate estimate, json_t *record, Error *error) {
+    static const char *const names[] = {
+        [ESTIMATE_LANCZOS] = "lanczos", [ESTIMATE_CG] = "cg", [ESTIMATE_INVERSE] = "inverse"};
     double conditions[MAX_EIGENVALUES];
     for (int m = 0; m < spectrum->count; m++) {
         conditions[m] = spectrum->largest / spectrum->smallest[m];
     }
-    return RECORD_SET(record, text_field("krylov", from_cg ? "cg" : NULL),
+    return RECORD_SET(record, text_field("krylov", estimate == ESTIMATE_CG ? "cg" : NULL),
                       integer_field("iterations", spectrum->steps), real_field("solve_s", seconds),
                       real_field("total_s", run->setup_seconds + seconds),
                       real_field("lambda_min", spectrum->smallest[0]),
                       real_field("lambda_max", spectrum->largest),
                       real_field("condition", conditions[0]),
                       real_field("effective_condition", spectrum->count > 1 ? conditions[1] : NAN),
-                      text_field("estimate", from_cg ? "cg" : "lanczos"),
+                      text_field("estimate", names[estimate]),
                       list_field("smallest_eigenvalues", spectrum->smallest, spectrum->count),
                       list_field("effective_conditions", conditions + 1, spectrum->count - 1));
+}
+
+static Status compute(Pool *pool, const System *system, const Preconditioner *preconditioner,
+                      const SpectrumOptions *wanted, const KrylovOptions *krylov,
+                      Spectrum *spectrum, Error *error) {
+    /* The plain way has the message for a nonsymmetric matrix. */
+    if (wanted->estimate != ESTIMATE_INVERSE || !system->symmetric) {
+        return spectrum_compute(pool, system, preconditioner, wanted, krylov, spectrum, error);
+    }
+    REQUIRE(strcmp(preconditioner->name, "none") == 0, CAIRN_ERROR_INPUT,
+            "--estimate inverse gives the eigenvalues of A itself, and so needs --pc none");
+    const Setup setup = {.pool = pool, .system = system, .methods = method_table};
+    Preconditioner direct;
+    TRY(preconditioner_create(&setup, "cholmod", &direct, error));
+    return spectrum_by_inverse(system, preconditioner, &direct, wanted, spectrum, error);
 }
 
 Status cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
@@ -58,8 +77,8 @@ Status cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
     TRY(run_setup(&scratch, system, run_options.pc, 0, &run, error));
     const double start = timer_now();
     if (run.is_set_up) {
-        TRY(run_keep_failure(spectrum_compute(&scratch, system, &run.preconditioner, &wanted,
-                                              &run_options.krylov, &spectrum, &run.failure),
+        TRY(run_keep_failure(compute(&scratch, system, &run.preconditioner, &wanted,
+                                     &run_options.krylov, &spectrum, &run.failure),
                              &run, error));
     }
     const double seconds = timer_now() - start;
@@ -67,7 +86,7 @@ Status cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
     json_t *record = NULL;
     TRY(run_record(&scratch, problem, &run_options, &run, &record, error));
     if (run.failure.status == CAIRN_OK) {
-        TRY(record_spectrum(&spectrum, &run, seconds, from_cg, record, error));
+        TRY(record_spectrum(&spectrum, &run, seconds, wanted.estimate, record, error));
     }
     TRY(record_options(record, options, error));
     return records_append(records, record, error);

@@ -12,7 +12,8 @@
 
 const Setting spectrum_settings[] = {
     {"estimate", SETTING_CHOICE, FIELD(estimate), "lanczos",
-     "from a random start, or from the coefficients of the CG solve", "lanczos|cg", 0, 0},
+     "from a random start, the coefficients of the CG solve, or with --pc none a factorisation",
+     "lanczos|cg|inverse", 0, 0},
     {"eigenvalues", SETTING_INTEGER, FIELD(eigenvalues), "3", "how many of the smallest to find",
      "N", 1, MAX_EIGENVALUES},
     {"seed", SETTING_INTEGER, FIELD(seed), "1", "of the random start", "N", 0, INDEX_MAX},
@@ -77,6 +78,7 @@ typedef struct {
     const SpectrumOptions *options;
     Lanczos lanczos;
     Tridiagonal matrix;
+    bool only_largest;
     bool has_largest;
     int early_steps; /* when the residual of the present run first came near rounding, or 0 */
     Spectrum *spectrum;
@@ -103,6 +105,10 @@ static Status inspect(Search *search, double *smallest, bool *converged, Error *
         TRY(tridiagonal_eigenvalue(matrix, matrix->size, &value, error));
         search->has_largest = has_converged(matrix, value, tolerance);
         *largest = MAX(*largest, value);
+    }
+    if (search->only_largest) {
+        *converged = search->has_largest;
+        return CAIRN_OK;
     }
     TRY(tridiagonal_eigenvalue(matrix, 1, smallest, error));
     if (*smallest < -near_zero * *largest) {
@@ -243,9 +249,8 @@ static Status estimate_by_cg(Pool *pool, const System *system, const Preconditio
     return tridiagonal_eigenvalue(&matrix, matrix.size, &spectrum->largest, error);
 }
 
-Status spectrum_compute(Pool *pool, const System *system, const Preconditioner *preconditioner,
-                        const SpectrumOptions *options, const KrylovOptions *krylov,
-                        Spectrum *spectrum, Error *error) {
+static Status spectrum_start(const System *system, const Preconditioner *preconditioner,
+                             const SpectrumOptions *options, Spectrum *spectrum, Error *error) {
     const Index rank = system->matrix.rows - system->null_space.count;
     *spectrum = (Spectrum){.count = MIN(options->eigenvalues, rank), .outcome = OUTCOME_CONVERGED};
     REQUIRE(rank > 0, CAIRN_ERROR_INAPPLICABLE, "the system is empty, and has no eigenvalues");
@@ -254,6 +259,53 @@ Status spectrum_compute(Pool *pool, const System *system, const Preconditioner *
     REQUIRE(preconditioner->symmetric && preconditioner->linear, CAIRN_ERROR_INAPPLICABLE,
             "a spectrum needs a symmetric linear preconditioner, and this one is %s",
             preconditioner->symmetric ? "nonlinear" : "nonsymmetric");
+    return CAIRN_OK;
+}
+
+/* The largest eigenvalues of B A, in descending order. */
+static Status find_largest(const System *system, const Preconditioner *preconditioner,
+                           const SpectrumOptions *options, int count, double *values,
+                           Spectrum *spectrum, Error *error) {
+    SCRATCH_POOL(scratch);
+    Search search = {.options = options, .spectrum = spectrum, .only_largest = true};
+    TRY(lanczos_create(&scratch, system, preconditioner, count, &search.lanczos, error));
+    TRY(tridiagonal_create(&scratch, options->max_steps, &search.matrix, error));
+    for (int number = 0; number < count; number++) {
+        const uint64_t seed = (uint64_t)options->seed * MAX_EIGENVALUES + (uint64_t)number;
+        double unused = 0;
+        search.has_largest = false;
+        spectrum->largest = 0;
+        TRY(find_next(&search, seed, &unused, error));
+        values[number] = spectrum->largest;
+        if (number + 1 < count) {
+            TRY(lanczos_lock(&search.lanczos, seed, search.matrix.vector, search.matrix.size,
+                             &unused, error));
+        }
+    }
+    return CAIRN_OK;
+}
+
+Status spectrum_by_inverse(const System *system, const Preconditioner *none,
+                           const Preconditioner *direct, const SpectrumOptions *options,
+                           Spectrum *spectrum, Error *error) {
+    TRY(spectrum_start(system, direct, options, spectrum, error));
+    const Preconditioner inverse = {.inverse = direct->inverse, .product = none->inverse};
+    double *const smallest = spectrum->smallest;
+    TRY(find_largest(system, &inverse, options, spectrum->count, smallest, spectrum, error));
+    for (int number = 0; number < spectrum->count; number++) {
+        smallest[number] = 1 / smallest[number];
+    }
+    qsort(smallest, (size_t)spectrum->count, sizeof *smallest, ascending);
+    double largest = 0;
+    TRY(find_largest(system, none, options, 1, &largest, spectrum, error));
+    spectrum->largest = MAX(largest, smallest[spectrum->count - 1]);
+    return CAIRN_OK;
+}
+
+Status spectrum_compute(Pool *pool, const System *system, const Preconditioner *preconditioner,
+                        const SpectrumOptions *options, const KrylovOptions *krylov,
+                        Spectrum *spectrum, Error *error) {
+    TRY(spectrum_start(system, preconditioner, options, spectrum, error));
     return options->estimate == ESTIMATE_CG
                ? estimate_by_cg(pool, system, preconditioner, *krylov, spectrum, error)
                : estimate_by_lanczos(system, preconditioner, options, spectrum, error);

@@ -6,7 +6,7 @@
 
 enum { MAX_EIGENVALUES = 200 };
 
-typedef enum { ESTIMATE_LANCZOS, ESTIMATE_CG } SpectrumEstimate;
+typedef enum { ESTIMATE_LANCZOS, ESTIMATE_CG, ESTIMATE_INVERSE } SpectrumEstimate;
 
 /* The command-line options of the same names. */
 typedef struct {
@@ -34,5 +34,11 @@ typedef struct {
 Status spectrum_compute(Pool *pool, const System *system, const Preconditioner *preconditioner,
                         const SpectrumOptions *options, const KrylovOptions *krylov,
                         Spectrum *spectrum, Error *error);
+
+/* The same for A alone, whose smallest eigenvalues are the largest of its inverse. That takes a few
+ * dozen steps at any condition number. `none` is the method of that name, `direct` an exact one. */
+Status spectrum_by_inverse(const System *system, const Preconditioner *none,
+                           const Preconditioner *direct, const SpectrumOptions *options,
+                           Spectrum *spectrum, Error *error);
 
 #endif

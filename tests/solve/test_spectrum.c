@@ -51,6 +51,29 @@ TEST(lanczos_finds_the_dense_eigenvalues_with_their_multiplicities) {
     }
 }
 
+TEST(the_inverse_gives_the_dense_eigenvalues_of_the_matrix_in_few_steps) {
+    const GridSystem grids[] = {{.side = 2},
+                                {.side = 9, .bodies = 2, .island = 1e6},
+                                {.side = 8, .bodies = 3, .floating = 2},
+                                {.side = 8, .scale = 1e-30}};
+    const SpectrumOptions options = {.eigenvalues = 5, .max_steps = 60, .eigen_tolerance = 1e-4};
+    for (int g = 0; g < COUNT_OF(grids); g++) {
+        const System system = grid_system(pool, grids[g]);
+        const double *const dense = dense_eigenvalues(pool, &system, "none");
+        Preconditioner none;
+        Preconditioner direct;
+        Spectrum found;
+        assert_ok(try_method(pool, &system, "none", &none, error));
+        assert_ok(try_method(pool, &system, "cholmod", &direct, error));
+        assert_ok(spectrum_by_inverse(&system, &none, &direct, &options, &found, error));
+        assert_int_equal(found.outcome, OUTCOME_CONVERGED);
+        assert_close(found.largest, dense[system.matrix.rows - 1], 1e-4);
+        for (int i = 0; i < MIN(5, system.matrix.rows); i++) {
+            assert_close(found.smallest[i], dense[grids[g].floating + i], 1e-4);
+        }
+    }
+}
+
 TEST(the_condition_number_of_the_laplacian_is_a_squared_cotangent) {
     const System system = grid_system(pool, (GridSystem){.side = 127});
     Spectrum found;
@@ -94,6 +117,7 @@ TEST(what_has_no_positive_spectrum_is_refused) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lanczos_finds_the_dense_eigenvalues_with_their_multiplicities),
+        cmocka_unit_test(the_inverse_gives_the_dense_eigenvalues_of_the_matrix_in_few_steps),
         cmocka_unit_test(the_condition_number_of_the_laplacian_is_a_squared_cotangent),
         cmocka_unit_test(the_cg_estimate_approaches_the_dense_extremes),
         cmocka_unit_test(a_direct_solver_has_the_spectrum_one),
