@@ -208,6 +208,8 @@ static Status check_interface_options(const CairnOptions *options, const Problem
     if (equation->interface == NULL) {
         REQUIRE(cairn_options_get(options, "edge-terms") == NULL, CAIRN_ERROR_INPUT,
                 "--edge-terms needs --interface");
+        REQUIRE(cairn_options_get(options, "cut-edges") == NULL, CAIRN_ERROR_INPUT,
+                "--cut-edges needs --interface");
         return CAIRN_OK;
     }
     REQUIRE(equation->edge_terms == EDGE_TERMS_POINTWISE || equation->dg.penalty == SETTING_AUTO,

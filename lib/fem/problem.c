@@ -49,6 +49,9 @@ const Setting problem_settings[] = {
      "EXPR", 0, 0},
     {"edge-terms", SETTING_CHOICE, FIELD(edge_terms), "lifted",
      "immersed: the terms on cut edges; pointwise needs --penalty", "lifted|pointwise|none", 0, 0},
+    {"cut-edges", SETTING_CHOICE, FIELD(cut_edges), "all",
+     "immersed: which get those terms; interior leaves out a Dirichlet boundary", "all|interior", 0,
+     0},
     {0}};
 
 typedef Status Selector(const Mesh *mesh, const char *name, bool *selected, Error *error);
@@ -302,7 +305,8 @@ Status problem_create(Pool *pool, const MeshLevels *levels, const ProblemOptions
                          .element = cubes ? ELEMENT_Q1 : ELEMENT_P1,
                          .dg = options->dg,
                          .data = data,
-                         .edge_terms = options->edge_terms};
+                         .edge_terms = options->edge_terms,
+                         .cut_edges = options->cut_edges};
     if (options->space != SETTING_AUTO) {
         problem->element = (Element)options->space;
     }

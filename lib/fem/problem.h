@@ -34,6 +34,7 @@ typedef struct {
 
 /* Immersed spaces: the terms on cut edges. The pointwise penalty is DgSettings.penalty. */
 typedef enum { EDGE_TERMS_LIFTED, EDGE_TERMS_POINTWISE, EDGE_TERMS_NONE } EdgeTerms;
+typedef enum { CUT_EDGES_ALL, CUT_EDGES_INTERIOR } CutEdges;
 
 /* The command-line options of the same names. */
 typedef struct {
@@ -49,6 +50,7 @@ typedef struct {
     DgSettings dg;
     const char *interface;
     EdgeTerms edge_terms;
+    CutEdges cut_edges;
 } ProblemOptions;
 
 extern const Setting problem_settings[];
@@ -61,6 +63,7 @@ typedef struct {
     const struct ProblemData *data;    /* the coefficients and boundary conditions */
     const struct Interface *interface; /* NULL unless the spaces are immersed */
     EdgeTerms edge_terms;
+    CutEdges cut_edges;
 } Problem;
 
 /* Checks the options against the mesh, which the problem borrows. If they name no space, the cells

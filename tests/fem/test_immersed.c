@@ -81,6 +81,13 @@ TEST(fluxes_reaction_and_tensors_go_by_side) {
                  1e-12);
 }
 
+TEST(it_takes_the_terms_on_boundary_cuts_to_be_exact) {
+    const char *const line =
+        "interface=0.3*x+y-0.58 kappa=2=50 source=0 exact=1=phi exact=2=phi/50 "
+        "dirichlet=phi<0?phi:phi/50 cut-edges=interior";
+    assert_between(case_errors(pool, DOMAIN_BOX_2D, 2, line).l2, 1e-6, 1e-2);
+}
+
 TEST(without_a_jump_the_plain_matrix_returns) {
     for (int k = 0; k < COUNT_OF(spaces); k++) {
         const char *const plain = formatted(pool, "space=%s kappa=3 rho=2", spaces[k]);
@@ -192,6 +199,7 @@ int main(void) {
         cmocka_unit_test(a_straight_interface_is_exact),
         cmocka_unit_test(degenerate_straight_cuts_are_exact),
         cmocka_unit_test(fluxes_reaction_and_tensors_go_by_side),
+        cmocka_unit_test(it_takes_the_terms_on_boundary_cuts_to_be_exact),
         cmocka_unit_test(without_a_jump_the_plain_matrix_returns),
         cmocka_unit_test(any_cuts_give_a_definite_matrix),
         cmocka_unit_test(the_prolongation_keeps_the_kink),

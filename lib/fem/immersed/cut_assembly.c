@@ -80,14 +80,19 @@ static int compare_half_edges(const void *a, const void *b) {
     return left->vertices < right->vertices ? -1 : 1;
 }
 
+static bool has_edge_terms(const Problem *problem, const CutSide *side) {
+    return side->cut &&
+           (side->patch == NO_INDEX || (problem->cut_edges == CUT_EDGES_ALL &&
+                                        problem->data->conditions[side->patch].dirichlet));
+}
+
 static Offset list_half_edges(const Space *space, HalfEdge *halves) {
     Offset count = 0;
     for (Index place = 0; place < space->cuts->count; place++) {
         const CutCell *const cell = &space->cuts->cells[place];
         for (int s = 0; s < cell->corner_count; s++) {
             const CutSide *const side = &cell->sides[s];
-            if (side->cut && (side->patch == NO_INDEX ||
-                              space->problem->data->conditions[side->patch].dirichlet)) {
+            if (has_edge_terms(space->problem, side)) {
                 const Offset first = cell->vertex[side->ends[0]];
                 halves[count++] = (HalfEdge){first << 32 | cell->vertex[side->ends[1]], place, s};
             }
