@@ -5,6 +5,10 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmiss
                     -Wno-sign-conversion)
 # ISO mode turns fused multiply-add off, and errno keeps sqrt from vectorising.
 add_compile_options(-ffp-contract=fast -fno-math-errno)
+# A project that embeds Cairn and names no build type still wants a fast solver.
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  add_compile_options(-O3 -DNDEBUG)
+endif()
 
 # GCC would vectorise short sparse rows with gather instructions, which are slower than loads.
 # Loops marked "omp simd" are still vectorised.

@@ -14,13 +14,46 @@ set(test_environment
     LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.txt:print_suppressions=0
     OMP_NUM_THREADS=2
     OMP_WAIT_POLICY=passive
-    OPENBLAS_NUM_THREADS=1)
+    OPENBLAS_NUM_THREADS=1
+    OPENBLAS_THREAD_TIMEOUT=4) # idle BLAS threads sleep at once, and leave the core to another test
+
+# These start first, so that the run does not end on one core.
+set(long_tests study.published solve.interface fem.values api.corpus api.check_values
+               solve.multigrid agglom.method solve.multilevel_variants fem.accuracy docs.commands)
+
+# The two builds name their tests apart, so that one CTest can run both.
+function(cairn_add_test name)
+  set(cost 0)
+  if(name IN_LIST long_tests)
+    set(cost 10)
+  endif()
+  if(CAIRN_SANITIZE)
+    set(name ${name}.sanitized)
+    math(EXPR cost "2 * ${cost} + 1")
+  endif()
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 300
+                                          COST ${cost})
+endfunction()
 
 file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
 foreach(source ${test_sources})
   string(REGEX REPLACE "^(.*)/test_(.*)\\.c$" "\\1.\\2" name ${source})
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE cairn_testing)
-  add_test(NAME ${name} COMMAND ${name})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 300)
+  cairn_add_test(${name} ${name})
 endforeach()
+
+# It makes each allocation fail in turn.
+if(TARGET api.allocations)
+  target_link_options(api.allocations PRIVATE LINKER:--wrap=posix_memalign,--wrap=free
+                      LINKER:--wrap=XML_ParserCreate,--wrap=inflateInit2_,--wrap=uncompress)
+endif()
+
+if(CAIRN_INSTALL AND NOT CAIRN_SANITIZE)
+  foreach(name install archives)
+    cairn_add_test(package.${name} ${CMAKE_CURRENT_SOURCE_DIR}/package/${name} ${PROJECT_BINARY_DIR})
+  endforeach()
+  # Both write the build folder's install manifest.
+  set_tests_properties(package.install package.archives PROPERTIES RESOURCE_LOCK manifest COST 5)
+endif()
