@@ -57,3 +57,7 @@ if(CAIRN_INSTALL AND NOT CAIRN_SANITIZE)
   # Both write the build folder's install manifest.
   set_tests_properties(package.install package.archives PROPERTIES RESOURCE_LOCK manifest COST 5)
 endif()
+
+if(NOT CAIRN_SANITIZE)
+  cairn_add_test(docs.commands ${CMAKE_CURRENT_SOURCE_DIR}/docs/commands.py ${PROJECT_BINARY_DIR})
+endif()
