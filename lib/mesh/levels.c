@@ -30,6 +30,7 @@ Status mesh_levels_create(Pool *pool, const Mesh *coarse, int refinements, Refin
         }
     }
     levels->count = refinements + 1;
+    levels->rule = rule;
     ALLOCATE(pool, levels->meshes, levels->count);
     ALLOCATE_ZEROED(pool, levels->vertex_parents, levels->count);
     levels->meshes[0] = *coarse;

@@ -8,6 +8,7 @@
 /* meshes[0] is the mesh as given. Regions and patches keep their numbers on every level. */
 typedef struct {
     int count;
+    Refinement rule;
     Mesh *meshes;
     Index **vertex_parents; /* for each level but 0 and the boxes; see mesh_refine */
 } MeshLevels;
