@@ -99,7 +99,8 @@ typedef struct {
  * Parts that no unknown goes with are dropped. */
 static Status add_level(Builder *builder, const Aggregates *parts, Smoothing smoothing,
                         Error *error) {
-    const Csr *const matrix = &builder->hierarchy->coarsest.matrix;
+    const System *const system = &builder->hierarchy->coarsest;
+    const Csr *const matrix = &system->matrix;
     SCRATCH_POOL(scratch);
     Index *number = NULL; /* of each part on the new level, from 1 */
     Aggregates aggregates = {0};
@@ -113,7 +114,8 @@ static Status add_level(Builder *builder, const Aggregates *parts, Smoothing smo
         }
         aggregates.label[i] = number[part] - 1;
     }
-    if (aggregates.count == matrix->rows) {
+    TRY(team_check(system_team(system), error));
+    if (team_sum(system_team(system), matrix->rows - aggregates.count) == 0) {
         return CAIRN_OK;
     }
 
@@ -122,12 +124,15 @@ static Status add_level(Builder *builder, const Aggregates *parts, Smoothing smo
                                    .strength = &strength,
                                    .damping = builder->settings->damping,
                                    .truncation = builder->settings->truncation};
+    Csr seen;
+    TRY(border_seen_matrix(&scratch, matrix, smoothing != SMOOTHING_NONE ? system->border : NULL,
+                           &seen, error));
     if (smoothing == SMOOTHING_FILTERED) {
-        TRY(strength_create(&scratch, matrix, builder->settings->threshold, &strength, error));
+        TRY(strength_create(&scratch, &seen, builder->settings->threshold, &strength, error));
     }
     Coarsening coarsening = {0};
-    TRY(smoothed_prolongation(&scratch, matrix, &aggregates, &rule, &coarsening.prolongation,
-                              error));
+    TRY(smoothed_coarsening(&scratch, &scratch, system, &seen, &aggregates, &rule, false,
+                            &coarsening, error));
     if (builder->settings->count_products) {
         TRY(count_products(matrix, &coarsening.prolongation, smoothing != SMOOTHING_NONE,
                            &builder->multiplications, error));
@@ -177,9 +182,10 @@ static void choose_homes(const Space *space, const double *kappa, const Index *l
 static Status make_agglomerates(Pool *pool, const Space *space, const double *kappa,
                                 const AgglomSettings *settings, Agglomeration *agglomeration,
                                 Error *error) {
-    const double cells_per_unknown = element_is_discontinuous(space->element)
-                                         ? 1
-                                         : (double)space->mesh->cell_count / space->unknown_count;
+    const double cells_per_unknown =
+        element_is_discontinuous(space->element)
+            ? 1
+            : (double)space->mesh->cell_count / MAX(1, space->unknown_count);
     const AgglomerationPlan plan = {.size = settings->theta * cells_per_unknown,
                                     .factor = settings->theta,
                                     .levels = MAX_AGGLOMERATION_LEVELS,
@@ -213,11 +219,20 @@ static Status coarsen(Builder *builder, const Space *space, Error *error) {
     TRY(make_agglomerates(&scratch, space, kappa, builder->settings, &agglomeration, error));
     ALLOCATE(&scratch, builder->home, space->unknown_count);
     choose_homes(space, kappa, agglomeration.levels[0].label, builder->home);
+    const System *const system = hierarchy->setup.system;
+    for (Index i = 0; i < space->unknown_count; i++) {
+        if (system_row_of(system, i) != NO_INDEX) {
+            builder->home[system_row_of(system, i)] = builder->home[i];
+        }
+    }
+    TRY(team_check(system_team(system), error));
+    const int levels = (int)team_max(system_team(system), agglomeration.count);
     if (element_is_discontinuous(space->element) && hierarchy_wants_more(hierarchy)) {
         TRY(add_constants(builder, space->mesh->cell_count, error));
     }
-    for (int level = 0; level < agglomeration.count && hierarchy_wants_more(hierarchy); level++) {
-        TRY(add_level(builder, &agglomeration.levels[level], builder->settings->smoothing, error));
+    for (int level = 0; level < levels && hierarchy_wants_more(hierarchy); level++) {
+        TRY(add_level(builder, &agglomeration.levels[MIN(level, agglomeration.count - 1)],
+                      builder->settings->smoothing, error));
     }
     return CAIRN_OK;
 }
@@ -238,6 +253,8 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     const System *const system = setup->system;
     REQUIRE(system->space != NULL, CAIRN_ERROR_INAPPLICABLE,
             "element agglomeration needs a mesh; for a bare matrix use amg:aggregates=metis");
+    REQUIRE(system->border == NULL || (settings->labels == NULL && !settings->count_products),
+            CAIRN_ERROR_INAPPLICABLE, "labels and count-products need a single rank");
     decide_settings(settings);
     Builder builder = {.settings = settings};
     TRY(hierarchy_start(setup, &settings->cycle, &builder.hierarchy, error));
@@ -258,6 +275,7 @@ const Method method_agglom = {
     .keys = (const SettingGroup[]){{agglomeration_keys, 0}, {cycle_keys, FIELD(cycle)}, {0}},
     .settings_size = sizeof(AgglomSettings),
     .create = create,
+    .on_ranks = ON_RANKS_SHARES,
 };
 
 const Method method_agglom_sa = {
@@ -268,4 +286,5 @@ const Method method_agglom_sa = {
             {agglomeration_keys, 0}, {smoothing_keys, 0}, {cycle_keys, FIELD(cycle)}, {0}},
     .settings_size = sizeof(AgglomSettings),
     .create = create,
+    .on_ranks = ON_RANKS_SHARES,
 };

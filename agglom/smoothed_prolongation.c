@@ -146,7 +146,7 @@ Status smoothed_coarsening(Pool *pool, Pool *scratch, const System *system, cons
                            const Aggregates *aggregates, const ProlongationRule *rule,
                            bool may_move, Coarsening *coarsening, Error *error) {
     Csr *const prolongation = &coarsening->prolongation;
-    if (system->distribution == NULL) {
+    if (system->distribution == NULL || (rule->smoothing == SMOOTHING_NONE && !may_move)) {
         return smoothed_prolongation(pool, seen, aggregates, rule, prolongation, error);
     }
     const ProlongationRule plain = {.smoothing = SMOOTHING_NONE};

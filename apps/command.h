@@ -25,6 +25,7 @@ typedef struct {
     const char *examples; /* lines that each end with a newline */
     int least_operands;
     int most_operands;
+    bool runs_on_ranks;
     CairnStatus (*create_options)(CairnOptions **options, CairnError *error);
     CairnStatus (*run)(Invocation *invocation, CairnError *error);
     /* For --format table; CSV and JSON are the same for every command. */

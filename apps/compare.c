@@ -88,6 +88,7 @@ const Command command_compare = {
     .summary = "race every method that applies, ranked by setup + solve time",
     .examples = "  cairn compare --mesh data/meshes/part.msh --refine 2 --kappa inclusions=1e4\n"
                 "  cairn compare --problem cube --refine 4 --pc gmg --pc boomeramg --repeat 3\n",
+    .runs_on_ranks = true,
     .create_options = cairn_compare_options,
     .run = run,
     .print_table = print,

@@ -1,5 +1,6 @@
 #include "command.h"
 #include "help.h"
+#include "launch.h"
 #include "print.h"
 #include "progress.h"
 
@@ -22,6 +23,12 @@ static CairnStatus invoke(const Command *command, char **arguments, Invocation *
     if (invocation->wants_help) {
         help_command(command, invocation->options);
         return CAIRN_OK;
+    }
+    if (launch_ranks() > 1 && !command->runs_on_ranks) {
+        return refuse(error,
+                      "%s runs on one rank; only solve, compare and spectrum run under mpirun, "
+                      "and a study starts its own launcher",
+                      command->name);
     }
     cairn_options_listen(invocation->options, progress_show, NULL);
     TRY(cairn_records_create(&invocation->records, error));
@@ -91,10 +98,12 @@ int main(int argc, char **argv) {
     /* A closed pipe or a file size limit then makes a write fail, which can be reported. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    const ExitStatus status = dispatch(argv + 1);
+    launch_begin();
+    ExitStatus status = dispatch(argv + 1);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         fprintf(stderr, "cairn: cannot write to standard output: %s\n", strerror(errno));
-        return EXIT_BAD_INPUT;
+        status = EXIT_BAD_INPUT;
     }
+    launch_end();
     return status;
 }

@@ -1,5 +1,6 @@
 #include "runs.h"
 
+#include "launch.h"
 #include "print.h"
 
 #include <inttypes.h>
@@ -8,7 +9,7 @@
 
 CairnStatus run_on_problem(ProblemTask *task, Invocation *invocation, CairnError *error) {
     CairnProblem *problem = NULL;
-    TRY(cairn_problem_create(invocation->options, &problem, error));
+    TRY(launch_create_problem(invocation->options, &problem, error));
     const CairnStatus status = task(problem, invocation->options, invocation->records, error);
     cairn_problem_destroy(&problem);
     return status;
@@ -31,12 +32,17 @@ CairnStatus judge_runs(Invocation *invocation, CairnError *error) {
 void print_problem(const CairnRecord *record) {
     const char *const space = cairn_record_text(record, "space");
     const int64_t threads = cairn_record_integer(record, "threads");
+    char where[48] = "";
+    if (cairn_record_integer(record, "ranks") > 1) {
+        snprintf(where, sizeof where, " on each of %" PRId64 " ranks",
+                 cairn_record_integer(record, "ranks"));
+    }
     char line[CAIRN_MESSAGE_SIZE];
     snprintf(line, sizeof line,
-             "%.800s: %" PRId64 " %s%sunknowns, %" PRId64 " nonzeros, %" PRId64 " thread%s",
+             "%.800s: %" PRId64 " %s%sunknowns, %" PRId64 " nonzeros, %" PRId64 " thread%s%s",
              cairn_record_text(record, "problem"), cairn_record_integer(record, "unknowns"),
              space != NULL ? space : "", space != NULL ? " " : "",
-             cairn_record_integer(record, "nonzeros"), threads, threads == 1 ? "" : "s");
+             cairn_record_integer(record, "nonzeros"), threads, threads == 1 ? "" : "s", where);
     print_wrapped(line, 0);
     putchar('\n');
 }

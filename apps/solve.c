@@ -49,6 +49,7 @@ const Command command_solve = {
     .examples = "  cairn solve --mesh data/meshes/part.msh --kappa inclusions=1e4 --out u.vtu\n"
                 "  cairn solve --box 64,64 --dirichlet xmin=0 --dirichlet xmax=1 --pc gmg:cycle=w\n"
                 "  cairn solve --matrix A.mtx --rhs b.mtx --out x.mtx\n",
+    .runs_on_ranks = true,
     .create_options = cairn_solve_options,
     .run = run,
     .print_table = print,

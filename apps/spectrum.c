@@ -28,6 +28,7 @@ const Command command_spectrum = {
     .usage = "PROBLEM [--pc METHOD]",
     .summary = "extreme eigenvalues and condition numbers of the preconditioned matrix",
     .examples = "  cairn spectrum --problem cube --refine 1 --space cr --kappa 1=1e-5 --pc gmg\n",
+    .runs_on_ranks = true,
     .create_options = cairn_spectrum_options,
     .run = run,
     .print_table = print,

@@ -6,6 +6,7 @@
 #include "core/random.h"
 #include "mesh/point.h"
 #include "solve/baumann_oden.h"
+#include "solve/geometric.h"
 #include "solve/lattice_levels.h"
 
 enum { SAMPLED_ROWS = 2000, SAMPLED_CELLS = 20000 };
@@ -80,16 +81,21 @@ static const char *choose(const System *system) {
     if (method_baumann_oden.is_needed(system)) {
         return "baumann-oden";
     }
-    if (space == NULL || (space->level == 0 && space->mesh->grid == NULL)) {
+    if (space == NULL || !geometric_has_levels(system)) {
         return "amg";
     }
     if (space->cuts != NULL) {
         return "gmg"; /* its band takes care of the jump */
     }
-    if (space->mesh->grid == NULL && has_thin_cells(&space->problem->levels->meshes[0])) {
+    const Team *const team = system_team(system);
+    if (space->mesh->grid == NULL &&
+        team_max(team, has_thin_cells(space->problem->levels->meshes)) > 0) {
         return "amg";
     }
-    const RowTraits traits = sample_rows(&system->matrix);
+    RowTraits traits = sample_rows(&system->matrix);
+    const double share = system->matrix.rows / MAX(1, (double)system_share(system).total);
+    traits.rough = team_sum(team, share * traits.rough);
+    traits.anisotropic = team_sum(team, share * traits.anisotropic);
     Lattice lattice;
     const bool follows_axes = lattice_of_space(space, &lattice) && traits.anisotropic > 0.95;
     return traits.rough < 0.15 && (traits.anisotropic < 0.2 || follows_axes) ? "gmg" : "amg";
@@ -98,6 +104,7 @@ static const char *choose(const System *system) {
 static Status create(const Setup *setup, void *settings, Preconditioner *preconditioner,
                      Error *error) {
     (void)settings;
+    TRY(team_check(system_team(setup->system), error));
     return preconditioner_create(setup, choose(setup->system), preconditioner, error);
 }
 
@@ -105,5 +112,6 @@ const Method method_auto = {
     .name = "auto",
     .summary = "picks a method from the properties of the system, and says which",
     .create = create,
+    .on_ranks = ON_RANKS_SHARES,
     .delegates = true,
 };

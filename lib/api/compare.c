@@ -133,7 +133,9 @@ static Status compare_for_page(const CairnProblem *problem, const CairnOptions *
     TRY(options_copy(&scratch, options, &detailed, error));
     TRY(cairn_options_set(detailed, "history", "yes", error));
     TRY(compare_methods(problem, detailed, shown, error));
-    TRY(report_save_page(shown, options, cairn_options_get(options, "report"), error));
+    if (problem->ranks.rank == 0) {
+        TRY(report_save_page(shown, options, cairn_options_get(options, "report"), error));
+    }
     for (int i = 0; i < cairn_records_count(shown); i++) {
         json_t *const record = json_array_get(records_json(shown), i);
         if (!wanted.history) {
@@ -144,8 +146,8 @@ static Status compare_for_page(const CairnProblem *problem, const CairnOptions *
     return CAIRN_OK;
 }
 
-Status cairn_compare(const CairnProblem *problem, const CairnOptions *options,
-                     CairnRecords *records, Error *error) {
+static Status compare(const CairnProblem *problem, const CairnOptions *options,
+                      CairnRecords *records, Error *error) {
     if (cairn_options_get(options, "report") == NULL) {
         return compare_methods(problem, options, records, error);
     }
@@ -154,4 +156,9 @@ Status cairn_compare(const CairnProblem *problem, const CairnOptions *options,
     const Status status = compare_for_page(problem, options, shown, records, error);
     cairn_records_destroy(&shown);
     return status;
+}
+
+Status cairn_compare(const CairnProblem *problem, const CairnOptions *options,
+                     CairnRecords *records, Error *error) {
+    return team_settle(problem->ranks.team, compare(problem, options, records, error), error);
 }

@@ -45,6 +45,8 @@ Status cairn_export_options(CairnOptions **options, Error *error) {
 
 Status cairn_export(const CairnProblem *problem, const CairnOptions *options, CairnRecords *records,
                     Error *error) {
+    REQUIRE(problem->ranks.team == NULL, CAIRN_ERROR_INPUT,
+            "a system is exported from one rank only");
     SCRATCH_POOL(scratch);
     ExportOptions paths;
     TRY(read_paths(&scratch, options, &paths, error));

@@ -9,9 +9,8 @@
 #include "io/matrix_market.h"
 #include "io/mesh_file.h"
 #include "mesh/box.h"
-#include "mesh/room.h"
-
-#include <math.h>
+#include "parallel/mesh_system.h"
+#include "parallel/scatter.h"
 
 Status problem_build(ProblemBuilder *build, const void *input, CairnProblem **problem,
                      Error *error) {
@@ -113,20 +112,6 @@ static Status create_preset(Pool *pool, const Preset *preset, const SourceOption
     return CAIRN_OK;
 }
 
-/* Refuses, before any refinement, a matrix that cannot fit even by a low estimate. */
-static Status require_room(const Mesh *mesh, int refinements, int space, Error *error) {
-    static const double entries_per_cell[][2] = {
-        [ELEMENT_P1] = {2.5, 1.1}, [ELEMENT_P2] = {9, 15},    [ELEMENT_Q1] = {9, 21},
-        [ELEMENT_CR] = {5, 7},     [ELEMENT_RT] = {10, 20},   [ELEMENT_DG0] = {4, 5},
-        [ELEMENT_DG1] = {36, 80},  [ELEMENT_DG2] = {144, 500}};
-    const int nodal = shape_is_simplex(mesh->shape) ? ELEMENT_P1 : ELEMENT_Q1;
-    const double cells = ldexp(mesh->cell_count, mesh->dim * refinements);
-    const double bytes = cells *
-                         entries_per_cell[space == SETTING_AUTO ? nodal : space][mesh->dim - 2] *
-                         (sizeof(double) + sizeof(Index));
-    return mesh_require_room(cells, cells / box_pieces(mesh->shape), bytes, error);
-}
-
 static Status note_resolution(const CairnOptions *options, const Space *space, Error *error) {
     SCRATCH_POOL(scratch);
     Text warning = {.pool = &scratch};
@@ -137,19 +122,10 @@ static Status note_resolution(const CairnOptions *options, const Space *space, E
     return CAIRN_OK;
 }
 
-Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
-                          const SourceOptions *source, const ProblemOptions *equation,
-                          Error *error) {
+static Status discretise_alone(CairnProblem *problem, const Mesh *mesh, const SourceOptions *source,
+                               const ProblemOptions *equation, Error *error) {
     Pool *const pool = &problem->pool;
-    const double start = timer_now();
-    note_lost_conditions(options);
-    if (equation->dg.form == FORM_BAUMANN_ODEN && equation->dg.penalty > 0) {
-        options_notify(options, CAIRN_EVENT_NOTE,
-                       "the Baumann-Oden form ignores --penalty; its preconditioner has one, as in "
-                       "--pc baumann-oden:penalty=1");
-    }
-    options_notify(options, CAIRN_EVENT_PROGRESS, "assembling");
-    if (require_room(mesh, source->refine, equation->space, error) != CAIRN_OK ||
+    if (space_require_room(mesh, source->refine, equation->space, error) != CAIRN_OK ||
         mesh_levels_create(pool, mesh, source->refine, source->refinement, &problem->levels,
                            error) != CAIRN_OK) {
         return source->refine > 0 ? error_prefix(error, "--refine %d", source->refine)
@@ -158,10 +134,37 @@ Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOp
     TRY(problem_create(pool, &problem->levels, equation, &problem->equation, error));
     TRY(space_create(pool, &problem->equation, problem->levels.count - 1, problem->equation.element,
                      CONTINUITY_PLAIN, &problem->space, error));
-    TRY(system_from_space(pool, &problem->space, &problem->system, error));
+    return system_from_space(pool, &problem->space, &problem->system, error);
+}
+
+static Status discretise_part(CairnProblem *problem, const Mesh *mesh, const SourceOptions *source,
+                              const ProblemOptions *equation, Error *error) {
+    Pool *const pool = &problem->pool;
+    Subdomain *part = NULL;
+    ALLOCATE(pool, part, 1);
+    const SubdomainPlan plan = {*mesh, source->refine, source->refinement, equation};
+    TRY(subdomain_create(pool, &problem->ranks, plan, part, error));
+    TRY(space_create(pool, &part->problem, part->levels.count - 1, part->problem.element,
+                     CONTINUITY_PLAIN, &problem->space, error));
+    return system_from_subdomain(pool, part, &problem->space, &problem->system, error);
+}
+
+Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
+                          const SourceOptions *source, const ProblemOptions *equation,
+                          Error *error) {
+    const double start = timer_now();
+    note_lost_conditions(options);
+    if (equation->dg.form == FORM_BAUMANN_ODEN && equation->dg.penalty > 0) {
+        options_notify(options, CAIRN_EVENT_NOTE,
+                       "the Baumann-Oden form ignores --penalty; its preconditioner has one, as in "
+                       "--pc baumann-oden:penalty=1");
+    }
+    options_notify(options, CAIRN_EVENT_PROGRESS, "assembling");
+    TRY((problem->ranks.team != NULL ? discretise_part : discretise_alone)(problem, mesh, source,
+                                                                           equation, error));
     problem->assemble_seconds = timer_now() - start;
     problem->refinements = source->refine;
-    if (problem->system.matrix.rows == 0) {
+    if (system_share(&problem->system).total == 0) {
         options_notify(options, CAIRN_EVENT_NOTE,
                        "there are no unknowns, since every node has a Dirichlet value; --refine "
                        "adds inner nodes");
@@ -169,9 +172,8 @@ Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOp
     return note_resolution(options, &problem->space, error);
 }
 
-static Status load_system(CairnProblem *problem, const CairnOptions *options,
+static Status read_system(Pool *pool, CairnProblem *problem, const CairnOptions *options,
                           const SourceOptions *source, Error *error) {
-    Pool *const pool = &problem->pool;
     Csr matrix;
     options_notify(options, CAIRN_EVENT_PROGRESS, "reading %s", source->matrix);
     TRY(matrix_market_read(pool, source->matrix, &matrix, error));
@@ -194,11 +196,26 @@ static Status load_system(CairnProblem *problem, const CairnOptions *options,
     if (system_from_matrix(pool, &matrix, rhs, &problem->system, error) != CAIRN_OK) {
         return error_prefix(error, "%s", source->matrix);
     }
-    problem->name = source->matrix;
     problem->assemble_seconds = timer_now() - start;
     return CAIRN_OK;
 }
 
+static Status load_system(CairnProblem *problem, const CairnOptions *options,
+                          const SourceOptions *source, Error *error) {
+    problem->name = source->matrix;
+    if (problem->ranks.team == NULL) {
+        return read_system(&problem->pool, problem, options, source, error);
+    }
+    SCRATCH_POOL(scratch);
+    if (problem->ranks.rank == 0) {
+        TRY(read_system(&scratch, problem, options, source, error));
+    }
+    const System whole = problem->system;
+    return scatter_system(&problem->pool, &problem->ranks, &whole, &problem->system,
+                          &problem->file_rows, error);
+}
+
+/* Only rank 0 reads a file. */
 static Status create_mesh(CairnProblem *problem, const CairnOptions *options,
                           const SourceOptions *source, int space, Mesh *mesh, Error *error) {
     Pool *const pool = &problem->pool;
@@ -217,7 +234,8 @@ static Status create_mesh(CairnProblem *problem, const CairnOptions *options,
     }
     if (source->mesh != NULL) {
         problem->name = source->mesh;
-        return load_mesh(pool, options, source->mesh, mesh, error);
+        return problem->ranks.rank == 0 ? load_mesh(pool, options, source->mesh, mesh, error)
+                                        : CAIRN_OK;
     }
     Text name = {.pool = pool};
     TRY(text_append(&name, error, "box %s", source->box));
@@ -247,7 +265,7 @@ static Status build_from_options(CairnProblem *problem, const void *context, Err
         return load_system(problem, options, &source, error);
     }
     source.refine = input->refinements != SETTING_AUTO ? input->refinements : source.refine;
-    Mesh mesh;
+    Mesh mesh = {0};
     TRY(create_mesh(problem, options, &source, equation.space, &mesh, error));
     if (input->only_checks) {
         TRY(mesh_levels_create(&problem->pool, &mesh, 0, source.refinement, &problem->levels,
@@ -256,6 +274,10 @@ static Status build_from_options(CairnProblem *problem, const void *context, Err
                               error);
     }
     return problem_discretise(problem, &mesh, options, &source, &equation, error);
+}
+
+Status problem_build_from_options(CairnProblem *problem, const void *options, Error *error) {
+    return build_from_options(problem, &(OptionsInput){options, SETTING_AUTO, false}, error);
 }
 
 Status problem_create_refined(const CairnOptions *options, int refinements, CairnProblem **problem,

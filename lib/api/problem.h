@@ -3,6 +3,7 @@
 
 #include "api/problem_options.h"
 #include "io/input_file.h"
+#include "parallel/ranks.h"
 #include "solve/system.h"
 
 #include <cairn/problem.h>
@@ -12,7 +13,9 @@ struct CairnProblem {
     const char *name;
     System system;
     double assemble_seconds;
-    /* These are all zero for a bare matrix. */
+    Ranks ranks;             /* all zero unless there are several */
+    const double *file_rows; /* of a matrix file that was dealt out: where each own row came from */
+    /* These are all zero for a bare matrix, and the first two on several ranks. */
     MeshLevels levels;
     Problem equation;
     Space space;
@@ -23,6 +26,9 @@ struct CairnProblem {
 typedef Status ProblemBuilder(CairnProblem *problem, const void *input, Error *error);
 Status problem_build(ProblemBuilder *build, const void *input, CairnProblem **problem,
                      Error *error);
+
+/* The builder whose input is a CairnOptions. */
+Status problem_build_from_options(CairnProblem *problem, const void *options, Error *error);
 
 /* As cairn_problem_create, for a task that reads "refine" in its own way. */
 Status problem_create_refined(const CairnOptions *options, int refinements, CairnProblem **problem,

@@ -93,6 +93,7 @@ static double timed_apply_dot(void *state, const double *x, double *y) {
 
 static void wrap_operator(Operator *op, double bytes, TimedOperator *timed) {
     *timed = (TimedOperator){.inner = *op, .bytes = bytes};
+    timed->inner.team = NULL; /* the wrapper adds up the ranks' products */
     op->state = timed;
     op->apply = timed_apply;
     op->apply_dot = timed_apply_dot;

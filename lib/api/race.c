@@ -116,6 +116,12 @@ Status race(Pool *pool, const CairnProblem *problem, const CairnOptions *options
             }
         }
     }
+    for (int i = 0; i < count; i++) {
+        if (json_is_true(json_object_get(contestants[i].record, "gathered"))) {
+            options_notify(options, CAIRN_EVENT_NOTE, "%s gathers the whole system on one rank",
+                           contestants[i].spec);
+        }
+    }
     if (state.imbalance > state.options.krylov.rtol) {
         options_notify(options, CAIRN_EVENT_NOTE,
                        "the matrix is singular, and the net load on a floating body is %.1e of the "

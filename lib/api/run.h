@@ -46,6 +46,8 @@ typedef struct {
     bool has_iterated;
     KrylovResult result;
     double solve_seconds;
+    int64_t sent_bytes; /* during the iteration, by all ranks */
+    int64_t sent_messages;
     Error failure; /* why the setup or the iteration could not be done; or CAIRN_OK */
 } Run;
 

@@ -1,7 +1,7 @@
 /* The fields of a run's record. All are always there, so that any two records have one layout. */
 #include "api/run.h"
 
-#include "fem/solution.h"
+#include "parallel/seen_solution.h"
 
 #include <math.h>
 
@@ -12,8 +12,8 @@ Status problem_record(Pool *pool, const CairnProblem *problem, json_t **record, 
     return RECORD_SET(*record, text_field("problem", problem->name),
                       text_field("space", on_mesh ? element_name(system->space->element) : NULL),
                       count_field("refine", on_mesh, problem->refinements),
-                      integer_field("unknowns", system->matrix.rows),
-                      integer_field("nonzeros", csr_entries(&system->matrix)));
+                      integer_field("unknowns", system_size(system).unknowns),
+                      integer_field("nonzeros", system_size(system).nonzeros));
 }
 
 static const char *status_of(const Run *run) {
@@ -72,14 +72,14 @@ static Status record_hierarchy(const Run *run, json_t *record, Error *error) {
     double nonzeros = 0;
     double w_nonzeros = 0;
     for (int level = 0; level < built->level_count; level++) {
-        unknowns += built->levels[level].unknowns;
+        unknowns += (double)built->levels[level].unknowns;
         nonzeros += (double)built->levels[level].nonzeros;
         w_nonzeros += ldexp((double)built->levels[level].nonzeros, level);
     }
     return RECORD_SET(
         record, count_field("levels", known, built->level_count),
         measured_field("operator_complexity", known, nonzeros / (double)built->levels[0].nonzeros),
-        measured_field("grid_complexity", known, unknowns / built->levels[0].unknowns),
+        measured_field("grid_complexity", known, unknowns / (double)built->levels[0].unknowns),
         measured_field("w_complexity", known, w_nonzeros / (double)built->levels[0].nonzeros),
         measured_field("setup_complexity", known && built->setup_complexity > 0,
                        built->setup_complexity),
@@ -96,7 +96,15 @@ static Status record_times(const CairnProblem *problem, const RunOptions *option
                       measured_field("total_s", known, total), count_field("repeat", known, 1),
                       measured_field("total_min_s", known, total),
                       measured_field("total_max_s", known, total),
-                      integer_field("threads", options->threads), integer_field("ranks", 1));
+                      integer_field("threads", options->threads));
+}
+
+static Status record_ranks(const Team *team, const Run *run, json_t *record, Error *error) {
+    const bool known = team != NULL && run->has_iterated && !run->preconditioner.sends_uncounted;
+    return RECORD_SET(record, integer_field("ranks", team != NULL ? team->count : 1),
+                      flag_field("gathered", run->is_set_up && run->preconditioner.is_gathered),
+                      count_field("sent_bytes", known, run->sent_bytes),
+                      count_field("sent_messages", known, run->sent_messages));
 }
 
 static Status record_details(const RunOptions *options, const Run *run, json_t *record,
@@ -126,6 +134,7 @@ Status run_record(Pool *pool, const CairnProblem *problem, const RunOptions *opt
     TRY(record_result(run, *record, error));
     TRY(record_hierarchy(run, *record, error));
     TRY(record_times(problem, options, run, *record, error));
+    TRY(record_ranks(system_team(&problem->system), run, *record, error));
     TRY(RECORD_SET(*record, null_field("lambda_min"), null_field("lambda_max"),
                    null_field("condition"), null_field("effective_condition")));
     return record_details(options, run, *record, error);
@@ -134,11 +143,14 @@ Status run_record(Pool *pool, const CairnProblem *problem, const RunOptions *opt
 Status run_record_errors(const CairnProblem *problem, const double *x, json_t *record,
                          Error *error) {
     const System *const system = &problem->system;
-    if (system->space == NULL || !problem_has_exact(&problem->equation)) {
+    if (system->space == NULL || !problem_has_exact(system->space->problem)) {
         return CAIRN_OK;
     }
+    SCRATCH_POOL(scratch);
+    SeenSolution solution;
     ErrorNorms norms;
-    TRY(solution_errors(system->space, x, &system->null_space, &norms, error));
+    TRY(seen_solution_create(&scratch, system, x, &solution, error));
+    TRY(solution_errors(&solution, &norms, error));
     const bool has_jumps = element_is_discontinuous(system->space->element);
     return RECORD_SET(record, real_field("l2_error", norms.l2), real_field("h1_error", norms.h1),
                       measured_field("jump_error", has_jumps, norms.jump));

@@ -8,8 +8,8 @@
 
 static const Setting out_settings[] = {
     {"out", SETTING_TEXT, 0, NULL,
-     "write the solution: a .vtu file for ParaView, or the unknowns as a .mtx vector", "FILE", 0,
-     0},
+     "write the solution: a .vtu or .pvtu file for ParaView, or the unknowns as a .mtx vector",
+     "FILE", 0, 0},
     {0},
 };
 
@@ -35,12 +35,16 @@ Status cairn_solve_options(CairnOptions **options, Error *error) {
     return options_create(&set, options, error);
 }
 
-Status cairn_solve(const CairnProblem *problem, const CairnOptions *options, double *x,
-                   CairnRecords *records, Error *error) {
+static Status solve(const CairnProblem *problem, const CairnOptions *options, double *x,
+                    CairnRecords *records, Error *error) {
     SCRATCH_POOL(scratch);
     RunOptions run_options;
     TRY(run_options_read(&scratch, options, &run_options, error));
     TRY(check_out(options, problem->system.space != NULL, error));
+    const char *const path = cairn_options_get(options, "out");
+    if (path != NULL) {
+        TRY(solution_file_check_ranks(path, problem, options, error));
+    }
     if (x == NULL) {
         ALLOCATE(&scratch, x, problem->system.matrix.rows);
     }
@@ -52,7 +56,6 @@ Status cairn_solve(const CairnProblem *problem, const CairnOptions *options, dou
         options_notify(options, CAIRN_EVENT_NOTE,
                        "for an indefinite matrix try --pc lu, or --pc none --krylov gmres");
     }
-    const char *const path = cairn_options_get(options, "out");
     if (path == NULL) {
         return CAIRN_OK;
     }
@@ -62,5 +65,10 @@ Status cairn_solve(const CairnProblem *problem, const CairnOptions *options, dou
     }
     options_notify(options, CAIRN_EVENT_PROGRESS, "writing %s", path);
     USE_THREADS(run_options.threads);
-    return solution_file_write(path, &problem->system, x, error);
+    return solution_file_write(path, problem, x, error);
+}
+
+Status cairn_solve(const CairnProblem *problem, const CairnOptions *options, double *x,
+                   CairnRecords *records, Error *error) {
+    return team_settle(problem->ranks.team, solve(problem, options, x, records, error), error);
 }

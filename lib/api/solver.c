@@ -28,7 +28,7 @@ Status cairn_solver_create(const CairnProblem *problem, const CairnOptions *opti
     *solver = NULL;
     ALLOCATE(&pool, *solver, 1);
     **solver = (CairnSolver){.pool = pool, .problem = problem};
-    const Status status = set_up(*solver, options, error);
+    const Status status = team_settle(problem->ranks.team, set_up(*solver, options, error), error);
     if (status != CAIRN_OK) {
         cairn_solver_destroy(solver);
     }
@@ -43,8 +43,8 @@ void cairn_solver_destroy(CairnSolver **solver) {
     }
 }
 
-Status cairn_solver_solve(CairnSolver *solver, const double *rhs, double *x, CairnRecords *records,
-                          Error *error) {
+static Status solve(CairnSolver *solver, const double *rhs, double *x, CairnRecords *records,
+                    Error *error) {
     SCRATCH_POOL(scratch);
     USE_THREADS(solver->options.threads);
     System system = solver->problem->system;
@@ -59,6 +59,11 @@ Status cairn_solver_solve(CairnSolver *solver, const double *rhs, double *x, Cai
         TRY(run_record_errors(solver->problem, x, record, error));
     }
     return records_append(records, record, error);
+}
+
+Status cairn_solver_solve(CairnSolver *solver, const double *rhs, double *x, CairnRecords *records,
+                          Error *error) {
+    return team_settle(solver->problem->ranks.team, solve(solver, rhs, x, records, error), error);
 }
 
 void cairn_solver_apply(CairnSolver *solver, const double *r, double *z) {

@@ -54,8 +54,8 @@ static Status compute(Pool *pool, const System *system, const Preconditioner *pr
     return spectrum_by_inverse(system, preconditioner, &direct, wanted, spectrum, error);
 }
 
-Status cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
-                      CairnRecords *records, Error *error) {
+static Status find_spectrum(const CairnProblem *problem, const CairnOptions *options,
+                            CairnRecords *records, Error *error) {
     SCRATCH_POOL(scratch);
     RunOptions run_options;
     SpectrumOptions wanted = {0};
@@ -68,7 +68,8 @@ Status cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
                        stopping_option);
     }
     const System *const system = &problem->system;
-    REQUIRE(system->matrix.rows > 0, CAIRN_ERROR_INPUT, "there are no unknowns, so no eigenvalues");
+    REQUIRE(system_share(system).total > 0, CAIRN_ERROR_INPUT,
+            "there are no unknowns, so no eigenvalues");
     USE_THREADS(run_options.threads);
     options_notify(options, CAIRN_EVENT_PROGRESS, "finding eigenvalues with %s", run_options.pc);
 
@@ -77,11 +78,11 @@ Status cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
     TRY(run_setup(&scratch, system, run_options.pc, 0, &run, error));
     const double start = timer_now();
     if (run.is_set_up) {
-        TRY(run_keep_failure(compute(&scratch, system, &run.preconditioner, &wanted,
-                                     &run_options.krylov, &spectrum, &run.failure),
-                             &run, error));
+        const Status status = compute(&scratch, system, &run.preconditioner, &wanted,
+                                      &run_options.krylov, &spectrum, &run.failure);
+        TRY(run_keep_failure(team_settle(system_team(system), status, &run.failure), &run, error));
     }
-    const double seconds = timer_now() - start;
+    const double seconds = team_max(system_team(system), timer_now() - start);
     run.result = (KrylovResult){.outcome = spectrum.outcome, .reason = spectrum.reason};
     json_t *record = NULL;
     TRY(run_record(&scratch, problem, &run_options, &run, &record, error));
@@ -90,4 +91,9 @@ Status cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
     }
     TRY(record_options(record, options, error));
     return records_append(records, record, error);
+}
+
+Status cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
+                      CairnRecords *records, Error *error) {
+    return team_settle(problem->ranks.team, find_spectrum(problem, options, records, error), error);
 }

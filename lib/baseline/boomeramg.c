@@ -164,8 +164,9 @@ static void describe_levels(HYPRE_Solver solver, const Team *team, Preconditione
     preconditioner->level_count = hypre_ParAMGDataNumLevels(data);
     for (int level = 0; level < preconditioner->level_count; level++) {
         const LevelSize size = size_of(hypre_ParAMGDataAArray(data)[level]);
-        preconditioner->levels[level] = (LevelSize){(Index)team_sum(team, (double)size.unknowns),
-                                                    (Offset)team_sum(team, (double)size.nonzeros)};
+        preconditioner->levels[level] =
+            (LevelSize){(GlobalIndex)team_sum(team, (double)size.unknowns),
+                        (Offset)team_sum(team, (double)size.nonzeros)};
         preconditioner->foreign_bytes +=
             bytes_of(size) + (size_t)size.unknowns * VECTORS_PER_LEVEL * sizeof(double);
         if (level > 0) {
@@ -214,6 +215,7 @@ static Status create(const Setup *setup, void *settings, Preconditioner *precond
     preconditioner->inverse = (Operator){.size = boomer->size, .state = boomer, .apply = apply};
     preconditioner->symmetric = system->symmetric;
     preconditioner->linear = true;
+    preconditioner->sends_uncounted = true;
     return null_space_confine(setup->pool, &system->null_space, &preconditioner->inverse, error);
 }
 

@@ -1,7 +1,5 @@
 #include "baseline/hypre_runtime.h"
 
-#include "core/types.h"
-
 #include <HYPRE_utilities.h>
 #include <mpi.h>
 #include <pthread.h>
@@ -41,8 +39,12 @@ static void finish(void) {
     }
 }
 
+bool mpi_has_launched_us(void) {
+    return getenv("PMIX_RANK") != NULL || getenv("PMI_RANK") != NULL;
+}
+
 static void start_mpi(void) {
-    const bool launched = getenv("PMIX_RANK") != NULL || getenv("PMI_RANK") != NULL;
+    const bool launched = mpi_has_launched_us();
     bool changed[COUNT_OF(singleton_environment)];
     for (int i = 0; i < COUNT_OF(changed); i++) {
         const char *const *const variable = singleton_environment[i];

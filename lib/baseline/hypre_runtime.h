@@ -3,6 +3,10 @@
 #define CAIRN_BASELINE_HYPRE_RUNTIME_H
 
 #include "core/status.h"
+#include "core/types.h"
+
+/* Whether mpirun or its like started this process. */
+bool mpi_has_launched_us(void);
 
 /* Starts both on first use, unless the host program has started MPI. What it starts, it ends when
  * the process exits. */

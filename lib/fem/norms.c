@@ -12,6 +12,7 @@
 enum { BATCH = 256 };
 
 typedef struct {
+    const SeenSolution *solution;
     const Space *space;
     double *values; /* at the nodes */
     Tabulation accurate;
@@ -96,6 +97,9 @@ static Status measure_part(Pool *pool, void *context, int part, Error *error) {
     const Range range = part_range(job->batches, job->parts, part);
     const Offset end = MIN((Offset)range.end * BATCH, job->space->mesh->cell_count);
     for (Index number = range.begin * BATCH; number < end; number++) {
+        if (!solution_owns(job->solution, number)) {
+            continue;
+        }
         ErrorNorms *const squares = &job->squares[number / BATCH];
         Cell cell;
         Samples samples;
@@ -153,14 +157,15 @@ static Status sum_jump_errors(const Measurement *job, double *sum, Error *error)
     for (Index cell = 0; cell < mesh->cell_count && across != NULL; cell++) {
         for (int side = 0; side <= mesh->dim; side++) {
             const Index other = across[(Offset)cell * (mesh->dim + 1) + side];
-            if (other > cell) {
+            if (other > cell && solution_owns(job->solution, cell)) {
                 TRY(add_jump_error(job, cell, side, other, sum, error));
             }
         }
     }
     for (Index f = 0; f < mesh->boundary_count; f++) {
         const BoundaryFacet *const facet = &mesh->boundary[f];
-        if (job->space->problem->data->conditions[facet->patch].dirichlet) {
+        if (job->space->problem->data->conditions[facet->patch].dirichlet &&
+            solution_owns(job->solution, facet->cell)) {
             TRY(add_jump_error(job, facet->cell, facet->side, NO_INDEX, sum, error));
         }
     }
@@ -180,7 +185,7 @@ static Status remove_null_error(Measurement *job, const NullSpace *null_space, E
         Index unknowns[MAX_CELL_NODES];
         space_cell_unknowns(space, number, unknowns);
         const Index vector = *unknowns != NO_INDEX ? null_space->vector_of[*unknowns] : NO_INDEX;
-        if (vector == NO_INDEX) {
+        if (vector == NO_INDEX || !solution_owns(job->solution, number)) {
             continue;
         }
         Cell cell;
@@ -197,6 +202,10 @@ static Status remove_null_error(Measurement *job, const NullSpace *null_space, E
             }
         }
     }
+    Team *const team = job->solution->team;
+    TRY(team_check(team, error));
+    team_reduce(team, REDUCE_SUM, null_space->count, product);
+    team_reduce(team, REDUCE_SUM, null_space->count, square);
     for (Index node = 0; node < space->node_count; node++) {
         const Index unknown = space_node_unknown(space, node);
         const Index vector = unknown != NO_INDEX ? null_space->vector_of[unknown] : NO_INDEX;
@@ -224,20 +233,21 @@ static void choose_rules(Measurement *job) {
     }
 }
 
-Status solution_errors(const Space *space, const double *x, const NullSpace *null_space,
-                       ErrorNorms *norms, Error *error) {
+Status solution_errors(const SeenSolution *solution, ErrorNorms *norms, Error *error) {
+    const Space *const space = solution->space;
     REQUIRE(problem_has_exact(space->problem), CAIRN_ERROR_INPUT, "errors need --exact");
     SCRATCH_POOL(scratch);
     Measurement *job = NULL;
     ALLOCATE_ZEROED(&scratch, job, 1);
+    job->solution = solution;
     job->space = space;
     job->batches = (space->mesh->cell_count - 1) / BATCH + 1;
     job->parts = parts_for(space->mesh->cell_count);
     ALLOCATE_ZEROED(&scratch, job->squares, job->batches);
     choose_rules(job);
-    TRY(solution_node_values(&scratch, space, x, &job->values, error));
-    if (null_space != NULL && null_space->count > 0) {
-        TRY(remove_null_error(job, null_space, error));
+    TRY(solution_node_values(&scratch, space, solution->x, &job->values, error));
+    if (solution->null_space.count > 0) {
+        TRY(remove_null_error(job, &solution->null_space, error));
     }
     TRY(parts_run(&scratch, job->parts, measure_part, job, error));
     ErrorNorms sum = {0};
@@ -248,6 +258,10 @@ Status solution_errors(const Space *space, const double *x, const NullSpace *nul
     if (space_has_face_terms(space)) {
         TRY(sum_jump_errors(job, &sum.jump, error));
     }
+    TRY(team_check(solution->team, error));
+    sum.l2 = team_sum(solution->team, sum.l2);
+    sum.h1 = team_sum(solution->team, sum.h1);
+    sum.jump = team_sum(solution->team, sum.jump);
     REQUIRE(!(sum.l2 < 0), CAIRN_ERROR_INPUT,
             "--quadrature low cannot measure this error: its rule gives a negative square");
     *norms = (ErrorNorms){sqrt(sum.l2), sqrt(sum.h1), sqrt(sum.jump)};

@@ -4,6 +4,8 @@
 #include "fem/cell.h"
 #include "fem/immersed/cut_plot.h"
 
+#include <string.h>
+
 Status solution_node_values(Pool *pool, const Space *space, const double *x, double **values,
                             Error *error) {
     TRY(boundary_node_values(pool, space, values, error));
@@ -114,4 +116,36 @@ Status solution_plot(Pool *pool, const Space *space, const double *x, SolutionPl
     SolutionPlot whole;
     TRY(plot_whole_cells(&scratch, space, values, &whole, error));
     return plot_cut_cells(pool, space, values, &whole, plot, error);
+}
+
+Status solution_plot_keep(SolutionPlot *plot, const bool *is_kept, Error *error) {
+    SCRATCH_POOL(scratch);
+    Index *number = NULL; /* of each kept point, from 1 */
+    ALLOCATE_ZEROED(&scratch, number, plot->point_count);
+    Index cells = 0;
+    Offset slots = 0;
+    for (Index cell = 0; cell < plot->cell_count; cell++) {
+        for (int p = 0; is_kept[cell] && p < plot->cell_points; p++, slots++) {
+            plot->points[slots] = plot->points[(Offset)cell * plot->cell_points + p];
+            number[plot->points[slots]] = 1;
+        }
+        plot->kappa[cells] = plot->kappa[cell];
+        plot->regions[cells] = plot->regions[cell];
+        cells += is_kept[cell];
+    }
+    Index points = 0;
+    for (Index point = 0; point < plot->point_count; point++) {
+        if (number[point] > 0) {
+            memmove(plot->positions + 3 * (Offset)points, plot->positions + 3 * (Offset)point,
+                    sizeof(double[3]));
+            plot->values[points] = plot->values[point];
+            number[point] = ++points;
+        }
+    }
+    for (Offset slot = 0; slot < slots; slot++) {
+        plot->points[slot] = number[plot->points[slot]] - 1;
+    }
+    plot->cell_count = cells;
+    plot->point_count = points;
+    return CAIRN_OK;
 }

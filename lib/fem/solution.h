@@ -9,16 +9,28 @@
 Status solution_node_values(Pool *pool, const Space *space, const double *x, double **values,
                             Error *error);
 
+/* The unknowns of a space, of which a rank may have a part. */
+typedef struct {
+    const Space *space;
+    const double *x;
+    NullSpace null_space;
+    const bool *is_own; /* for each cell; NULL if all are */
+    Team *team;
+} SeenSolution;
+
+static inline bool solution_owns(const SeenSolution *solution, Index cell) {
+    return solution->is_own == NULL || solution->is_own[cell];
+}
+
 typedef struct {
     double l2;
     double h1;   /* the L2 norm of the error's gradient, cell by cell */
     double jump; /* DG: the root of the sum of |[error]|^2 / h_F over inner and Dirichlet faces */
 } ErrorNorms;
 
-/* The errors of the unknowns `x` against --exact. Given a null space, the error is measured
- * without its part in that space, which the problem does not determine. */
-Status solution_errors(const Space *space, const double *x, const NullSpace *null_space,
-                       ErrorNorms *norms, Error *error);
+/* The errors against --exact, without their part in the null space, which the problem does not
+ * determine. Collective. */
+Status solution_errors(const SeenSolution *solution, ErrorNorms *norms, Error *error);
 
 /* Cells in VTK's node order: those of the mesh's shape, quadratic for p2 and dg2. The cells of a
  * discontinuous or nonconforming space share no points. Cells keep the order of their file.
@@ -38,5 +50,8 @@ typedef struct {
 
 Status solution_plot(Pool *pool, const Space *space, const double *x, SolutionPlot *plot,
                      Error *error);
+
+/* Keeps the marked cells of a plot that is not immersed, and their points. */
+Status solution_plot_keep(SolutionPlot *plot, const bool *is_kept, Error *error);
 
 #endif

@@ -3,6 +3,8 @@
 #include "fem/cell.h"
 #include "fem/immersed/cut.h"
 #include "fem/split.h"
+#include "mesh/box.h"
+#include "mesh/room.h"
 #include "mesh/topology.h"
 
 #include <math.h>
@@ -223,4 +225,17 @@ Status space_create(Pool *pool, const Problem *problem, int level, Element eleme
         TRY(eliminate_dirichlet_nodes(pool, space, error));
     }
     return problem->interface != NULL ? cuts_create(pool, space, &space->cuts, error) : CAIRN_OK;
+}
+
+Status space_require_room(const Mesh *mesh, int refinements, int space, Error *error) {
+    static const double entries_per_cell[][2] = {
+        [ELEMENT_P1] = {2.5, 1.1}, [ELEMENT_P2] = {9, 15},    [ELEMENT_Q1] = {9, 21},
+        [ELEMENT_CR] = {5, 7},     [ELEMENT_RT] = {10, 20},   [ELEMENT_DG0] = {4, 5},
+        [ELEMENT_DG1] = {36, 80},  [ELEMENT_DG2] = {144, 500}};
+    const int nodal = shape_is_simplex(mesh->shape) ? ELEMENT_P1 : ELEMENT_Q1;
+    const double cells = ldexp(mesh->cell_count, mesh->dim * refinements);
+    const double bytes = cells *
+                         entries_per_cell[space == SETTING_AUTO ? nodal : space][mesh->dim - 2] *
+                         (sizeof(double) + sizeof(Index));
+    return mesh_require_room(cells, cells / box_pieces(mesh->shape), bytes, error);
 }

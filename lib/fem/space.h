@@ -35,6 +35,10 @@ typedef struct {
 Status space_create(Pool *pool, const Problem *problem, int level, Element element,
                     Continuity continuity, Space *space, Error *error);
 
+/* Refuses, before any refinement, a matrix that cannot fit even by a low estimate. `space` is an
+ * Element, or SETTING_AUTO. */
+Status space_require_room(const Mesh *mesh, int refinements, int space, Error *error);
+
 /* The unknown at each node of a cell, or NO_INDEX at a Dirichlet node. */
 void space_cell_unknowns(const Space *space, Index cell, Index unknowns[MAX_CELL_NODES]);
 

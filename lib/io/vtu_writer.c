@@ -1,7 +1,6 @@
 /* Arrays are written in base64 inside their elements, so the file is exact and well-formed XML. */
 #include "io/vtu_writer.h"
 
-#include "core/output_file.h"
 #include "io/number.h"
 #include "io/vtk_cells.h"
 
@@ -49,16 +48,20 @@ static void encode(Encoder *encoder, const void *data, size_t size) {
     }
 }
 
+void vtu_write_text(OutputFile *file, const char *text) {
+    for (const char *c = text; *c != '\0'; c++) {
+        if (strchr("<>&\"", *c) != NULL) {
+            output_file_print(file, "&#%d;", *c);
+        } else {
+            output_file_write(file, (unsigned char)*c < ' ' ? " " : c, 1);
+        }
+    }
+}
+
 static void begin_array(Encoder *encoder, const char *type, const char *name, int components,
                         uint64_t bytes) {
     output_file_print(encoder->file, "<DataArray type=\"%s\" Name=\"", type);
-    for (const char *c = name; *c != '\0'; c++) {
-        if (strchr("<>&\"", *c) != NULL) {
-            output_file_print(encoder->file, "&#%d;", *c);
-        } else {
-            output_file_write(encoder->file, (unsigned char)*c < ' ' ? " " : c, 1);
-        }
-    }
+    vtu_write_text(encoder->file, name);
     if (components > 1) {
         output_file_print(encoder->file, "\" NumberOfComponents=\"%d", components);
     }
@@ -215,7 +218,7 @@ static Status list_polyhedron_points(Pool *pool, const VtuGrid *grid, VtuGrid *c
     return CAIRN_OK;
 }
 
-static Status write_grid(const char *path, const VtuGrid *grid, const VtuFields *fields,
+static Status write_grid(OutputFile *file, const VtuGrid *grid, const VtuFields *fields,
                          const Index *order, Error *error) {
     SCRATCH_POOL(scratch);
     VtuGrid cells = *grid;
@@ -224,8 +227,7 @@ static Status write_grid(const char *path, const VtuGrid *grid, const VtuFields 
         TRY(list_polyhedron_points(&scratch, grid, &cells, &by_size, error));
         order = by_size;
     }
-    Encoder encoder = {0};
-    TRY(output_file_open(&scratch, path, &encoder.file, error));
+    Encoder encoder = {.file = file};
     output_file_print(encoder.file,
                       "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" "
                       "byte_order=\"%s\" header_type=\"UInt64\">\n<UnstructuredGrid>\n"
@@ -244,11 +246,24 @@ static Status write_grid(const char *path, const VtuGrid *grid, const VtuFields 
     write_arrays(&encoder, "CellData", fields->cell_arrays, fields->cell_array_count,
                  grid->cell_count, order);
     output_file_print(encoder.file, "</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
-    return output_file_commit(encoder.file, error);
+    return CAIRN_OK;
+}
+
+Status vtu_write_to(OutputFile *file, const VtuGrid *grid, const VtuFields *fields, Error *error) {
+    return write_grid(file, grid, fields, NULL, error);
+}
+
+static Status save_grid(const char *path, const VtuGrid *grid, const VtuFields *fields,
+                        const Index *order, Error *error) {
+    SCRATCH_POOL(scratch);
+    OutputFile *file = NULL;
+    TRY(output_file_open(&scratch, path, &file, error));
+    TRY(write_grid(file, grid, fields, order, error));
+    return output_file_commit(file, error);
 }
 
 Status vtu_write(const char *path, const VtuGrid *grid, const VtuFields *fields, Error *error) {
-    return write_grid(path, grid, fields != NULL ? fields : &(VtuFields){0}, NULL, error);
+    return save_grid(path, grid, fields != NULL ? fields : &(VtuFields){0}, NULL, error);
 }
 
 static Status grid_of_mesh(Pool *pool, const Mesh *mesh, VtuGrid *grid, Error *error) {
@@ -317,5 +332,5 @@ Status vtu_write_mesh(const char *path, const Mesh *mesh, const VtuFields *field
             order[mesh->file_cell[cell]] = cell;
         }
     }
-    return write_grid(path, &grid, &all, order, error);
+    return save_grid(path, &grid, &all, order, error);
 }

@@ -2,6 +2,7 @@
 #ifndef CAIRN_IO_VTU_WRITER_H
 #define CAIRN_IO_VTU_WRITER_H
 
+#include "core/output_file.h"
 #include "mesh/mesh.h"
 
 /* Values on the points or on the cells. Set one of `reals` and `integers`. */
@@ -37,6 +38,12 @@ typedef struct {
 } VtuGrid;
 
 Status vtu_write(const char *path, const VtuGrid *grid, const VtuFields *fields, Error *error);
+
+/* The same, to a file that the caller commits. */
+Status vtu_write_to(OutputFile *file, const VtuGrid *grid, const VtuFields *fields, Error *error);
+
+/* Writes text as the value of an attribute. */
+void vtu_write_text(OutputFile *file, const char *text);
 
 /* Arrays follow the mesh's own numbering of vertices and cells, and `fields` may be NULL. Cells
  * are written in the order of the file they came from, with their tags as the array "region". */

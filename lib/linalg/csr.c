@@ -99,7 +99,7 @@ static void prepare_rows(Csr *matrix, const Index *row_of_entry, Offset count) {
     }
 }
 
-static void sort_and_merge_rows(Csr *matrix) {
+void csr_sort_and_merge_rows(Csr *matrix) {
     Offset kept = 0;
     Offset begin = 0;
     for (Index i = 0; i < matrix->rows; i++) {
@@ -127,7 +127,7 @@ Status csr_from_triplets(Pool *pool, Index rows, Index columns, Offset count, co
         matrix->column[slot] = column[k];
         matrix->value[slot] = value[k];
     }
-    sort_and_merge_rows(matrix);
+    csr_sort_and_merge_rows(matrix);
     RESIZE(pool, matrix->column, csr_entries(matrix));
     RESIZE(pool, matrix->value, csr_entries(matrix));
     return CAIRN_OK;
@@ -173,6 +173,27 @@ Status csr_add(Pool *pool, const Csr *a, double factor, const Csr *b, Csr *sum, 
         }
         sum->row_start[i + 1] = filled;
     }
+    return CAIRN_OK;
+}
+
+Status csr_reorder(Pool *pool, const Csr *matrix, const Index *origin, Csr *reordered,
+                   Error *error) {
+    SCRATCH_POOL(scratch);
+    Index *place = NULL;
+    ALLOCATE(&scratch, place, matrix->rows);
+    TRY(csr_allocate(pool, matrix->rows, matrix->rows, csr_entries(matrix), reordered, error));
+    for (Index i = 0; i < matrix->rows; i++) {
+        place[origin[i]] = i;
+    }
+    Offset filled = 0;
+    for (Index i = 0; i < matrix->rows; i++) {
+        for (Offset k = matrix->row_start[origin[i]]; k < matrix->row_start[origin[i] + 1]; k++) {
+            reordered->column[filled] = place[matrix->column[k]];
+            reordered->value[filled++] = matrix->value[k];
+        }
+        reordered->row_start[i + 1] = filled;
+    }
+    csr_sort_and_merge_rows(reordered);
     return CAIRN_OK;
 }
 

@@ -38,6 +38,13 @@ Status csr_from_triplets(Pool *pool, Index rows, Index columns, Offset count, co
 /* Sorts the entries of one row by column. */
 void csr_sort_row(Index *column, double *value, Offset length);
 
+/* Sorts every row, and adds up the entries that repeat. */
+void csr_sort_and_merge_rows(Csr *matrix);
+
+/* The square matrix whose unknown i is the old origin[i]. */
+Status csr_reorder(Pool *pool, const Csr *matrix, const Index *origin, Csr *reordered,
+                   Error *error);
+
 /* The step that transposes: entries begin[i] .. end[i] - 1 of each source row i go to the target
  * row j that their column names, at next[j]++. They arrive in ascending order. */
 void csr_scatter_columns(const Csr *source, const Offset *begin, const Offset *end,

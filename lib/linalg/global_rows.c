@@ -58,9 +58,9 @@ Status global_rows_to_seen(Pool *pool, const GlobalRows *rows, Share share, Csr 
             }
             seen->value[k] = rows->value[k];
         }
-        csr_sort_row(seen->column + begin, seen->value + begin, end - begin);
         seen->row_start[i + 1] = end;
     }
+    csr_sort_and_merge_rows(seen);
     return CAIRN_OK;
 }
 

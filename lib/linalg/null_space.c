@@ -4,9 +4,6 @@
 
 #include <math.h>
 
-/* A sum counts as zero below this fraction of the sum of its terms' magnitudes. */
-static const double cancelled = 1e-13;
-
 static Index find_root(Index *parent, Index i) {
     while (parent[i] != i) {
         parent[i] = parent[parent[i]];
@@ -61,11 +58,11 @@ static Status mark_regular(const Csr *matrix, const double *candidate, const Ind
             columns[j].sum += matrix->value[k] * entry_of(candidate, i);
             columns[j].magnitude += fabs(matrix->value[k] * entry_of(candidate, i));
         }
-        regular[root[i]] = fabs(sum) > cancelled * magnitude;
+        regular[root[i]] = fabs(sum) > CANCELLED_SUM * magnitude;
     }
     for (Index j = 0; j < matrix->rows; j++) {
         if (!regular[root[j]]) {
-            regular[root[j]] = fabs(columns[j].sum) > cancelled * columns[j].magnitude;
+            regular[root[j]] = fabs(columns[j].sum) > CANCELLED_SUM * columns[j].magnitude;
         }
     }
     return CAIRN_OK;

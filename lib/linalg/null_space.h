@@ -4,6 +4,9 @@
 
 #include "linalg/operator.h"
 
+/* A sum counts as zero below this fraction of the sum of its terms' magnitudes. */
+#define CANCELLED_SUM 1e-13
+
 /* Unit vectors with disjoint supports, which the matrix and its transpose both annihilate. All
  * zero means that the matrix is regular. */
 typedef struct {

@@ -22,7 +22,8 @@ Status numbering_in_order(Pool *pool, Share share, Index count, Numbering *numbe
 /* Lists the ghosts that own rows use, and gives each seen column its place: an own one from 0 up,
  * and ghost g the place -1 - g. */
 static Status place_columns(Pool *pool, const Csr *seen, const Numbering *rows,
-                            const Numbering *columns, Index *place, RowBlock *block, Error *error) {
+                            const Numbering *columns, Index *place, RowBlock *block,
+                            Offset *own_entries, Error *error) {
     enum { UNUSED = -1, USED = -2 };
     for (Index j = 0; j < seen->columns; j++) {
         place[j] = numbering_own(columns, j);
@@ -55,20 +56,27 @@ static Status place_columns(Pool *pool, const Csr *seen, const Numbering *rows,
             place[j] = -1 - (Index)(found - block->ghosts);
         }
     }
-    TRY(csr_allocate(pool, rows->share.count, columns->share.count, entries[0], &block->own,
-                     error));
+    *own_entries = entries[0];
     return csr_allocate(pool, rows->share.count, ghost_count, entries[1], &block->foreign, error);
 }
 
-Status row_block_from_seen(Pool *pool, const Csr *seen, const Numbering *rows,
-                           const Numbering *columns, RowBlock *block, Error *error) {
+/* The own part may be given the arrays of `seen`, if the own rows come in their order. */
+static Status split(Pool *pool, const Csr *seen, const Numbering *rows, const Numbering *columns,
+                    bool in_place, RowBlock *block, Error *error) {
     SCRATCH_POOL(scratch);
     Index *place = NULL;
     Index *seen_row = NULL;
+    Offset own_entries = 0;
     ALLOCATE(&scratch, place, seen->columns);
     ALLOCATE_ZEROED(&scratch, seen_row, rows->share.count);
     *block = (RowBlock){.rows = rows->share, .columns = columns->share};
-    TRY(place_columns(pool, seen, rows, columns, place, block, error));
+    TRY(place_columns(pool, seen, rows, columns, place, block, &own_entries, error));
+    TRY(csr_allocate(pool, rows->share.count, columns->share.count, in_place ? 0 : own_entries,
+                     &block->own, error));
+    if (in_place) {
+        block->own.column = seen->column;
+        block->own.value = seen->value;
+    }
     for (Index i = 0; i < seen->rows; i++) {
         if (numbering_own(rows, i) != NO_INDEX) {
             seen_row[numbering_own(rows, i)] = i;
@@ -91,5 +99,19 @@ Status row_block_from_seen(Pool *pool, const Csr *seen, const Numbering *rows,
             part->row_start[row + 1] = next[side];
         }
     }
+    return CAIRN_OK;
+}
+
+Status row_block_from_seen(Pool *pool, const Csr *seen, const Numbering *rows,
+                           const Numbering *columns, RowBlock *block, Error *error) {
+    return split(pool, seen, rows, columns, false, block, error);
+}
+
+Status row_block_take_seen(Pool *pool, const Csr *seen, const Numbering *numbering, RowBlock *block,
+                           Error *error) {
+    TRY(split(pool, seen, numbering, numbering, true, block, error));
+    pool_free(pool, seen->row_start);
+    RESIZE(pool, block->own.column, csr_entries(&block->own));
+    RESIZE(pool, block->own.value, csr_entries(&block->own));
     return CAIRN_OK;
 }

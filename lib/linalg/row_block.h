@@ -49,7 +49,12 @@ typedef struct {
 Status row_block_from_seen(Pool *pool, const Csr *seen, const Numbering *rows,
                            const Numbering *columns, RowBlock *block, Error *error);
 
-/* Rows with global column numbers, which do not repeat within a row but come in any order. */
+/* The same for a square matrix of the pool, which is used up. The own unknowns must be seen in
+ * their order. */
+Status row_block_take_seen(Pool *pool, const Csr *seen, const Numbering *numbering, RowBlock *block,
+                           Error *error);
+
+/* Rows with global column numbers, in any order. Entries that repeat are added. */
 typedef struct {
     Index count;
     Offset *row_start;

@@ -2,11 +2,11 @@
 #ifndef CAIRN_PARALLEL_BRICK_LEVELS_H
 #define CAIRN_PARALLEL_BRICK_LEVELS_H
 
-#include "parallel/subdomain.h"
+#include "parallel/bricks.h"
 #include "solve/hierarchy.h"
 
 /* The space is that of the hierarchy's coarsest level. Collective. */
 Status brick_levels_add(Hierarchy *hierarchy, const Bricks *bricks, const Space *space,
-                        const Numbering *numbering, bool compact, Error *error);
+                        bool compact, Error *error);
 
 #endif

@@ -1,9 +1,9 @@
 #include "parallel/scatter.h"
 
-#include "agglom/partition.h"
 #include "core/threads.h"
 #include "parallel/gather.h"
 #include "parallel/halo.h"
+#include "parallel/owners.h"
 #include "parallel/shared_system.h"
 
 /* Blocks of consecutive rows stay as they are if they cut no more of the entries than this. */
@@ -26,51 +26,27 @@ static bool blocks_will_do(const Csr *matrix, int ranks) {
 }
 
 static Status plan_deal(Pool *pool, const Csr *matrix, int ranks, Deal *deal, Error *error) {
+    SCRATCH_POOL(scratch);
+    Aggregates owners = {.count = ranks};
     if (blocks_will_do(matrix, ranks)) {
-        ALLOCATE(pool, deal->order, matrix->rows);
-        for (Index i = 0; i < matrix->rows; i++) {
-            deal->order[i] = i;
-        }
+        ALLOCATE(&scratch, owners.label, matrix->rows);
         for (int rank = 0; rank < ranks; rank++) {
             const Range rows = part_range(matrix->rows, ranks, rank);
-            deal->count[rank] = rows.end - rows.begin;
+            for (Index i = rows.begin; i < rows.end; i++) {
+                owners.label[i] = rank;
+            }
         }
-        return CAIRN_OK;
+    } else {
+        Graph graph;
+        TRY(graph_from_matrix(&scratch, matrix, 0, &graph, error));
+        TRY(owners_of_graph(&scratch, &graph, ranks, &owners.label, error));
     }
-    SCRATCH_POOL(scratch);
-    Graph graph;
-    Aggregates parts;
     Members members;
-    TRY(graph_from_matrix(&scratch, matrix, 0, &graph, error));
-    TRY(partition_by_size(&scratch, &graph, (double)matrix->rows / ranks,
-                          &(PartitionOptions){.partitioner = PARTITIONER_KWAY}, &parts, error));
-    TRY(members_create(pool, matrix->rows, &parts, &members, error));
-    /* A graph in many pieces has more parts than there are ranks. */
-    for (Index part = 0; part < parts.count; part++) {
-        const Offset middle = members.start[part] + members_count(&members, part) / 2;
-        deal->count[middle * ranks / matrix->rows] += members_count(&members, part);
+    TRY(members_create(pool, matrix->rows, &owners, &members, error));
+    for (int rank = 0; rank < ranks; rank++) {
+        deal->count[rank] = members_count(&members, rank);
     }
     deal->order = members.node;
-    return CAIRN_OK;
-}
-
-static Status reorder(Pool *pool, const Csr *matrix, const Index *order, Csr *reordered,
-                      Error *error) {
-    SCRATCH_POOL(scratch);
-    Index *place = NULL;
-    ALLOCATE(&scratch, place, matrix->rows);
-    TRY(csr_allocate(pool, matrix->rows, matrix->rows, csr_entries(matrix), reordered, error));
-    for (Index i = 0; i < matrix->rows; i++) {
-        place[order[i]] = i;
-    }
-    Offset filled = 0;
-    for (Index i = 0; i < matrix->rows; i++) {
-        for (Offset k = matrix->row_start[order[i]]; k < matrix->row_start[order[i] + 1]; k++) {
-            reordered->column[filled] = place[matrix->column[k]];
-            reordered->value[filled++] = matrix->value[k];
-        }
-        reordered->row_start[i + 1] = filled;
-    }
     return CAIRN_OK;
 }
 
@@ -120,7 +96,7 @@ static Status deliver_rows(Pool *pool, const Delivery *delivery, const Csr *whol
     SCRATCH_POOL(scratch);
     const Share source = delivery->border->block.columns;
     RowBlock all = {.rows = source, .columns = source};
-    TRY(source.count > 0 ? reorder(&scratch, whole, delivery->order, &all.own, error)
+    TRY(source.count > 0 ? csr_reorder(&scratch, whole, delivery->order, &all.own, error)
                          : csr_allocate(&scratch, 0, 0, 0, &all.own, error));
     GlobalRows rows;
     TRY(border_fetch_rows(&scratch, delivery->border, &all, &rows, error));

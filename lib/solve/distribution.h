@@ -34,8 +34,8 @@ typedef struct Distribution {
                                 Numbering *numbering, Error *error);
 
     /* As lattice_add_levels, for a nodal linear space on a box. */
-    Status (*add_lattice_levels)(Hierarchy *hierarchy, const Space *space,
-                                 const Numbering *numbering, bool compact, Error *error);
+    Status (*add_lattice_levels)(Hierarchy *hierarchy, const Space *space, bool compact,
+                                 Error *error);
 } Distribution;
 
 #endif

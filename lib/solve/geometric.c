@@ -3,6 +3,7 @@
 #include "fem/assemble.h"
 #include "fem/immersed/cut_prolongation.h"
 #include "fem/prolongation.h"
+#include "solve/corner_rule.h"
 #include "solve/distribution.h"
 #include "solve/lattice_levels.h"
 
@@ -70,6 +71,10 @@ static Status find_matrix(Pool *pool, const Descent *descent, const Space *coars
                             team_max(team, coarse->node_count - coarse->unknown_count) == 0;
     if (descent->settings->operators == OPERATORS_ASSEMBLED || loses_rank) {
         return assemble_level(pool, descent->settings, *coarse, &coarsening->matrix, error);
+    }
+    if (team == NULL && !hierarchy->setup.keeps_transfers && corner_rule_holds(&descent->space)) {
+        return corner_rule_apply(pool, &hierarchy->coarsest.matrix, &coarsening->prolongation,
+                                 coarse->mesh->dim, &coarsening->matrix, error);
     }
     return CAIRN_OK;
 }
@@ -196,7 +201,7 @@ static bool has_lattice(const Descent *descent) {
 static Status descend_lattice(const Descent *descent, bool compact, Error *error) {
     if (descent->distribution != NULL) {
         return descent->distribution->add_lattice_levels(descent->hierarchy, &descent->space,
-                                                         &descent->numbering, compact, error);
+                                                         compact, error);
     }
     Lattice lattice;
     lattice_of_space(&descent->space, &lattice);

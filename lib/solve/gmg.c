@@ -61,4 +61,5 @@ const Method method_gmg = {
     .keys = keys,
     .settings_size = sizeof(GmgSettings),
     .create = create,
+    .on_ranks = ON_RANKS_SHARES,
 };

@@ -206,6 +206,7 @@ Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Er
     preconditioner->symmetric = coarse->symmetric && hierarchy->coarsest.symmetric;
     preconditioner->hierarchy = hierarchy;
     preconditioner->linear = coarse->linear;
+    preconditioner->sends_uncounted = coarse->sends_uncounted;
     preconditioner->foreign_bytes += coarse->foreign_bytes;
     preconditioner->uncounted_seconds += coarse->uncounted_seconds;
     int count = 0;

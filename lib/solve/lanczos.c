@@ -53,7 +53,8 @@ static Status normalise(const Lanczos *lanczos, double *vector, double *image, d
  * diagonal do when B is like the inverse. The start is the sum of one vector of each kind. */
 Status lanczos_start(Lanczos *lanczos, uint64_t seed, Error *error) {
     const Csr *const matrix = &lanczos->system->matrix;
-    Random random = {seed};
+    TRY(team_check(system_team(lanczos->system), error));
+    Random random = {seed + ((uint64_t)system_share(lanczos->system).first << 32)};
     for (Index i = 0; i < matrix->rows; i++) {
         lanczos->current[i] = random_real(&random, -1, 1);
         lanczos->next[i] = random_real(&random, -1, 1) * sqrt(fabs(csr_entry(matrix, i, i)));
@@ -66,6 +67,7 @@ Status lanczos_start(Lanczos *lanczos, uint64_t seed, Error *error) {
 }
 
 Status lanczos_step(Lanczos *lanczos, double *alpha, Error *error) {
+    TRY(team_check(system_team(lanczos->system), error));
     double *const spare = lanczos->previous;
     double *const next = lanczos->next;
     const double diagonal = operator_apply_dot(&lanczos->matrix, lanczos->smoothed, next);

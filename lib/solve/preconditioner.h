@@ -24,7 +24,8 @@ typedef struct {
     double uncounted_seconds;    /* of the setup: starting MPI, copying into hypre's format */
     struct Hierarchy *hierarchy; /* of a multilevel method, for its profile; or NULL */
 
-    bool is_gathered; /* rank 0 has the whole system, and does all the work */
+    bool is_gathered;     /* rank 0 has the whole system, and does all the work */
+    bool sends_uncounted; /* a dependency sends messages that the team does not count */
 
     const char *name;     /* these two are filled in by preconditioner_create, */
     const char *settings; /* unless the method passed the work on to another */

@@ -58,27 +58,6 @@ static void draw_order(Random random, Index size, int block_size, Index *origin)
     }
 }
 
-static Status renumber(Pool *pool, const Csr *matrix, const Index *origin, Csr *renumbered,
-                       Error *error) {
-    Index *place = NULL;
-    ALLOCATE(pool, place, matrix->rows);
-    for (Index i = 0; i < matrix->rows; i++) {
-        place[origin[i]] = i;
-    }
-    TRY(csr_allocate(pool, matrix->rows, matrix->rows, csr_entries(matrix), renumbered, error));
-    for (Index i = 0; i < matrix->rows; i++) {
-        const Offset begin = renumbered->row_start[i];
-        Offset end = begin;
-        for (Offset k = matrix->row_start[origin[i]]; k < matrix->row_start[origin[i] + 1]; k++) {
-            renumbered->column[end] = place[matrix->column[k]];
-            renumbered->value[end++] = matrix->value[k];
-        }
-        csr_sort_row(renumbered->column + begin, renumbered->value + begin, end - begin);
-        renumbered->row_start[i + 1] = end;
-    }
-    return CAIRN_OK;
-}
-
 Status smoother_create_shuffled(Pool *pool, const System *system, SmootherKind kind, int seed,
                                 Smoother *smoother, Error *error) {
     if (seed == 0) {
@@ -97,7 +76,7 @@ Status smoother_create_shuffled(Pool *pool, const System *system, SmootherKind k
 
     SCRATCH_POOL(scratch);
     System shuffled = {.symmetric = system->symmetric, .block_size = system->block_size};
-    TRY(renumber(&scratch, &system->matrix, shuffle->origin, &shuffled.matrix, error));
+    TRY(csr_reorder(&scratch, &system->matrix, shuffle->origin, &shuffled.matrix, error));
     TRY(smoother_create(pool, &shuffled, kind, &shuffle->inner, error));
     *smoother = shuffle->inner;
     smoother->state = shuffle;

@@ -251,8 +251,9 @@ static Status estimate_by_cg(Pool *pool, const System *system, const Preconditio
 
 static Status spectrum_start(const System *system, const Preconditioner *preconditioner,
                              const SpectrumOptions *options, Spectrum *spectrum, Error *error) {
-    const Index rank = system->matrix.rows - system->null_space.count;
-    *spectrum = (Spectrum){.count = MIN(options->eigenvalues, rank), .outcome = OUTCOME_CONVERGED};
+    const GlobalIndex rank = system_share(system).total - system->null_space.count;
+    *spectrum =
+        (Spectrum){.count = (int)MIN(options->eigenvalues, rank), .outcome = OUTCOME_CONVERGED};
     REQUIRE(rank > 0, CAIRN_ERROR_INAPPLICABLE, "the system is empty, and has no eigenvalues");
     REQUIRE(system->symmetric, CAIRN_ERROR_INAPPLICABLE,
             "a spectrum needs a symmetric matrix, and this one is nonsymmetric");

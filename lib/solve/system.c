@@ -2,16 +2,17 @@
 
 #include "fem/assemble.h"
 
-/* Another program's assembly may leave the two triangles a few roundings apart. */
-static const double symmetry_tolerance = 1e-13;
-
-Status system_from_space(Pool *pool, const Space *space, System *system, Error *error) {
-    double *rhs = NULL;
-    *system = (System){
+System system_for_space(const Space *space) {
+    return (System){
         .symmetric = assemble_is_symmetric(space),
         .block_size = element_is_discontinuous(space->element) ? space->cell_nodes : 1,
         .space = space,
     };
+}
+
+Status system_from_space(Pool *pool, const Space *space, System *system, Error *error) {
+    double *rhs = NULL;
+    *system = system_for_space(space);
     TRY(assemble(pool, space, &system->matrix, &rhs, error));
     system->rhs = rhs;
     return assemble_null_space(pool, space, &system->matrix, &system->null_space, error);
@@ -25,16 +26,16 @@ Status system_from_matrix(Pool *pool, const Csr *matrix, const double *rhs, Syst
     *system = (System){
         .matrix = *matrix,
         .rhs = rhs,
-        .symmetric = csr_is_symmetric(matrix, symmetry_tolerance),
+        .symmetric = csr_is_symmetric(matrix, SYMMETRY_TOLERANCE),
         .block_size = 1,
     };
     return null_space_find(pool, matrix, NULL, &system->null_space, error);
 }
 
 LevelSize system_size(const System *system) {
-    return (LevelSize){(Index)system_share(system).total, system->border != NULL
-                                                              ? system->border->total_entries
-                                                              : csr_entries(&system->matrix)};
+    return (LevelSize){system_share(system).total, system->border != NULL
+                                                       ? system->border->total_entries
+                                                       : csr_entries(&system->matrix)};
 }
 
 RowBlock system_rows(const System *system) {

@@ -5,6 +5,9 @@
 #include "fem/space.h"
 #include "linalg/null_space.h"
 
+/* Another program's assembly may leave the two triangles a few roundings apart. */
+#define SYMMETRY_TOLERANCE 1e-13
+
 /* Borrows everything. */
 typedef struct {
     Csr matrix;
@@ -22,7 +25,7 @@ typedef struct {
 } System;
 
 typedef struct {
-    Index unknowns;
+    GlobalIndex unknowns;
     Offset nonzeros;
 } LevelSize;
 
@@ -47,6 +50,9 @@ static inline Index system_row_of(const System *system, Index unknown) {
                ? numbering_own(system->numbering, unknown)
                : unknown;
 }
+
+/* What follows from the space alone. */
+System system_for_space(const Space *space);
 
 Status system_from_space(Pool *pool, const Space *space, System *system, Error *error);
 

@@ -54,7 +54,7 @@ static Status measure_prolongation(const Space *space, ErrorNorms *norms, Error 
     TRY(interpolate_exact(&scratch, &pair.coarse, &coarse, error));
     ALLOCATE(&scratch, fine, pair.fine.unknown_count);
     csr_multiply(&pair.prolongation, coarse, fine);
-    return solution_errors(&pair.fine, fine, NULL, norms, error);
+    return solution_errors(&(SeenSolution){&pair.fine, .x = fine}, norms, error);
 }
 
 /* Without a source, a right-hand side holds just the boundary's part of the form. */
@@ -89,7 +89,7 @@ static Status measure_projection(const Space *space, const Method *const *method
     const Setup setup = {.pool = &scratch, .system = &coarse, .methods = methods};
     TRY(preconditioner_create(&setup, "lu", &solver, error));
     operator_apply(&solver.inverse, rhs, x);
-    return solution_errors(&pair.coarse, x, NULL, norms, error);
+    return solution_errors(&(SeenSolution){&pair.coarse, .x = x}, norms, error);
 }
 
 Status transfer_errors_measure(const Space *space, const Method *const *methods,

@@ -120,8 +120,9 @@ ErrorNorms case_errors(Pool *pool, Domain domain, int level, const char *options
     Error error[1];
     const Case *const made = case_new(pool, domain, level, options);
     ErrorNorms norms;
-    assert_ok(solution_errors(&made->space, case_solve(pool, &made->system),
-                              &made->system.null_space, &norms, error));
+    assert_ok(solution_errors(&(SeenSolution){&made->space, case_solve(pool, &made->system),
+                                              .null_space = made->system.null_space},
+                              &norms, error));
     return norms;
 }
 

@@ -163,7 +163,7 @@ TEST(the_prolongation_keeps_the_kink) {
         }
         csr_multiply(&matrix, values, x);
         ErrorNorms errors;
-        assert_ok(solution_errors(&fine->space, x, NULL, &errors, error));
+        assert_ok(solution_errors(&(SeenSolution){&fine->space, .x = x}, &errors, error));
         assert_between(errors.l2, 0, 1e-14);
     }
 }

@@ -1,0 +1,20 @@
+/* Parts of a mesh and of a box, with the cells round them. */
+#ifndef CAIRN_MESH_PART_H
+#define CAIRN_MESH_PART_H
+
+#include "mesh/mesh.h"
+
+/* Copies the cells with this label, so many layers of those that share a vertex with them, and
+ * whichever further cells tell that a vertex of those lies on the boundary. A part with no cell
+ * gets the first one. Cells and vertices keep their order, and `origins` gets the number of each
+ * cell in `whole`. The boundary lists only facets of the whole boundary. The labels are borrowed.
+ */
+Status mesh_take_part(Pool *pool, const Mesh *whole, const Index *label, Index wanted, int layers,
+                      Mesh *part, Index **origins, Error *error);
+
+/* The squares or cubes `first` to `end` of a box that is refined so often, as a box with the
+ * same regions and patches. */
+Status box_take_part(Pool *pool, const Mesh *coarse, int refinements, const Index first[3],
+                     const Index end[3], Mesh *part, Error *error);
+
+#endif

@@ -1,0 +1,12 @@
+/* A bare system from rows that each rank brings along. */
+#ifndef CAIRN_PARALLEL_CALLER_ROWS_H
+#define CAIRN_PARALLEL_CALLER_ROWS_H
+
+#include "parallel/ranks.h"
+#include "solve/system.h"
+
+/* As system_from_matrix; `pool` must own the block. Collective. */
+Status system_from_row_block(Pool *pool, const Ranks *ranks, RowBlock *block, const double *rhs,
+                             System *system, Error *error);
+
+#endif

@@ -1,1 +1,0 @@
-#include "linalg/row_block.h"
