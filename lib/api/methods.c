@@ -2,6 +2,7 @@
 
 #include "agglom/amg.h"
 #include "agglom/method.h"
+#include "agglom/spectral.h"
 #include "api/auto.h"
 #include "baseline/boomeramg.h"
 #include "baseline/direct.h"
@@ -14,21 +15,10 @@
 
 /* In the order of the help. */
 const Method *const method_table[] = {
-    &method_auto,
-    &method_gmg,
-    &method_amg,
-    &method_agglom,
-    &method_agglom_sa,
-    &method_bpx,
-    &method_cascadic,
-    &method_fmg,
-    &method_baumann_oden,
-    &method_jacobi,
-    &method_sgs,
-    &method_none,
-    &method_krylov,
-    &method_boomeramg,
-    &method_cholmod,
-    &method_lu,
-    NULL,
+    &method_auto,         &method_gmg,       &method_amg,
+    &method_agglom,       &method_agglom_sa, &method_spectral,
+    &method_bpx,          &method_cascadic,  &method_fmg,
+    &method_baumann_oden, &method_jacobi,    &method_sgs,
+    &method_none,         &method_krylov,    &method_boomeramg,
+    &method_cholmod,      &method_lu,        NULL,
 };

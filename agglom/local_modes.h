@@ -1,0 +1,13 @@
+/* The low-energy modes of each aggregate, as a tentative prolongation. */
+#ifndef CAIRN_AGGLOM_LOCAL_MODES_H
+#define CAIRN_AGGLOM_LOCAL_MODES_H
+
+#include "agglom/neumann.h"
+
+/* Solves S v = lambda D v on each aggregate, where S is its Neumann matrix with the rim eliminated
+ * and D the diagonal of `matrix`. The columns span the v with lambda up to the tolerance, and the
+ * lowest unless the smoother can deal with it. `owners` gives the aggregate of each column. */
+Status local_modes(Pool *pool, const Csr *matrix, const NeumannLevel *level, double tolerance,
+                   Csr *tentative, Aggregates *owners, Error *error);
+
+#endif
