@@ -32,7 +32,7 @@ include(cmake/Libraries.cmake)
 
 file(GLOB command_sources CONFIGURE_DEPENDS apps/*.c)
 add_executable(cairn_command ${command_sources})
-target_link_libraries(cairn_command PRIVATE cairn m)
+target_link_libraries(cairn_command PRIVATE cairn MPI::MPI_C m)
 file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(cairn_command PROPERTIES OUTPUT_NAME cairn EXPORT_NAME command
                       INSTALL_RPATH "$ORIGIN;$ORIGIN/${to_libraries}"
@@ -50,7 +50,7 @@ function(cairn_add_programs folder library)
   foreach(source ${sources})
     get_filename_component(name ${source} NAME_WE)
     add_executable(${name} ${source})
-    target_link_libraries(${name} PRIVATE ${library} m)
+    target_link_libraries(${name} PRIVATE ${library} MPI::MPI_C m)
   endforeach()
 endfunction()
 

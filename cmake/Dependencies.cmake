@@ -6,7 +6,6 @@ find_package(MPI REQUIRED COMPONENTS C)
 pkg_check_modules(CAIRN_PACKAGES REQUIRED IMPORTED_TARGET
                   lapacke openblas muparser jansson inih expat zlib)
 
-link_libraries(MPI::MPI_C)
 add_library(cairn_dependencies INTERFACE)
 target_link_libraries(cairn_dependencies INTERFACE
                       OpenMP::OpenMP_C MPI::MPI_C PkgConfig::CAIRN_PACKAGES m)
