@@ -17,7 +17,9 @@ typedef struct {
     double anisotropic; /* two couplings outweigh all the others by far */
 } RowTraits;
 
-static RowTraits sample_rows(const Csr *matrix) {
+static RowTraits sample_rows(const System *system) {
+    const Csr *const matrix = &system->matrix;
+    const RowBlock block = system_rows(system);
     RowTraits traits = {0};
     Random random = {1};
     for (int sample = 0; sample < SAMPLED_ROWS && matrix->rows > 0; sample++) {
@@ -34,6 +36,7 @@ static RowTraits sample_rows(const Csr *matrix) {
             largest[0] = MAX(largest[0], coupling);
             total += coupling;
         }
+        total += system->border != NULL ? csr_row_magnitude(&block.foreign, row) : 0;
         traits.rough += (double)rough / SAMPLED_ROWS;
         traits.anisotropic += (double)(largest[0] + largest[1] > 0.9 * total) / SAMPLED_ROWS;
     }
@@ -92,7 +95,7 @@ static const char *choose(const System *system) {
         team_max(team, has_thin_cells(space->problem->levels->meshes)) > 0) {
         return "amg";
     }
-    RowTraits traits = sample_rows(&system->matrix);
+    RowTraits traits = sample_rows(system);
     const double share = system->matrix.rows / MAX(1, (double)system_share(system).total);
     traits.rough = team_sum(team, share * traits.rough);
     traits.anisotropic = team_sum(team, share * traits.anisotropic);

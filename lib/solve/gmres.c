@@ -22,10 +22,10 @@ typedef struct Arnoldi {
     Rotation *rotations;
 } Arnoldi;
 
-Status gmres_allocate(Pool *pool, Iteration *iteration, Error *error) {
+Status gmres_allocate(Pool *pool, GlobalIndex unknowns, Iteration *iteration, Error *error) {
     const KrylovOptions *const options = &iteration->options;
     const Index size = iteration->matrix.size;
-    const int length = MAX(1, MIN(MIN(options->restart, options->max_iterations), size));
+    const int length = (int)MAX(1, MIN(MIN(options->restart, options->max_iterations), unknowns));
     Arnoldi *arnoldi = NULL;
     ALLOCATE(pool, arnoldi, 1);
     *arnoldi = (Arnoldi){.size = size, .length = length};

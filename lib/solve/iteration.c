@@ -66,7 +66,7 @@ Status iteration_create(Pool *pool, const System *system, const Preconditioner *
     if (method == KRYLOV_GMRES || method == KRYLOV_FGMRES) {
         iteration->tests_definiteness =
             options->krylov == SETTING_AUTO && system->symmetric && preconditioner->level_count > 1;
-        return gmres_allocate(pool, iteration, error);
+        return gmres_allocate(pool, system_share(system).total, iteration, error);
     }
     if (method == KRYLOV_CGNR) {
         Csr transpose;

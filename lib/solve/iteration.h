@@ -59,7 +59,7 @@ Stop cg_run(Iteration *iteration, double *x);
 Stop cgnr_run(Iteration *iteration, double *x);
 /* Leaves s = A' B r and B s in the first two work vectors, and returns their product. */
 double cgnr_gradient(const Iteration *iteration, const double *residual);
-Status gmres_allocate(Pool *pool, Iteration *iteration, Error *error);
+Status gmres_allocate(Pool *pool, GlobalIndex unknowns, Iteration *iteration, Error *error);
 Stop gmres_run(Iteration *iteration, double *x);
 
 #endif

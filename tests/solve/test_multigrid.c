@@ -68,6 +68,23 @@ TEST(a_box_coarsens_as_its_meshes_do) {
     }
 }
 
+/* A kappa that only seems to vary takes the Galerkin product in place of the corner rule. */
+TEST(the_corner_rule_gives_the_galerkin_levels) {
+    const char *const meshes[][2] = {{"data/meshes/part.msh", "--refine 1"},
+                                     {"data/meshes/two-materials.msh", "--refine 3 --space p2"}};
+    for (int k = 0; k < COUNT_OF(meshes); k++) {
+        double factors[2];
+        for (int varies = 0; varies < 2; varies++) {
+            const json_t *const records = cairn_records(
+                pool,
+                "solve --mesh '%s' %s --kappa 2=1e4%s --pc gmg:coarse-size=9,cycle=v --threads 1",
+                source_path(pool, meshes[k][0]), meshes[k][1], varies ? "+0*x" : "");
+            factors[varies] = number_in(records, 0, "factor");
+        }
+        assert_close(factors[0], factors[1], 1e-4);
+    }
+}
+
 TEST(extreme_contrasts_and_scalings_converge) {
     const char *const methods[] = {"--pc gmg", "--pc amg"};
     const char *const problems[] = {
@@ -179,6 +196,7 @@ int main(void) {
         cmocka_unit_test(counts_stay_bounded_under_refinement),
         cmocka_unit_test(every_smoother_and_cycle_converges_on_its_own),
         cmocka_unit_test(a_box_coarsens_as_its_meshes_do),
+        cmocka_unit_test(the_corner_rule_gives_the_galerkin_levels),
         cmocka_unit_test(extreme_contrasts_and_scalings_converge),
         cmocka_unit_test(threads_repeat_themselves_and_change_little),
         cmocka_unit_test(floating_problems_coarsen_to_the_end),
