@@ -35,7 +35,7 @@ add_executable(cairn_command ${command_sources})
 target_link_libraries(cairn_command PRIVATE cairn MPI::MPI_C m)
 file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(cairn_command PROPERTIES OUTPUT_NAME cairn EXPORT_NAME command
-                      INSTALL_RPATH "$ORIGIN;$ORIGIN/${to_libraries}"
+                      INSTALL_RPATH "$ORIGIN;$ORIGIN/${to_libraries}" INSTALL_RPATH_USE_LINK_PATH ON
                       BUILD_WITH_INSTALL_RPATH ${PROJECT_IS_TOP_LEVEL})
 add_executable(Cairn::command ALIAS cairn_command)
 
