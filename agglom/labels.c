@@ -1,5 +1,6 @@
 #include "agglom/labels.h"
 
+#include "core/order.h"
 #include "core/output_file.h"
 #include "io/number_list.h"
 
@@ -40,12 +41,6 @@ Status labels_write(const char *path, const Mesh *mesh, const Agglomeration *agg
     return output_file_commit(file, error);
 }
 
-static int by_value(const void *left, const void *right) {
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 /* Labels each row of the list by the rank of its value among those of the column. */
 static Status rank_column(Pool *pool, const NumberList *list, Index column, Aggregates *ranks,
                           Error *error) {
@@ -60,7 +55,7 @@ static Status rank_column(Pool *pool, const NumberList *list, Index column, Aggr
                 CAIRN_ERROR_INPUT, "row %d: the label %g is not an integer of at most 15 digits",
                 row + 1, distinct[row]);
     }
-    qsort(distinct, (size_t)rows, sizeof *distinct, by_value);
+    qsort(distinct, (size_t)rows, sizeof *distinct, compare_reals);
     ranks->count = 1;
     for (Index row = 1; row < rows; row++) {
         if (distinct[row] != distinct[ranks->count - 1]) {
@@ -70,7 +65,7 @@ static Status rank_column(Pool *pool, const NumberList *list, Index column, Aggr
     ALLOCATE(pool, ranks->label, rows);
     for (Index row = 0; row < rows; row++) {
         const double *const found = bsearch(&list->values[row * list->columns + column], distinct,
-                                            (size_t)ranks->count, sizeof *distinct, by_value);
+                                            (size_t)ranks->count, sizeof *distinct, compare_reals);
         ranks->label[row] = (Index)(found - distinct);
     }
     return CAIRN_OK;

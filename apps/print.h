@@ -22,6 +22,9 @@ typedef struct {
     int digits;
 } Column;
 
+/* The characters of a UTF-8 text. */
+int printed_width(const char *text);
+
 /* A row for each record. Columns that no record fills are left out. */
 void print_table(const CairnRecords *records, const Column *columns);
 void print_first_rows(const CairnRecords *records, int rows, const Column *columns);

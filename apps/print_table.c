@@ -27,6 +27,10 @@ static int width_of(const char *text, size_t length) {
     return width;
 }
 
+int printed_width(const char *text) {
+    return width_of(text, strlen(text));
+}
+
 static void format_number(double value, bool whole, const Column *column, Cell *cell) {
     char *const text = cell->text;
     const size_t size = sizeof cell->text;
@@ -92,11 +96,11 @@ static Layout lay_out(const CairnRecords *records, int rows, const Column *colum
         const CairnRecord *const record = cairn_records_at(records, row);
         Cell cell;
         format_cell(record, column, &cell);
-        const int width = width_of(cell.text, strlen(cell.text));
+        const int width = printed_width(cell.text);
         layout.width = width > layout.width ? width : layout.width;
         layout.is_text |= cairn_record_type(record, column->field) == CAIRN_FIELD_TEXT;
     }
-    const int heading = width_of(column->heading, strlen(column->heading));
+    const int heading = printed_width(column->heading);
     layout.width = layout.width > 0 && heading > layout.width ? heading : layout.width;
     return layout;
 }
@@ -116,7 +120,7 @@ static void print_row(const CairnRecord *record, const Column *columns, const La
             format_cell(record, &columns[i], &cell);
             text = cell.text;
         }
-        const int padding = layouts[i].width - width_of(text, strlen(text));
+        const int padding = layouts[i].width - printed_width(text);
         spaces += layouts[i].is_text ? 0 : padding;
         if (text[0] != '\0') {
             printf("%*s", spaces, "");
@@ -198,7 +202,7 @@ void print_wrapped(const char *text, int indent) {
 }
 
 void print_entry(const char *term, const char *text, int indent) {
-    const int end = 2 + width_of(term, strlen(term));
+    const int end = 2 + printed_width(term);
     const bool fits = end + 2 <= indent;
     printf("  ");
     print_text(term, strlen(term));

@@ -70,15 +70,6 @@ static void print_tally(const char *name, Span span) {
     puts(".");
 }
 
-/* In characters rather than bytes. */
-static int width_of(const char *text) {
-    int width = 0;
-    for (; *text != '\0'; text++) {
-        width += (*text & 0xC0) != 0x80;
-    }
-    return width;
-}
-
 static int max(int a, int b) {
     return a > b ? a : b;
 }
@@ -115,8 +106,8 @@ static int place_of(Span grid, int index, const Layout *layout) {
 }
 
 static void print_padded(const char *text, int before, int after) {
-    printf("%*s%s%*s", max(0, before - width_of(text)), "", text, max(0, after - width_of(text)),
-           "");
+    printf("%*s%s%*s", max(0, before - printed_width(text)), "", text,
+           max(0, after - printed_width(text)), "");
 }
 
 static void print_row(Span row, const Layout *layout) {
@@ -139,17 +130,17 @@ static bool print_columns(Span grid, int offset) {
     const char *const rows = text_at(grid, grid.first, "row_heading");
     const char *const columns = text_at(grid, grid.first, "column_heading");
     snprintf(corner, sizeof corner, "%s%s%s", rows, rows[0] && columns[0] ? " \\ " : "", columns);
-    Layout layout = {.offset = offset, .row_width = width_of(corner)};
+    Layout layout = {.offset = offset, .row_width = printed_width(corner)};
     bool has_more = false;
     for (int i = grid.first; i < grid.end; i++) {
         const int place = place_of(grid, i, &layout);
-        layout.row_width = max(layout.row_width, width_of(text_at(grid, i, "row")));
+        layout.row_width = max(layout.row_width, printed_width(text_at(grid, i, "row")));
         has_more |= number_at(grid, i, "column_index") >= offset + MOST_COLUMNS;
         if (place >= 0) {
             char cell[CELL_SIZE];
             format_cell(grid, i, cell);
             layout.names[place] = text_at(grid, i, "column");
-            const int width = max(width_of(cell), width_of(layout.names[place]) + 1);
+            const int width = max(printed_width(cell), printed_width(layout.names[place]) + 1);
             layout.widths[place] = max(layout.widths[place], width + 2);
         }
     }
@@ -233,7 +224,7 @@ static void print_published(Span table) {
 static void print_list(Span all) {
     int width = 0;
     for (int i = 0; i < all.end; i++) {
-        width = max(width, width_of(text_at(all, i, "table")) + 2);
+        width = max(width, printed_width(text_at(all, i, "table")) + 2);
     }
     for (int i = 0; i < all.end; i++) {
         print_padded(text_at(all, i, "table"), 0, width);

@@ -1,17 +1,14 @@
 /* Building records. */
 #include "api/record.h"
 
+#include "study/results.h"
+
 #include <math.h>
 #include <string.h>
 
-static void release_json(void *value) {
-    json_decref(value);
-}
-
 Status record_create(Pool *pool, json_t **record, Error *error) {
     *record = json_object();
-    REQUIRE(*record != NULL, CAIRN_ERROR_MEMORY, "out of memory for a record");
-    TRY(pool_defer(pool, release_json, *record, error));
+    TRY(json_keep(pool, *record, error));
     return RECORD_SET(*record, integer_field("format_version", RECORD_FORMAT_VERSION));
 }
 

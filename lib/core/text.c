@@ -68,16 +68,21 @@ Status text_list_add(Pool *pool, TextList *list, const char *item, Error *error)
     return CAIRN_OK;
 }
 
-static Status add_trimmed(Pool *pool, TextList *list, const char *begin, const char *end,
-                          Error *error) {
+Status text_copy_trimmed(Pool *pool, const char *begin, const char *end, char **copy,
+                         Error *error) {
     while (begin < end && isspace((unsigned char)*begin)) {
         begin++;
     }
     while (begin < end && isspace((unsigned char)end[-1])) {
         end--;
     }
+    return text_copy(pool, begin, (size_t)(end - begin), copy, error);
+}
+
+static Status add_trimmed(Pool *pool, TextList *list, const char *begin, const char *end,
+                          Error *error) {
     char *piece = NULL;
-    TRY(text_copy(pool, begin, (size_t)(end - begin), &piece, error));
+    TRY(text_copy_trimmed(pool, begin, end, &piece, error));
     return text_list_add(pool, list, piece, error);
 }
 

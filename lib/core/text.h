@@ -26,6 +26,9 @@ Status text_append_real(Text *text, double value, Error *error);
 
 Status text_copy(Pool *pool, const char *source, size_t length, char **copy, Error *error);
 
+/* Without the white space at either end. */
+Status text_copy_trimmed(Pool *pool, const char *begin, const char *end, char **copy, Error *error);
+
 /* The list borrows the item. */
 Status text_list_add(Pool *pool, TextList *list, const char *item, Error *error);
 

@@ -1,9 +1,9 @@
 /* Null spaces follow from the boundary conditions and rho, never from the size of matrix entries:
  * by those, a body held through a weak material would look afloat. */
+#include "core/disjoint_sets.h"
 #include "fem/assemble.h"
 #include "fem/face_form.h"
 #include "fem/immersed/cut_basis.h"
-#include "fem/partition.h"
 #include "mesh/topology.h"
 
 #include <math.h>
@@ -28,22 +28,22 @@ static Index body_of(const Bodies *bodies, Index cell) {
 static Status find_bodies(Pool *scratch, const Csr *matrix, Bodies *bodies, Error *error) {
     const Space *const space = bodies->space;
     ALLOCATE(scratch, bodies->of_node, space->node_count);
-    partition_reset(bodies->of_node, space->node_count);
+    sets_reset(bodies->of_node, space->node_count);
     for (Index cell = 0; cell < space->mesh->cell_count; cell++) {
         Index nodes[MAX_CELL_NODES];
         space_cell_nodes(space, cell, nodes);
         for (int i = 1; i < space->cell_nodes; i++) {
-            partition_join(bodies->of_node, nodes[0], nodes[i]);
+            sets_join(bodies->of_node, nodes[0], nodes[i]);
         }
     }
     /* Face terms join cells too. These spaces have an unknown at every node. */
     const int block = element_is_discontinuous(space->element) ? space->cell_nodes : 1;
     for (Index row = 0; row < matrix->rows && space_has_face_terms(space); row += block) {
         for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k += block) {
-            partition_join(bodies->of_node, row, matrix->column[k]);
+            sets_join(bodies->of_node, row, matrix->column[k]);
         }
     }
-    bodies->count = partition_number(bodies->of_node, space->node_count);
+    bodies->count = sets_number(bodies->of_node, space->node_count);
     ALLOCATE_ZEROED(scratch, bodies->reacts, bodies->count);
     ALLOCATE_ZEROED(scratch, bodies->held, bodies->count);
     ALLOCATE_ZEROED(scratch, bodies->unchecked, bodies->count);

@@ -4,7 +4,6 @@
 #include "fem/immersed/names.h"
 #include "io/number_list.h"
 
-#include <ctype.h>
 #include <string.h>
 
 #define FIELD(name) offsetof(ProblemOptions, name)
@@ -63,17 +62,6 @@ typedef struct {
     const char *text;
 } Assignment;
 
-static Status copy_trimmed(Pool *pool, const char *begin, const char *end, char **copy,
-                           Error *error) {
-    while (begin < end && isspace((unsigned char)*begin)) {
-        begin++;
-    }
-    while (begin < end && isspace((unsigned char)end[-1])) {
-        end--;
-    }
-    return text_copy(pool, begin, (size_t)(end - begin), copy, error);
-}
-
 /* The sign that ends the name in NAME=EXPR, or NULL. */
 static const char *find_name_end(const char *item) {
     const char *const sign = strchr(item, '=');
@@ -87,8 +75,8 @@ static Status read_assignment(Pool *scratch, const Mesh *mesh, Selector *select,
     const char *const sign = find_name_end(item);
     assignment->named = sign != NULL;
     char *text = NULL;
-    TRY(copy_trimmed(scratch, assignment->named ? sign + 1 : item, strchr(item, '\0'), &text,
-                     error));
+    TRY(text_copy_trimmed(scratch, assignment->named ? sign + 1 : item, strchr(item, '\0'), &text,
+                          error));
     assignment->text = text;
     ALLOCATE(scratch, assignment->selected, count);
     memset(assignment->selected, !assignment->named, (size_t)count);
@@ -96,7 +84,7 @@ static Status read_assignment(Pool *scratch, const Mesh *mesh, Selector *select,
         return CAIRN_OK;
     }
     char *name = NULL;
-    TRY(copy_trimmed(scratch, item, sign, &name, error));
+    TRY(text_copy_trimmed(scratch, item, sign, &name, error));
     return select(mesh, name, assignment->selected, error);
 }
 
@@ -340,7 +328,8 @@ Status problem_check_option(const char *name, const char *value, Error *error) {
     }
     const char *const sign = find_name_end(value);
     char *text = NULL;
-    TRY(copy_trimmed(&scratch, sign != NULL ? sign + 1 : value, strchr(value, '\0'), &text, error));
+    TRY(text_copy_trimmed(&scratch, sign != NULL ? sign + 1 : value, strchr(value, '\0'), &text,
+                          error));
     if (setting->offset != FIELD(kappa)) {
         return expression_parse(&scratch, text, kappa.entry, error);
     }

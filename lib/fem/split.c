@@ -1,9 +1,9 @@
 #include "fem/split.h"
 
+#include "core/disjoint_sets.h"
 #include "core/parts.h"
 #include "core/threads.h"
 #include "fem/data.h"
-#include "fem/partition.h"
 #include "mesh/topology.h"
 
 #include <math.h>
@@ -201,7 +201,7 @@ static Index join_across_faces(const Space *space, const Seam *seam, double rati
                     match = near[i] == far[j] ? j : match;
                 }
                 if (match != NO_INDEX) {
-                    joined += partition_join(parent, cell * count + i, other * count + match);
+                    joined += sets_join(parent, cell * count + i, other * count + match);
                 }
             }
         }
@@ -233,7 +233,7 @@ Status split_nodes(Pool *pool, Space *space, Error *error) {
         ratio *= MAX(10, sqrt(ratio));
         count -= join_across_faces(space, &seam, ratio, parent);
     }
-    space->node_count = partition_number(parent, slots);
+    space->node_count = sets_number(parent, slots);
     space->nodes_of_cell = parent;
     return CAIRN_OK;
 }

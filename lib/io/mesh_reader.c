@@ -1,5 +1,7 @@
 #include "io/mesh_reader.h"
 
+#include "core/order.h"
+
 #include <limits.h>
 #include <math.h>
 #include <stdlib.h>
@@ -102,12 +104,6 @@ Status reader_scan_name(MeshReader *reader, Scanner *scanner, char **name, Error
         return SCAN_FAIL(scanner, "a name is in an unknown encoding: save the file as UTF-8");
     }
     return CAIRN_OK;
-}
-
-static int compare_reals(const void *left, const void *right) {
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
 }
 
 Status reader_tags_from_values(MeshReader *reader, const double *values, Index count, int **tags,

@@ -1,35 +1,24 @@
 #include "linalg/null_space.h"
 
+#include "core/disjoint_sets.h"
 #include "linalg/vector.h"
 
 #include <math.h>
 
-static Index find_root(Index *parent, Index i) {
-    while (parent[i] != i) {
-        parent[i] = parent[parent[i]];
-        i = parent[i];
-    }
-    return i;
-}
-
 /* Labels each unknown with the first one of its connected component. */
 static void label_components(const Csr *matrix, Index *root) {
+    sets_reset(root, matrix->rows);
     for (Index i = 0; i < matrix->rows; i++) {
-        root[i] = i;
-    }
-    for (Index i = 0; i < matrix->rows; i++) {
-        Index own = find_root(root, i);
+        Index own = sets_root(root, i);
         for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
             if (matrix->value[k] != 0) {
-                const Index other = find_root(root, matrix->column[k]);
+                const Index other = sets_root(root, matrix->column[k]);
                 root[MAX(own, other)] = MIN(own, other);
                 own = MIN(own, other);
             }
         }
     }
-    for (Index i = 0; i < matrix->rows; i++) {
-        root[i] = root[root[i]];
-    }
+    sets_flatten(root, matrix->rows);
 }
 
 static double entry_of(const double *candidate, Index i) {

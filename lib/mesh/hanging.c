@@ -1,5 +1,6 @@
 /* The facets round a hanging node match no others, so they pass for boundary. Only boundary
  * facets and their vertices need therefore be compared. */
+#include "core/disjoint_sets.h"
 #include "core/threads.h"
 #include "mesh/checks.h"
 #include "mesh/point.h"
@@ -33,33 +34,19 @@ typedef struct {
     Bounds bounds;
 } Facet;
 
-static Index find_root(Index *parent, Index vertex) {
-    while (parent[vertex] != vertex) {
-        parent[vertex] = parent[parent[vertex]];
-        vertex = parent[vertex];
-    }
-    return vertex;
-}
-
 static Status find_bodies(Pool *pool, const Mesh *mesh, Index **body, Error *error) {
     Index *parent = NULL;
     ALLOCATE(pool, parent, mesh->vertex_count);
-    for (Index vertex = 0; vertex < mesh->vertex_count; vertex++) {
-        parent[vertex] = vertex;
-    }
+    sets_reset(parent, mesh->vertex_count);
     for (Index cell = 0; cell < mesh->cell_count; cell++) {
         Index buffer[MAX_CORNERS];
         int count = 0;
         const Index *const corners = mesh_cell_corners(mesh, cell, buffer, &count);
         for (int k = 1; k < count; k++) {
-            const Index a = find_root(parent, corners[0]);
-            const Index b = find_root(parent, corners[k]);
-            parent[MAX(a, b)] = MIN(a, b);
+            sets_join(parent, corners[0], corners[k]);
         }
     }
-    for (Index vertex = 0; vertex < mesh->vertex_count; vertex++) {
-        parent[vertex] = parent[parent[vertex]];
-    }
+    sets_flatten(parent, mesh->vertex_count);
     *body = parent;
     return CAIRN_OK;
 }

@@ -1,6 +1,6 @@
 #include "parallel/floating.h"
 
-#include "fem/partition.h"
+#include "core/disjoint_sets.h"
 #include "parallel/ranks.h"
 
 #include <math.h>
@@ -15,11 +15,11 @@ typedef struct {
 } Pieces;
 
 static void join_rows(const Csr *matrix, Index *parent) {
-    partition_reset(parent, matrix->rows);
+    sets_reset(parent, matrix->rows);
     for (Index i = 0; i < matrix->rows; i++) {
         for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
             if (matrix->value[k] != 0) {
-                partition_join(parent, i, matrix->column[k]);
+                sets_join(parent, i, matrix->column[k]);
             }
         }
     }
@@ -94,7 +94,7 @@ Status floating_bodies_find(Pool *pool, const System *system, const bool *held,
     ALLOCATE(&scratch, pieces.of_row, rows);
     ALLOCATE(&scratch, pieces.row_labels, rows);
     join_rows(&system->matrix, pieces.of_row);
-    pieces.count = partition_number(pieces.of_row, rows);
+    pieces.count = sets_number(pieces.of_row, rows);
     ALLOCATE(&scratch, pieces.label, pieces.count);
     TRY(team_check(team, error));
     NullSpace found = {.size = rows, .count = (Index)number_bodies(&pieces, held), .team = team};

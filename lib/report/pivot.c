@@ -1,5 +1,6 @@
 #include "report/pivot.h"
 
+#include "core/order.h"
 #include "report/escape.h"
 #include "report/groups.h"
 
@@ -168,14 +169,8 @@ static Status gather_lines(Pool *pool, Entries entries, const char *option, cons
     return CAIRN_OK;
 }
 
-static int compare_numbers(const void *left, const void *right) {
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 static double combine(double *numbers, int count, Combine rule) {
-    qsort(numbers, count, sizeof *numbers, compare_numbers);
+    qsort(numbers, count, sizeof *numbers, compare_reals);
     if (rule == COMBINE_MEDIAN) {
         return numbers[(count - 1) / 2] / 2 + numbers[count / 2] / 2;
     }

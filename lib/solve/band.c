@@ -1,8 +1,8 @@
 #include "solve/band.h"
 
+#include "core/disjoint_sets.h"
 #include "core/threads.h"
 #include "fem/immersed/interface.h"
-#include "fem/partition.h"
 #include "linalg/product.h"
 #include "linalg/vector.h"
 
@@ -99,16 +99,16 @@ static Index grow_band(const Csr *matrix, const double *marks, int width, bool *
 
 /* Returns how many groups there are. */
 static Index find_groups(const Csr *matrix, const bool *in_band, Index *group) {
-    partition_reset(group, matrix->rows);
+    sets_reset(group, matrix->rows);
     for (Index row = 0; row < matrix->rows; row++) {
         for (Offset k = matrix->row_start[row];
              !in_band[row] && k < matrix->row_start[row + 1] && matrix->column[k] < row; k++) {
             if (!in_band[matrix->column[k]]) {
-                partition_join(group, row, matrix->column[k]);
+                sets_join(group, row, matrix->column[k]);
             }
         }
     }
-    return partition_number(group, matrix->rows);
+    return sets_number(group, matrix->rows);
 }
 
 /* Groups from `count` on are left out, here and below. */

@@ -1,5 +1,6 @@
 #include "solve/spectrum.h"
 
+#include "core/order.h"
 #include "solve/lanczos.h"
 
 #include <float.h>
@@ -191,12 +192,6 @@ static Status lock_best(Search *search, int number, uint64_t seed, double *small
     return CAIRN_OK;
 }
 
-static int ascending(const void *left, const void *right) {
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 static Status estimate_by_lanczos(const System *system, const Preconditioner *preconditioner,
                                   const SpectrumOptions *options, Spectrum *spectrum,
                                   Error *error) {
@@ -213,7 +208,7 @@ static Status estimate_by_lanczos(const System *system, const Preconditioner *pr
         }
         TRY(require_positive(&search, *smallest, error));
     }
-    qsort(spectrum->smallest, (size_t)spectrum->count, sizeof(double), ascending);
+    qsort(spectrum->smallest, (size_t)spectrum->count, sizeof(double), compare_reals);
     spectrum->largest = MAX(spectrum->largest, spectrum->smallest[spectrum->count - 1]);
     return CAIRN_OK;
 }
@@ -296,7 +291,7 @@ Status spectrum_by_inverse(const System *system, const Preconditioner *none,
     for (int number = 0; number < spectrum->count; number++) {
         smallest[number] = 1 / smallest[number];
     }
-    qsort(smallest, (size_t)spectrum->count, sizeof *smallest, ascending);
+    qsort(smallest, (size_t)spectrum->count, sizeof *smallest, compare_reals);
     double largest = 0;
     TRY(find_largest(system, none, options, 1, &largest, spectrum, error));
     spectrum->largest = MAX(largest, smallest[spectrum->count - 1]);

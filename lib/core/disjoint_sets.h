@@ -1,16 +1,16 @@
 /* Disjoint sets of the numbers 0 .. count - 1. Each set's root is its least member. */
-#ifndef CAIRN_FEM_PARTITION_H
-#define CAIRN_FEM_PARTITION_H
+#ifndef CAIRN_CORE_DISJOINT_SETS_H
+#define CAIRN_CORE_DISJOINT_SETS_H
 
 #include "core/types.h"
 
-static inline void partition_reset(Index *parent, Index count) {
+static inline void sets_reset(Index *parent, Index count) {
     for (Index i = 0; i < count; i++) {
         parent[i] = i;
     }
 }
 
-static inline Index partition_root(Index *parent, Index item) {
+static inline Index sets_root(Index *parent, Index item) {
     while (parent[item] != item) {
         parent[item] = parent[parent[item]];
         item = parent[item];
@@ -19,15 +19,22 @@ static inline Index partition_root(Index *parent, Index item) {
 }
 
 /* Returns whether the two were apart. */
-static inline bool partition_join(Index *parent, Index a, Index b) {
-    a = partition_root(parent, a);
-    b = partition_root(parent, b);
+static inline bool sets_join(Index *parent, Index a, Index b) {
+    a = sets_root(parent, a);
+    b = sets_root(parent, b);
     parent[MAX(a, b)] = MIN(a, b);
     return a != b;
 }
 
+/* Replaces each parent by its root. */
+static inline void sets_flatten(Index *parent, Index count) {
+    for (Index i = 0; i < count; i++) {
+        parent[i] = parent[parent[i]];
+    }
+}
+
 /* Replaces each parent by the number of its set, in order of first appearance; returns how many. */
-static inline Index partition_number(Index *parent, Index count) {
+static inline Index sets_number(Index *parent, Index count) {
     Index sets = 0;
     for (Index i = 0; i < count; i++) {
         parent[i] = parent[i] == i ? sets++ : parent[parent[i]];
