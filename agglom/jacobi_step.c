@@ -38,8 +38,7 @@ Status jacobi_radius(const Csr *matrix, double *radius, Error *error) {
 
 typedef struct {
     const Csr *matrix;
-    double step;
-    const bool *is_fixed;
+    const JacobiStep *rule;
     const Csr *tentative;
     int parts;
     Csr slices[MAX_THREADS];
@@ -65,6 +64,25 @@ static inline void add_row(Row *row, const Csr *tentative, Index source, double 
     }
 }
 
+/* Returns the weight that is left for row i itself. */
+static double add_neighbours(const Job *job, Index i, Row *row) {
+    const Csr *const matrix = job->matrix;
+    double largest = 0;
+    for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+        largest = MAX(largest, matrix->column[k] == i ? 0 : fabs(matrix->value[k]));
+    }
+    const double scale = -job->rule->step / csr_entry(matrix, i, i);
+    double own = 1;
+    for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+        if (matrix->column[k] == i || fabs(matrix->value[k]) < job->rule->threshold * largest) {
+            own += scale * matrix->value[k];
+        } else {
+            add_row(row, job->tentative, matrix->column[k], scale * matrix->value[k]);
+        }
+    }
+    return own;
+}
+
 static Status smooth_part(Pool *pool, void *context, int part, Error *error) {
     Job *const job = context;
     const Csr *const matrix = job->matrix;
@@ -82,13 +100,8 @@ static Status smooth_part(Pool *pool, void *context, int part, Error *error) {
             RESIZE(pool, row.slice->value, room);
         }
         row.begin = row.end;
-        add_row(&row, tentative, i, 1);
-        if (job->is_fixed == NULL || !job->is_fixed[i]) {
-            const double scale = -job->step / csr_entry(matrix, i, i);
-            for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
-                add_row(&row, tentative, matrix->column[k], scale * matrix->value[k]);
-            }
-        }
+        const bool is_fixed = job->rule->is_fixed != NULL && job->rule->is_fixed[i];
+        add_row(&row, tentative, i, is_fixed ? 1 : add_neighbours(job, i, &row));
         csr_sort_row(row.slice->column + row.begin, row.slice->value + row.begin,
                      row.end - row.begin);
         row.slice->row_start[i - rows.begin + 1] = row.end;
@@ -96,13 +109,10 @@ static Status smooth_part(Pool *pool, void *context, int part, Error *error) {
     return CAIRN_OK;
 }
 
-Status jacobi_step(Pool *pool, const Csr *matrix, double step, const bool *is_fixed,
-                   const Csr *tentative, Csr *prolongation, Error *error) {
-    Job job = {.matrix = matrix,
-               .step = step,
-               .is_fixed = is_fixed,
-               .tentative = tentative,
-               .parts = parts_for(matrix->rows)};
+Status jacobi_step(Pool *pool, const Csr *matrix, const JacobiStep *rule, const Csr *tentative,
+                   Csr *prolongation, Error *error) {
+    Job job = {
+        .matrix = matrix, .rule = rule, .tentative = tentative, .parts = parts_for(matrix->rows)};
     SCRATCH_POOL(slices);
     TRY(parts_run(&slices, job.parts, smooth_part, &job, error));
     return csr_stack(pool, &slices, job.slices, job.parts, prolongation, error);

@@ -7,8 +7,14 @@
 /* Estimates the largest eigenvalue of D^-1 A from below, for a symmetric A. */
 Status jacobi_radius(const Csr *matrix, double *radius, Error *error);
 
-/* Rows for which `is_fixed` holds are copied; it may be NULL. */
-Status jacobi_step(Pool *pool, const Csr *matrix, double step, const bool *is_fixed,
-                   const Csr *tentative, Csr *prolongation, Error *error);
+typedef struct {
+    double step;
+    /* Couplings below this share of their row's largest are moved to the diagonal. That spares
+     * fill, but suits only a matrix whose smooth vectors are locally constant. */
+    double threshold;
+    const bool *is_fixed; /* the rows that are only copied; or NULL */
+} JacobiStep;
+Status jacobi_step(Pool *pool, const Csr *matrix, const JacobiStep *rule, const Csr *tentative,
+                   Csr *prolongation, Error *error);
 
 #endif

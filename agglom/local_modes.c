@@ -9,7 +9,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { REAL_WORK = 64, INTEGER_WORK = 12, SHIFT_ATTEMPTS = 8 };
+enum { REAL_WORK = 64, INTEGER_WORK = 12, SHIFT_ATTEMPTS = 8, SEARCH_STEPS = 8 };
 
 /* An aggregate with no eigenvalue below this needs no coarse unknown. */
 static const double smoothed_anyway = 0.5;
@@ -19,17 +19,9 @@ static const double least_shift = 1e-14;
 
 typedef struct {
     Index count;
+    double *values;  /* ascending */
     double *vectors; /* one after another */
 } Modes;
-
-typedef struct {
-    const Csr *matrix;
-    const NeumannLevel *level;
-    double tolerance;
-    int parts;
-    Modes *modes;
-    Index *place; /* of each row in its aggregate */
-} Job;
 
 /* Sized for the largest matrix. Dense matrices go by columns, and their lower triangles count. */
 typedef struct {
@@ -41,6 +33,17 @@ typedef struct {
     double *real;
     lapack_int *integer;
 } Work;
+
+typedef struct Job {
+    const Csr *matrix;
+    const NeumannLevel *level;
+    double tolerance;
+    int parts;
+    Status (*visit)(Pool *pool, const struct Job *job, Index aggregate, const Work *work,
+                    Error *error);
+    Modes *modes;
+    Index *place; /* of each row in its aggregate */
+} Job;
 
 /* Leaves the Schur complement in the leading block, or fails if the shift is too small. */
 static bool eliminate_rim(const NeumannMatrix *local, double shift, double *dense) {
@@ -97,11 +100,18 @@ static Index find_modes(const NeumannMatrix *local, double bound, const Work *wo
 
 /* Makes the modes orthogonal in the energy of the level's matrix. A pointwise smoother on the next
  * level then treats them as a block, however far apart their energies are. */
-static bool decouple(const Job *job, Index aggregate, const Work *work, const Modes *modes) {
+static Status decouple(Pool *pool, const Job *job, Index aggregate, const Work *work,
+                       Error *error) {
+    (void)pool;
+    const Modes *const modes = &job->modes[aggregate];
     const NeumannMatrix *const local = &job->level->local[aggregate];
     const Csr *const matrix = job->matrix;
     const Index inner = local->inner;
     const Index count = modes->count;
+    if (count < 2) {
+        return CAIRN_OK;
+    }
+    memcpy(work->vectors, modes->vectors, (size_t)inner * count * sizeof *work->vectors);
     memset(work->product, 0, (size_t)inner * count * sizeof *work->product);
     for (Index i = 0; i < inner; i++) {
         const Offset *const start = matrix->row_start + local->row[i];
@@ -115,13 +125,12 @@ static bool decouple(const Job *job, Index aggregate, const Work *work, const Mo
     }
     cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, count, count, inner, 1, work->vectors,
                 inner, work->product, inner, 0, work->dense, count);
-    if (LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'V', 'L', count, work->dense, count, work->values,
-                           work->real, REAL_WORK * count) != 0) {
-        return false;
-    }
+    REQUIRE(LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'V', 'L', count, work->dense, count, work->values,
+                               work->real, REAL_WORK * count) == 0,
+            CAIRN_ERROR_FAILED, "LAPACK failed on the modes of an agglomerate");
     cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, inner, count, count, 1, work->vectors,
                 inner, work->dense, count, 0, modes->vectors, inner);
-    return true;
+    return CAIRN_OK;
 }
 
 static Status solve_aggregate(Pool *pool, const Job *job, Index aggregate, const Work *work,
@@ -145,20 +154,20 @@ static Status solve_aggregate(Pool *pool, const Job *job, Index aggregate, const
         count -= count > 0 && work->values[0] > smoothed_anyway;
     }
     REQUIRE(count >= 0, CAIRN_ERROR_FAILED, "LAPACK failed on the matrix of an agglomerate");
-    for (Index m = 0; m < count; m++) {
-        for (Index i = 0; i < inner; i++) {
-            work->vectors[m * inner + i] *= work->scale[i];
-        }
-    }
     Modes *const modes = &job->modes[aggregate];
     modes->count = count;
+    ALLOCATE(pool, modes->values, count);
     ALLOCATE(pool, modes->vectors, count * inner);
-    REQUIRE(count == 0 || decouple(job, aggregate, work, modes), CAIRN_ERROR_FAILED,
-            "LAPACK failed on the modes of an agglomerate");
+    for (Index m = 0; m < count; m++) {
+        modes->values[m] = work->values[m];
+        for (Index i = 0; i < inner; i++) {
+            modes->vectors[m * inner + i] = work->scale[i] * work->vectors[m * inner + i];
+        }
+    }
     return CAIRN_OK;
 }
 
-static Status solve_part(Pool *pool, void *context, int part, Error *error) {
+static Status visit_part(Pool *pool, void *context, int part, Error *error) {
     const Job *const job = context;
     const Range range = part_range(job->level->aggregates.count, job->parts, part);
     Offset size = 0;
@@ -178,31 +187,82 @@ static Status solve_part(Pool *pool, void *context, int part, Error *error) {
     ALLOCATE(&scratch, work.integer, INTEGER_WORK * inner);
     for (Index a = range.begin; a < range.end; a++) {
         if (job->level->local[a].inner > 0) {
-            TRY(solve_aggregate(pool, job, a, &work, error));
+            TRY(job->visit(pool, job, a, &work, error));
         }
     }
     return CAIRN_OK;
 }
 
+static Index modes_up_to(const Modes *modes, double bound) {
+    Index count = modes->count;
+    while (count > 1 && modes->values[count - 1] > bound) {
+        count--;
+    }
+    return count;
+}
+
+/* `last_met` is workspace for every aggregate. */
+static double count_pairs(const Job *job, double bound, Index *last_met) {
+    const Aggregates *const aggregates = &job->level->aggregates;
+    memset(last_met, 0, (size_t)aggregates->count * sizeof *last_met);
+    double pairs = 0;
+    for (Index a = 0; a < aggregates->count; a++) {
+        const NeumannMatrix *const local = &job->level->local[a];
+        Index adjacent = 0;
+        for (Index i = 0; i < local->matrix.rows; i++) {
+            const Index other = aggregates->label[local->row[i]];
+            adjacent += last_met[other] != a + 1 ? modes_up_to(&job->modes[other], bound) : 0;
+            last_met[other] = a + 1;
+        }
+        pairs += (double)adjacent * modes_up_to(&job->modes[a], bound);
+    }
+    return pairs;
+}
+
+static Status limit_pairs(const Job *job, double most_pairs, Error *error) {
+    SCRATCH_POOL(scratch);
+    Index *last_met = NULL;
+    ALLOCATE(&scratch, last_met, job->level->aggregates.count);
+    if (most_pairs <= 0 || count_pairs(job, job->tolerance, last_met) <= most_pairs) {
+        return CAIRN_OK;
+    }
+    double low = job->tolerance / 4;
+    double high = job->tolerance;
+    for (int step = 0; step < SEARCH_STEPS; step++) {
+        const double middle = (low + high) / 2;
+        *(count_pairs(job, middle, last_met) <= most_pairs ? &low : &high) = middle;
+    }
+    for (Index a = 0; a < job->level->aggregates.count; a++) {
+        job->modes[a].count = modes_up_to(&job->modes[a], low);
+    }
+    return CAIRN_OK;
+}
+
 /* Our threads share out the aggregates, so OpenBLAS must start none of its own. */
-static Status solve_all(Pool *pool, Job *job, Error *error) {
+static Status visit_all(Pool *pool, Job *job, Error *error) {
     USE_THREADS(omp_get_max_threads()); /* which an OpenMP build of OpenBLAS changes */
     const int blas_threads = openblas_get_num_threads();
     openblas_set_num_threads(1);
-    const Status status = parts_run(pool, job->parts, solve_part, job, error);
+    const Status status = parts_run(pool, job->parts, visit_part, job, error);
     openblas_set_num_threads(blas_threads);
     return status;
 }
 
-Status local_modes(Pool *pool, const Csr *matrix, const NeumannLevel *level, double tolerance,
+Status local_modes(Pool *pool, const Csr *matrix, const NeumannLevel *level, ModeLimits limits,
                    Csr *tentative, Aggregates *owners, Error *error) {
     SCRATCH_POOL(scratch);
     const Index aggregates = level->aggregates.count;
-    Job job = {
-        .matrix = matrix, .level = level, .tolerance = tolerance, .parts = neumann_parts(level)};
+    Job job = {.matrix = matrix,
+               .level = level,
+               .tolerance = limits.tolerance,
+               .visit = solve_aggregate,
+               .parts = neumann_parts(level)};
     ALLOCATE_ZEROED(&scratch, job.modes, aggregates);
     ALLOCATE(&scratch, job.place, matrix->rows);
-    TRY(solve_all(&scratch, &job, error));
+    TRY(visit_all(&scratch, &job, error));
+    TRY(limit_pairs(&job, limits.most_pairs, error));
+    job.visit = decouple;
+    TRY(visit_all(&scratch, &job, error));
 
     Index *first = NULL; /* column of each aggregate */
     ALLOCATE(&scratch, first, aggregates);

@@ -9,11 +9,16 @@
 
 #include <string.h>
 
+typedef enum { SPECTRAL_VIA_CONTINUOUS, SPECTRAL_VIA_MODES } SpectralVia;
+
 typedef struct {
     double tolerance;
+    double fill;
     int size;
     int factor;
     double damping;
+    double threshold;
+    int via; /* a SpectralVia */
     PartitionOptions partition;
     CycleSettings cycle;
 } SpectralSettings;
@@ -22,6 +27,14 @@ enum { COARSE_SIZE = 2000 };
 
 /* A level that keeps more of the unknowns than this is not worth having. */
 static const double slowest_coarsening = 0.8;
+
+/* Coarse levels take these shares of the tolerance and the fill: the W-cycle visits them more
+ * often, and their rows are long. */
+static const double coarse_tolerance = 0.5;
+static const double coarse_fill = 0.25;
+
+/* An optimistic rate of the setup, to tell when a comparison need not wait for it. */
+static const double most_unknowns_per_second = 1e5;
 
 /* What one level hands to the next. It concerns the rank's own unknowns alone. */
 typedef struct {
@@ -73,7 +86,7 @@ static Status next_stage(const Csr *matrix, const SpectralSettings *settings, St
 }
 
 /* The stage's own prolongation leaves the rows next to other ranks unsmoothed. */
-static Status smooth_on_ranks(Pool *pool, const System *system, double step, Stage *stage,
+static Status smooth_on_ranks(Pool *pool, const System *system, JacobiStep rule, Stage *stage,
                               Coarsening *coarsening, Error *error) {
     const Border *const border = system->border;
     bool *is_fixed = NULL;
@@ -81,18 +94,20 @@ static Status smooth_on_ranks(Pool *pool, const System *system, double step, Sta
     for (Index k = 0; k < border->count; k++) {
         is_fixed[border->rows[k]] = true;
     }
-    TRY(jacobi_step(&stage->pool, &system->matrix, step, is_fixed, &coarsening->prolongation,
+    JacobiStep own_rule = rule;
+    own_rule.is_fixed = is_fixed;
+    TRY(jacobi_step(&stage->pool, &system->matrix, &own_rule, &coarsening->prolongation,
                     &stage->prolongation, error));
     Csr seen;
     TRY(border_seen_matrix(pool, &system->matrix, border, &seen, error));
     TRY(system->distribution->add_ghost_rows(pool, system, false, coarsening, error));
     const Csr tentative = coarsening->prolongation;
-    return jacobi_step(pool, &seen, step, NULL, &tentative, &coarsening->prolongation, error);
+    return jacobi_step(pool, &seen, &rule, &tentative, &coarsening->prolongation, error);
 }
 
 /* Adds the level of the stage's modes, if it is worth having. */
-static Status add_level(Hierarchy *hierarchy, const SpectralSettings *settings, Stage *stage,
-                        bool *added, Error *error) {
+static Status add_level(Hierarchy *hierarchy, const SpectralSettings *settings, int depth,
+                        Stage *stage, bool *added, Error *error) {
     const System *const system = &hierarchy->coarsest;
     Team *const team = system_team(system);
     *added = false;
@@ -103,7 +118,11 @@ static Status add_level(Hierarchy *hierarchy, const SpectralSettings *settings, 
     SCRATCH_POOL(scratch);
     Csr tentative;
     double radius = 0;
-    TRY(local_modes(&stage->pool, &system->matrix, &stage->neumann, settings->tolerance, &tentative,
+    const ModeLimits limits = {.tolerance =
+                                   settings->tolerance * (depth == 0 ? 1 : coarse_tolerance),
+                               .most_pairs = settings->fill * (depth == 0 ? 1 : coarse_fill) *
+                                             (double)csr_entries(&system->matrix)};
+    TRY(local_modes(&stage->pool, &system->matrix, &stage->neumann, limits, &tentative,
                     &stage->owners, error));
     TRY(jacobi_radius(&system->matrix, &radius, error));
     TRY(team_check(team, error));
@@ -112,12 +131,13 @@ static Status add_level(Hierarchy *hierarchy, const SpectralSettings *settings, 
     if (kept == 0 || kept > slowest_coarsening) {
         return CAIRN_OK;
     }
-    const double step = settings->damping / team_max(team, radius);
+    const JacobiStep rule = {.step = settings->damping / team_max(team, radius),
+                             .threshold = depth == 0 ? settings->threshold : 0};
     Coarsening coarsening = {.prolongation = tentative};
     if (system->distribution != NULL) {
-        TRY(smooth_on_ranks(&scratch, system, step, stage, &coarsening, error));
+        TRY(smooth_on_ranks(&scratch, system, rule, stage, &coarsening, error));
     } else {
-        TRY(jacobi_step(&stage->pool, &system->matrix, step, NULL, &tentative, &stage->prolongation,
+        TRY(jacobi_step(&stage->pool, &system->matrix, &rule, &tentative, &stage->prolongation,
                         error));
         coarsening.prolongation = stage->prolongation;
     }
@@ -126,8 +146,7 @@ static Status add_level(Hierarchy *hierarchy, const SpectralSettings *settings, 
     return hierarchy_add(hierarchy, &coarsening, error);
 }
 
-/* The penalty dominates the diagonal of a DG matrix, so every continuous function would count as a
- * mode. That space is known without eigenproblems: adds its level, and sets `space` to it. */
+/* Adds the level of the continuous subspace of DG, and sets `space` to it. */
 static Status leave_dg(Pool *pool, Hierarchy *hierarchy, Space *space, Numbering *numbering,
                        Error *error) {
     GeometricSettings geometric = {.via = SETTING_AUTO, .degree = DEGREE_SAME};
@@ -146,7 +165,7 @@ static Status coarsen(Hierarchy *hierarchy, const SpectralSettings *settings, Er
     const System *const finest = hierarchy->setup.system;
     Space space = *finest->space;
     Numbering numbering = finest->numbering != NULL ? *finest->numbering : (Numbering){.count = 0};
-    if (space.element == ELEMENT_DG1 || space.element == ELEMENT_DG2) {
+    if (settings->via == SPECTRAL_VIA_CONTINUOUS) {
         TRY(leave_dg(&scratch, hierarchy, &space, &numbering, error));
     }
     Stage stage __attribute__((cleanup(stage_release))) = {0};
@@ -157,7 +176,7 @@ static Status coarsen(Hierarchy *hierarchy, const SpectralSettings *settings, Er
                                .numbering = finest->numbering != NULL ? &numbering : NULL};
         TRY(depth == 0 ? first_stage(&system, settings, &stage, error)
                        : next_stage(&system.matrix, settings, &stage, error));
-        TRY(add_level(hierarchy, settings, &stage, &added, error));
+        TRY(add_level(hierarchy, settings, depth, &stage, &added, error));
     }
     return CAIRN_OK;
 }
@@ -168,12 +187,39 @@ static void decide(int *setting, int choice) {
 
 static void decide_settings(const Space *space, SpectralSettings *settings) {
     const bool flat = space->mesh->dim == 2;
-    decide(&settings->size, flat ? 24 : 48);
-    decide(&settings->factor, flat ? 6 : 10);
-    decide(&settings->cycle.sweeps, 2);
+    decide(&settings->size, flat ? 32 : 64);
+    decide(&settings->factor, flat ? 8 : 12);
+    /* The setup is the larger part of the time, so the cycle can afford to be thorough. */
+    decide(&settings->cycle.sweeps, 4);
+    decide(&settings->cycle.cycle, CYCLE_W);
+    if (settings->fill == SETTING_AUTO) {
+        settings->fill = settings->tolerance == SETTING_AUTO ? 0.6 : 0;
+    }
+    if (settings->tolerance == SETTING_AUTO) {
+        settings->tolerance = flat ? 0.09 : 0.07;
+    }
     if (settings->cycle.levels == SETTING_AUTO) {
         decide(&settings->cycle.coarse_size, COARSE_SIZE);
     }
+}
+
+/* The continuous subspace of DG costs no eigenproblems. But at a jump the arithmetic average ties
+ * the soft side to the stiff one, and the block smoother then leaves errors outside that space. */
+static Status decide_via(const System *system, SpectralSettings *settings, Error *error) {
+    const Space *const space = system->space;
+    if (space->element != ELEMENT_DG1 && space->element != ELEMENT_DG2) {
+        REQUIRE(settings->via != SPECTRAL_VIA_CONTINUOUS, CAIRN_ERROR_INAPPLICABLE,
+                "via=continuous needs the space dg1 or dg2");
+        return CAIRN_OK;
+    }
+    bool jumps = false;
+    if (settings->via == SETTING_AUTO && space->problem->dg.average == AVERAGE_ARITHMETIC) {
+        TRY(system->distribution != NULL
+                ? system->distribution->has_jumps(system, space, &jumps, error)
+                : problem_has_jumps(space->problem, space->level, &jumps, error));
+    }
+    decide(&settings->via, jumps ? SPECTRAL_VIA_MODES : SPECTRAL_VIA_CONTINUOUS);
+    return CAIRN_OK;
 }
 
 /* The coarse levels could not tell their null vectors, so the cycle is made for a regular matrix
@@ -197,7 +243,14 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     REQUIRE(system->space != NULL, CAIRN_ERROR_INAPPLICABLE,
             "needs element matrices, and this is a bare matrix");
     REQUIRE(system->symmetric, CAIRN_ERROR_INAPPLICABLE, "needs a symmetric form");
+    const double seconds =
+        (double)system->matrix.rows / system->block_size / most_unknowns_per_second;
+    REQUIRE(setup->budget_seconds <= 0 ||
+                team_max(system_team(system), seconds) <= setup->budget_seconds,
+            CAIRN_ERROR_INAPPLICABLE,
+            "the eigenproblems would take too long; name it with --pc to run it");
     decide_settings(system->space, settings);
+    TRY(decide_via(system, settings, error));
     const bool singular = system->null_space.count > 0;
     Setup regular = *setup;
     if (singular) {
@@ -220,14 +273,23 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
 #define FIELD(name) offsetof(SpectralSettings, name)
 
 static const Setting spectral_keys[] = {
-    {"tolerance", SETTING_REAL, FIELD(tolerance), "0.06",
+    {"tolerance", SETTING_REAL, FIELD(tolerance), "auto",
      "local eigenvectors up to this eigenvalue are kept; more gives fewer iterations", "X", 0, 0.5},
+    {"fill", SETTING_REAL, FIELD(fill), "auto",
+     "lowers the tolerance until adjacent modes form this many pairs for each entry of A; 0 never "
+     "does",
+     "X", 0, 100},
     {"size", SETTING_INTEGER, FIELD(size), "auto", "the mean unknowns of a first agglomerate", "N",
      2, 1000},
     {"factor", SETTING_INTEGER, FIELD(factor), "auto",
      "how many agglomerates make one of the next level", "N", 2, 100},
     {"damping", SETTING_REAL, FIELD(damping), "1.5",
      "of the Jacobi step that smooths the prolongation, times the spectral radius", "X", 0, 1.9},
+    {"threshold", SETTING_REAL, FIELD(threshold), "0.1",
+     "on the first level that step leaves out couplings below this share of their row's largest",
+     "X", 0, 0.99},
+    {"via", SETTING_CHOICE, FIELD(via), "auto",
+     "DG: the first coarse space; continuous is cut where kappa jumps", "continuous|modes", 0, 0},
     {"partitioner", SETTING_CHOICE, FIELD(partition.partitioner), "fast",
      "how the agglomerates are cut", PARTITIONER_NAMES, 0, 0},
     {"seed", SETTING_INTEGER, FIELD(partition.seed), "0", "for the partitioner", "N", 0, INDEX_MAX},
