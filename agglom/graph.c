@@ -46,6 +46,18 @@ Status graph_from_matrix(Pool *pool, const Csr *matrix, double threshold, Graph 
     return CAIRN_OK;
 }
 
+void graph_drop_light_edges(Graph *graph, double least) {
+    Offset kept = 0;
+    for (Offset node = 0, k = 0; graph->weight != NULL && node < graph->nodes; node++) {
+        for (; k < graph->start[node + 1]; k++) {
+            graph->neighbour[kept] = graph->neighbour[k];
+            graph->weight[kept] = graph->weight[k];
+            kept += graph->weight[k] >= least;
+        }
+        graph->start[node + 1] = kept;
+    }
+}
+
 Status graph_quotient(Pool *pool, const Graph *graph, const Aggregates *parts, Graph *quotient,
                       Error *error) {
     SCRATCH_POOL(scratch);

@@ -25,6 +25,9 @@ Status graph_allocate(Pool *pool, Index nodes, Offset ends, bool weighted, Graph
 Status graph_from_matrix(Pool *pool, const Csr *matrix, double threshold, Graph *graph,
                          Error *error);
 
+/* Removes the edges that weigh less than `least`. */
+void graph_drop_light_edges(Graph *graph, double least);
+
 /* The graph of the parts: an edge weighs as much as those that it stands for. */
 Status graph_quotient(Pool *pool, const Graph *graph, const Aggregates *parts, Graph *quotient,
                       Error *error);

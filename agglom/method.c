@@ -13,6 +13,7 @@ typedef struct {
     PartitionOptions partition;
     Counts counts;
     Weights weights;
+    double jump;
     bool mix_regions;
     bool count_products;
     Smoothing smoothing;
@@ -36,6 +37,9 @@ static const Setting agglomeration_keys[] = {
      0, 0},
     {"weights", SETTING_CHOICE, FIELD(weights), "kappa", "what makes a face costly to cut",
      WEIGHTS_NAMES, 0, 0},
+    {"jump", SETTING_REAL, FIELD(jump), "30",
+     "with weights=kappa, cells whose kappa differ by more than this factor are not joined", "X", 1,
+     1e30},
     {"mix-regions", SETTING_FLAG, FIELD(mix_regions), "no",
      "lets an agglomerate hold cells of several regions", NULL, 0, 0},
     {"seed", SETTING_INTEGER, FIELD(partition.seed), "0", "for the partitioner", "N", 0, INDEX_MAX},
@@ -95,7 +99,19 @@ typedef struct {
     double multiplications;
 } Builder;
 
-/* Adds the level whose unknowns are the parts, which label the cells, unless it is no smaller.
+static bool cuts_at_jumps(const AgglomSettings *settings) {
+    return settings->weights == WEIGHTS_KAPPA && !settings->mix_regions && settings->labels == NULL;
+}
+
+/* The share of the unknowns that a level must keep less of. Pieces between jumps cannot be joined,
+ * and smoothing a level that is mostly such pieces would only fill it in. */
+static double slowest_coarsening(const AgglomSettings *settings, Smoothing smoothing) {
+    return cuts_at_jumps(settings) && smoothing != SMOOTHING_NONE
+               ? MIN(1, MAX(0.3, 2.4 / settings->theta))
+               : 1;
+}
+
+/* Adds the level whose unknowns are the parts, which label the cells, if it is small enough.
  * Parts that no unknown goes with are dropped. */
 static Status add_level(Builder *builder, const Aggregates *parts, Smoothing smoothing,
                         Error *error) {
@@ -103,20 +119,27 @@ static Status add_level(Builder *builder, const Aggregates *parts, Smoothing smo
     const Csr *const matrix = &system->matrix;
     SCRATCH_POOL(scratch);
     Index *number = NULL; /* of each part on the new level, from 1 */
+    Index *first = NULL;  /* unknown of each aggregate */
     Aggregates aggregates = {0};
     ALLOCATE_ZEROED(&scratch, number, parts->count);
+    ALLOCATE(&scratch, first, parts->count);
     ALLOCATE(&scratch, aggregates.label, matrix->rows);
     for (Index i = 0; i < matrix->rows; i++) {
         const Index part = parts->label[builder->home[i]];
         if (number[part] == 0) {
-            builder->home[aggregates.count] = builder->home[i];
+            first[aggregates.count] = i;
             number[part] = ++aggregates.count;
         }
         aggregates.label[i] = number[part] - 1;
     }
     TRY(team_check(system_team(system), error));
-    if (team_sum(system_team(system), matrix->rows - aggregates.count) == 0) {
+    const double kept = team_sum(system_team(system), aggregates.count);
+    if (kept >=
+        slowest_coarsening(builder->settings, smoothing) * (double)system_share(system).total) {
         return CAIRN_OK;
+    }
+    for (Index a = 0; a < aggregates.count; a++) {
+        builder->home[a] = builder->home[first[a]];
     }
 
     Strength strength;
@@ -196,6 +219,9 @@ static Status make_agglomerates(Pool *pool, const Space *space, const double *ka
     SCRATCH_POOL(scratch);
     CellGraph cells;
     TRY(cell_graph_create(&scratch, space->mesh, settings->weights, kappa, &cells, error));
+    if (cuts_at_jumps(settings)) {
+        graph_drop_light_edges(&cells.graph, 1 / settings->jump);
+    }
     if (settings->labels != NULL) {
         TRY(labels_read(pool, settings->labels, space->problem->levels, space->level, agglomeration,
                         error));
