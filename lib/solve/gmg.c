@@ -3,11 +3,15 @@
 #include "solve/band.h"
 #include "solve/cycle.h"
 #include "solve/geometric.h"
+#include "solve/resolved_levels.h"
+
+#include <string.h>
 
 typedef struct {
     CycleSettings cycle;
     GeometricSettings geometric;
     int band;
+    bool tail;
 } GmgSettings;
 
 /* A narrower band, or one sweep for cr, takes over 10 iterations at a contrast of 1e6. */
@@ -20,6 +24,29 @@ static void decide_immersed(const Space *space, GmgSettings *settings) {
     }
 }
 
+/* How many levels lie between the element's own and the first coarser mesh. */
+static int simpler_spaces(Element element, const GeometricSettings *settings) {
+    const bool quadratic =
+        element == ELEMENT_P2 || (element == ELEMENT_DG2 && settings->via != VIA_CONSTANTS);
+    return (element == ELEMENT_DG1 || element == ELEMENT_DG2 || element == ELEMENT_CR ||
+            element == ELEMENT_RT) +
+           (quadratic && settings->degree != DEGREE_SAME);
+}
+
+/* Ends the mesh levels with the last one that resolves kappa, and leaves the rest to aggregation.
+ */
+static Status plan_tail(const System *system, GmgSettings *settings, Error *error) {
+    int steps = 0;
+    TRY(resolved_coarsenings(system, &steps, error));
+    CycleSettings *const cycle = &settings->cycle;
+    const int levels = 1 + simpler_spaces(system->space->element, &settings->geometric) + steps;
+    if (levels < (cycle->levels == SETTING_AUTO ? MAX_LEVELS : cycle->levels)) {
+        cycle->levels = levels;
+        cycle->coarse = strcmp(cycle->coarse, "auto") == 0 ? "amg" : cycle->coarse;
+    }
+    return CAIRN_OK;
+}
+
 static Status create(const Setup *setup, void *values, Preconditioner *preconditioner,
                      Error *error) {
     GmgSettings *const settings = values;
@@ -30,6 +57,10 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     }
     Hierarchy *hierarchy = NULL;
     TRY(hierarchy_start(setup, &settings->cycle, &hierarchy, error));
+    if (settings->tail && space != NULL) {
+        REQUIRE(!immersed, CAIRN_ERROR_INAPPLICABLE, "tail cannot be combined with --interface");
+        TRY(plan_tail(setup->system, settings, error));
+    }
     SCRATCH_POOL(scratch);
     if (settings->band > 0) {
         REQUIRE(immersed, CAIRN_ERROR_INAPPLICABLE, "a band needs --interface");
@@ -41,7 +72,9 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     return cycle_create(hierarchy, preconditioner, error);
 }
 
-static const Setting band_keys[] = {
+static const Setting gmg_keys[] = {
+    {"tail", SETTING_FLAG, offsetof(GmgSettings, tail), "no",
+     "goes on by aggregation where the mesh levels stop resolving kappa", NULL, 0, 0},
     {"band", SETTING_INTEGER, offsetof(GmgSettings, band), "auto",
      "immersed: the width of the band round the interface that is solved exactly; 0 for none", "N",
      0, 64},
@@ -50,7 +83,7 @@ static const Setting band_keys[] = {
 
 static const SettingGroup keys[] = {
     {geometric_keys, offsetof(GmgSettings, geometric)},
-    {band_keys, 0},
+    {gmg_keys, 0},
     {cycle_keys, offsetof(GmgSettings, cycle)},
     {0},
 };
