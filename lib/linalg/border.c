@@ -5,8 +5,8 @@
 void border_add(const Border *border, const double *x, double *y) {
     border->fetch(border, x);
     for (Index k = 0; k < border->count; k++) {
-        const Index row = border->rows[k];
-        y[row] += csr_row_times(&border->block.foreign, row, border->values);
+        y[border->rows[k]] +=
+            csr_row_times(&border->block.foreign, border->places[k], border->values);
     }
 }
 
@@ -14,21 +14,12 @@ void border_add_transposed(const Border *border, const double *x, double *y) {
     const Csr *const foreign = &border->block.foreign;
     vector_zero(foreign->columns, border->values);
     for (Index k = 0; k < border->count; k++) {
-        const Index row = border->rows[k];
-        for (Offset at = foreign->row_start[row]; at < foreign->row_start[row + 1]; at++) {
-            border->values[foreign->column[at]] += foreign->value[at] * x[row];
+        const Index place = border->places[k];
+        for (Offset at = foreign->row_start[place]; at < foreign->row_start[place + 1]; at++) {
+            border->values[foreign->column[at]] += foreign->value[at] * x[border->rows[k]];
         }
     }
     border->send_back(border, y);
-}
-
-static Offset append_row(const Csr *source, Index row, Index shift, const Csr *target,
-                         Offset filled) {
-    for (Offset k = source->row_start[row]; k < source->row_start[row + 1]; k++, filled++) {
-        target->column[filled] = source->column[k] + shift;
-        target->value[filled] = source->value[k];
-    }
-    return filled;
 }
 
 Status border_seen_matrix(Pool *pool, const Csr *own, const Border *border, Csr *seen,
@@ -47,8 +38,8 @@ Status border_seen_matrix(Pool *pool, const Csr *own, const Border *border, Csr 
     Offset filled = 0;
     for (Index i = 0; i < own->rows; i++) {
         diagonal[i] = csr_entry(own, i, i);
-        filled = append_row(own, i, 0, seen, filled);
-        filled = append_row(foreign, i, own->rows, seen, filled);
+        filled = csr_append_row(own, i, 0, seen, filled);
+        filled = csr_append_row(foreign, i, own->rows, seen, filled);
         seen->row_start[i + 1] = filled;
     }
     TRY(team_check(border->team, error));

@@ -12,6 +12,7 @@ typedef struct Border {
     Offset total_entries; /* of the whole matrix */
     Index count;
     Index *rows;    /* those that have foreign entries */
+    Index *places;  /* of these in the block: the same, unless a prolongation leaves rows out */
     double *values; /* one for each ghost */
     void *exchange;
     /* Sets the values to the owners' entries of x. Collective, as is all that follows. */

@@ -57,6 +57,14 @@ Status csr_copy(Pool *pool, const Csr *matrix, Csr *copy, Error *error) {
     return copy_slices(pool, matrix, 1, copy, error);
 }
 
+Offset csr_append_row(const Csr *source, Index row, Index shift, const Csr *target, Offset filled) {
+    for (Offset k = source->row_start[row]; k < source->row_start[row + 1]; k++, filled++) {
+        target->column[filled] = source->column[k] + shift;
+        target->value[filled] = source->value[k];
+    }
+    return filled;
+}
+
 /* Shell's sort: plain insertion for the usual short row, and still quick on a dense one. */
 void csr_sort_row(Index *column, double *value, Offset length) {
     Offset gap = 1;

@@ -35,6 +35,10 @@ Status csr_copy(Pool *pool, const Csr *matrix, Csr *copy, Error *error);
 Status csr_from_triplets(Pool *pool, Index rows, Index columns, Offset count, const Index *row,
                          const Index *column, const double *value, Csr *matrix, Error *error);
 
+/* Copies a row, with its columns shifted, to entry `filled` of the target; returns where it ends.
+ */
+Offset csr_append_row(const Csr *source, Index row, Index shift, const Csr *target, Offset filled);
+
 /* Sorts the entries of one row by column. */
 void csr_sort_row(Index *column, double *value, Offset length);
 

@@ -95,7 +95,9 @@ static Status split(Pool *pool, const Csr *seen, const Numbering *rows, const Nu
         for (int side = 0; side < 2; side++) {
             const Csr *const part = parts[side];
             const Offset begin = part->row_start[row];
-            csr_sort_row(part->column + begin, part->value + begin, next[side] - begin);
+            if (next[side] - begin > 1 && (side == 1 || !in_place)) {
+                csr_sort_row(part->column + begin, part->value + begin, next[side] - begin);
+            }
             part->row_start[row + 1] = next[side];
         }
     }

@@ -3,6 +3,7 @@
  * code gives the own blocks. */
 #include "parallel/brick_levels.h"
 
+#include "mesh/box.h"
 #include "parallel/levels.h"
 #include "solve/lattice_levels.h"
 
@@ -57,7 +58,6 @@ static bool is_in_skin(const Layout *layout, const Index position[3]) {
 static Offset append_parents(const LatticeStep *step, const Layout *coarse, const Index position[3],
                              const GlobalRows *rows, Offset filled) {
     const int choices = step->fine.multilinear ? 8 : 2;
-    const Offset begin = filled;
     for (int choice = 0; choice < choices; choice++) {
         Index parent[3];
         for (int axis = 0; axis < 3; axis++) {
@@ -65,41 +65,62 @@ static Offset append_parents(const LatticeStep *step, const Layout *coarse, cons
             parent[axis] = lattice_parent(step, axis, position[axis], side);
         }
         const GlobalIndex column = layout_number(coarse, parent);
-        Offset k = begin;
-        while (k < filled && rows->column[k] != column) {
-            k++;
-        }
-        if (column != NO_INDEX) {
-            rows->value[k] = (k < filled ? rows->value[k] : 0) + 1.0 / choices;
-            rows->column[k] = column;
-            filled += k == filled;
-        }
+        rows->column[filled] = column;
+        rows->value[filled] = 1.0 / choices;
+        filled += column != NO_INDEX;
     }
     return filled;
 }
 
-static Status make_prolongation(Pool *pool, const Layout *fine, const Layout *coarse, bool all_rows,
-                                RowBlock *prolongation, Error *error) {
-    SCRATCH_POOL(scratch);
-    const LatticeStep step = {fine->whole, coarse->whole};
-    const Share share = layout_share(fine);
-    GlobalRows rows;
-    /* Most of this stays untouched, and costs nothing. */
-    TRY(global_rows_allocate(&scratch, share.count,
-                             (Offset)share.count * (step.fine.multilinear ? 8 : 2), &rows, error));
+static void position_of(const Layout *layout, Index row, Index position[3]) {
+    const Range *const own = layout->own;
+    box_split(row, own[0].end - own[0].begin, own[1].end - own[1].begin, position);
+    for (int axis = 0; axis < 3; axis++) {
+        position[axis] += own[axis].begin;
+    }
+}
+
+static Status list_skin(Pool *pool, const Layout *layout, Index **rows, Index *count,
+                        Error *error) {
+    const Range *const own = layout->own;
+    Offset capacity = 1;
     Index row = 0;
     Index at[3];
-    for (at[2] = fine->own[2].begin; at[2] < fine->own[2].end; at[2]++) {
-        for (at[1] = fine->own[1].begin; at[1] < fine->own[1].end; at[1]++) {
-            for (at[0] = fine->own[0].begin; at[0] < fine->own[0].end; at[0]++, row++) {
-                rows.row_start[row + 1] =
-                    all_rows || is_in_skin(fine, at)
-                        ? append_parents(&step, coarse, at, &rows, rows.row_start[row])
-                        : rows.row_start[row];
+    *count = 0;
+    ALLOCATE(pool, *rows, capacity);
+    for (at[2] = own[2].begin; at[2] < own[2].end; at[2]++) {
+        for (at[1] = own[1].begin; at[1] < own[1].end; at[1]++) {
+            for (at[0] = own[0].begin; at[0] < own[0].end; at[0]++, row++) {
+                if (is_in_skin(layout, at)) {
+                    RESERVE(pool, *rows, capacity, *count + 1);
+                    (*rows)[(*count)++] = row;
+                }
             }
         }
     }
-    return row_block_from_global(pool, &rows, share, layout_share(coarse), prolongation, error);
+    return CAIRN_OK;
+}
+
+static Status make_prolongation(Pool *pool, const Layout *fine, const Layout *coarse, bool all_rows,
+                                SomeRows *prolongation, Error *error) {
+    SCRATCH_POOL(scratch);
+    const LatticeStep step = {fine->whole, coarse->whole};
+    Index count = layout_share(fine).count;
+    Index *listed = NULL;
+    if (!all_rows) {
+        TRY(list_skin(pool, fine, &listed, &count, error));
+    }
+    GlobalRows rows;
+    TRY(global_rows_allocate(&scratch, count, (Offset)count * (step.fine.multilinear ? 8 : 2),
+                             &rows, error));
+    for (Index k = 0; k < count; k++) {
+        Index position[3];
+        position_of(fine, listed != NULL ? listed[k] : k, position);
+        rows.row_start[k + 1] = append_parents(&step, coarse, position, &rows, rows.row_start[k]);
+    }
+    prolongation->rows = listed;
+    return row_block_from_global(pool, &rows, (Share){0, count, count}, layout_share(coarse),
+                                 &prolongation->block, error);
 }
 
 static Status add_level(Pool *pool, Hierarchy *hierarchy, unsigned axes, Layout *layout,
@@ -113,10 +134,10 @@ static Status add_level(Pool *pool, Hierarchy *hierarchy, unsigned axes, Layout 
     const bool is_plain = gathers || layout_share(layout).count == 0;
 
     SCRATCH_POOL(scratch);
-    RowBlock prolongation;
+    SomeRows prolongation;
     TRY(make_prolongation(&scratch, &fine, layout, is_plain, &prolongation, error));
     if (is_plain) {
-        return levels_add_block(hierarchy, &prolongation, error);
+        return levels_add_block(hierarchy, &prolongation.block, error);
     }
     SCRATCH_POOL(product_pool);
     Lattice own = own_lattice(&fine);

@@ -4,36 +4,6 @@
 #include "baseline/parcsr.h"
 #include "linalg/product.h"
 
-/* The own entries of T. */
-static Status take_thin(Pool *pool, const Csr *matrix, const Csr *foreign_weights, Csr *thin,
-                        Error *error) {
-    SCRATCH_POOL(scratch);
-    bool *crosses = NULL;
-    ALLOCATE(&scratch, crosses, matrix->rows);
-    for (Index i = 0; i < matrix->rows; i++) {
-        crosses[i] = foreign_weights->row_start[i + 1] > foreign_weights->row_start[i];
-    }
-    Offset capacity = 0;
-    Offset filled = 0;
-    TRY(csr_allocate(pool, matrix->rows, matrix->rows, 0, thin, error));
-    for (Index i = 0; csr_entries(foreign_weights) > 0 && i < matrix->rows; i++) {
-        const Offset end = matrix->row_start[i + 1];
-        if (filled + end - matrix->row_start[i] > capacity) {
-            capacity = 2 * capacity + end - matrix->row_start[i];
-            RESIZE(pool, thin->column, capacity);
-            RESIZE(pool, thin->value, capacity);
-        }
-        for (Offset k = matrix->row_start[i]; k < end; k++) {
-            if (crosses[i] || crosses[matrix->column[k]]) {
-                thin->column[filled] = matrix->column[k];
-                thin->value[filled++] = matrix->value[k];
-            }
-        }
-        thin->row_start[i + 1] = filled;
-    }
-    return CAIRN_OK;
-}
-
 static Status read_part(Pool *pool, const hypre_CSRMatrix *part, Index rows, Csr *copy,
                         Error *error) {
     const HYPRE_Int *const start = hypre_CSRMatrixI(part);
@@ -56,13 +26,19 @@ static Status multiply(Pool *pool, Pool *own_pool, Team *team, const RowBlock *t
     SCRATCH_POOL(scratch);
     hypre_ParCSRMatrix *a = NULL;
     hypre_ParCSRMatrix *p = NULL;
-    hypre_ParCSRMatrix *result = NULL;
     TRY(parcsr_create(&scratch, team, thin, false, &a, error));
     TRY(parcsr_create(&scratch, team, prolongation, false, &p, error));
     TRY(team_check(team, error));
     hypre_MatvecCommPkgCreate(a);
     hypre_MatvecCommPkgCreate(p);
-    hypre_BoomerAMGBuildCoarseOperator(p, a, p, &result);
+    /* The products of hypre 2.26 that transpose for themselves either search all shared unknowns
+     * for each coarse row, or crash on such sparse input. */
+    hypre_ParCSRMatrix *restriction = NULL;
+    hypre_ParCSRMatrixTranspose(p, &restriction, 1);
+    hypre_ParCSRMatrix *const half = hypre_ParMatmul(a, p);
+    hypre_ParCSRMatrix *const result = hypre_ParMatmul(restriction, half);
+    hypre_ParCSRMatrixDestroy(half);
+    hypre_ParCSRMatrixDestroy(restriction);
     TRY(parcsr_adopt(&scratch, result, error));
     TRY(hypre_runtime_check("form a coarse matrix", error));
 
@@ -100,18 +76,17 @@ static Status drop_noise(const Csr *matrix, Error *error) {
     return CAIRN_OK;
 }
 
-Status crossing_complete(Pool *pool, const System *system, const RowBlock *prolongation,
+Status crossing_complete(Pool *pool, const System *system, const SomeRows *prolongation,
                          const Csr *own_product, RowBlock *coarse, Error *error) {
     SCRATCH_POOL(scratch);
-    RowBlock thin = system_rows(system);
+    Thin thin = {0};
     Csr twice;
-    TRY(take_thin(&scratch, &system->matrix, &prolongation->foreign, &thin.own, error));
-    TRY(multiply(pool, &scratch, system_team(system), &thin, prolongation, coarse, error));
-    Csr lacking = coarse->own;
-    if (csr_entries(&thin.own) > 0) {
-        TRY(csr_galerkin(&scratch, &thin.own, &prolongation->own, false, &twice, error));
-        TRY(csr_add(&scratch, &coarse->own, -1, &twice, &lacking, error));
-    }
+    Csr lacking;
+    TRY(thin_create(&scratch, system, prolongation, &thin, error));
+    TRY(multiply(pool, &scratch, system_team(system), &thin.matrix, &thin.prolongation, coarse,
+                 error));
+    TRY(csr_galerkin(&scratch, &thin.matrix.own, &thin.prolongation.own, false, &twice, error));
+    TRY(csr_add(&scratch, &coarse->own, -1, &twice, &lacking, error));
     TRY(csr_add(pool, own_product, 1, &lacking, &coarse->own, error));
     return drop_noise(&coarse->own, error);
 }

@@ -61,6 +61,7 @@ static Status copy_foreign(Pool *pool, const Csr *foreign, Border *border, Error
             border->rows[border->count++] = i;
         }
     }
+    border->places = border->rows;
     return CAIRN_OK;
 }
 
@@ -81,6 +82,21 @@ Status border_create(Pool *pool, Team *team, const RowBlock *block, const Border
     TRY(plan_exchange(pool, made, error));
     made->total_entries = (Offset)team_sum(team, (double)made->total_entries);
     *border = made;
+    return CAIRN_OK;
+}
+
+Status border_create_on_rows(Pool *pool, Team *team, const RowBlock *block, const Index *rows,
+                             const Border **border, Error *error) {
+    const Border *compact = NULL;
+    Border *spread = NULL;
+    TRY(border_create(pool, team, block, &compact, error));
+    ALLOCATE(pool, spread, 1);
+    *spread = *compact;
+    ALLOCATE(pool, spread->rows, spread->count);
+    for (Index k = 0; k < spread->count; k++) {
+        spread->rows[k] = rows != NULL ? rows[spread->places[k]] : spread->places[k];
+    }
+    *border = spread;
     return CAIRN_OK;
 }
 

@@ -8,6 +8,10 @@
 Status border_create(Pool *pool, Team *team, const RowBlock *block, const Border **border,
                      Error *error);
 
+/* The same for a block that holds only these rows, or with NULL all. */
+Status border_create_on_rows(Pool *pool, Team *team, const RowBlock *block, const Index *rows,
+                             const Border **border, Error *error);
+
 /* A border that fetches `count` entries of a vector from `first` on, all of them other ranks'. */
 Status border_create_for(Pool *pool, Team *team, Share owned, GlobalIndex first, Index count,
                          const Border **border, Error *error);

@@ -25,7 +25,7 @@ static void spread(void *state, const double *coarse, double *fine) {
 }
 
 /* `coarse_pool` owns the own part of `matrix`. */
-static Status add_finished(Hierarchy *hierarchy, const RowBlock *prolongation, const Transfer *own,
+static Status add_finished(Hierarchy *hierarchy, const SomeRows *prolongation, const Transfer *own,
                            Pool *coarse_pool, const RowBlock *matrix, int block_size,
                            Error *error) {
     Pool *const pool = hierarchy->setup.pool;
@@ -34,13 +34,14 @@ static Status add_finished(Hierarchy *hierarchy, const RowBlock *prolongation, c
     ALLOCATE(pool, shared, 1);
     shared->own = *own;
     System coarse = {.matrix = matrix->own, .block_size = block_size};
-    TRY(border_create(pool, team, prolongation, &shared->border, error));
+    TRY(border_create_on_rows(pool, team, &prolongation->block, prolongation->rows, &shared->border,
+                              error));
     TRY(border_create(pool, team, matrix, &coarse.border, error));
     const Transfer transfer = {shared, gather, spread, own->bytes};
     return hierarchy_add_level(hierarchy, &transfer, coarse_pool, coarse, error);
 }
 
-Status levels_complete(Hierarchy *hierarchy, const RowBlock *prolongation, const Transfer *own,
+Status levels_complete(Hierarchy *hierarchy, const SomeRows *prolongation, const Transfer *own,
                        const Csr *own_product, int block_size, Error *error) {
     SCRATCH_POOL(coarse_pool);
     RowBlock matrix;
@@ -58,12 +59,13 @@ static Status add_blocks(Hierarchy *hierarchy, const RowBlock *prolongation, con
     Transfer transfer;
     Csr product;
     TRY(hierarchy_coarsen_own(hierarchy, &own, &transfer, &coarse_pool, &product, error));
+    const SomeRows all = {*prolongation, NULL};
     if (matrix == NULL) {
-        return levels_complete(hierarchy, prolongation, &transfer, &product, block_size, error);
+        return levels_complete(hierarchy, &all, &transfer, &product, block_size, error);
     }
     RowBlock copy = *matrix;
     copy.own = product;
-    return add_finished(hierarchy, prolongation, &transfer, &coarse_pool, &copy, block_size, error);
+    return add_finished(hierarchy, &all, &transfer, &coarse_pool, &copy, block_size, error);
 }
 
 Status levels_add_block(Hierarchy *hierarchy, const RowBlock *prolongation, Error *error) {

@@ -2,6 +2,7 @@
 #ifndef CAIRN_PARALLEL_LEVELS_H
 #define CAIRN_PARALLEL_LEVELS_H
 
+#include "parallel/thin.h"
 #include "solve/distribution.h"
 
 /* A level with at most so many unknowns costs more in messages than it saves in work. */
@@ -17,7 +18,7 @@ Status levels_add_block(Hierarchy *hierarchy, const RowBlock *prolongation, Erro
 
 /* Adds a level whose own transfer and own Galerkin product are made. The prolongation needs only
  * the rows that have a foreign entry, in it or in the matrix, and their neighbours. */
-Status levels_complete(Hierarchy *hierarchy, const RowBlock *prolongation, const Transfer *own,
+Status levels_complete(Hierarchy *hierarchy, const SomeRows *prolongation, const Transfer *own,
                        const Csr *own_product, int block_size, Error *error);
 
 #endif

@@ -51,10 +51,6 @@ Status ranks_create(Pool *pool, MPI_Comm comm, Ranks *ranks, Error *error) {
     return CAIRN_OK;
 }
 
-Status ranks_agree(const Ranks *ranks, Status status, Error *error) {
-    return agree(ranks->team, status, error);
-}
-
 Share team_share(const Team *team, Index count) {
     const GlobalIndex own = count;
     Share share = {.count = count};

@@ -19,13 +19,6 @@ typedef struct {
 /* Duplicates the communicator, so that our messages stay apart from the caller's. */
 Status ranks_create(Pool *pool, MPI_Comm comm, Ranks *ranks, Error *error);
 
-/* Gives every rank the status and message of the lowest rank that failed. */
-Status ranks_agree(const Ranks *ranks, Status status, Error *error);
-
-/* Makes a call that sends no message on each rank, and passes a failure of any of them up on all.
- */
-#define TRY_ALL(ranks, call) TRY(ranks_agree(ranks, call, error))
-
 static inline MPI_Comm team_communicator(const Team *team) {
     return *(const MPI_Comm *)team->communicator;
 }
