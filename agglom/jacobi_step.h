@@ -1,4 +1,6 @@
-/* Smoothing of a tentative prolongation with any entries: P = (I - step D^-1 A) P0. */
+/* Smoothing of a tentative prolongation with any entries: P = (I - step D^-1 A) P0.
+ * smoothed_prolongation.h serves aggregates with one constant each, where P0 is just a label and
+ * rows can be truncated and rescaled; neither holds for modes. */
 #ifndef CAIRN_AGGLOM_JACOBI_STEP_H
 #define CAIRN_AGGLOM_JACOBI_STEP_H
 

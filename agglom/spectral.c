@@ -146,7 +146,8 @@ static Status add_level(Hierarchy *hierarchy, const SpectralSettings *settings, 
     return hierarchy_add(hierarchy, &coarsening, error);
 }
 
-/* Adds the level of the continuous subspace of DG, and sets `space` to it. */
+/* Adds the level of the continuous subspace of DG, and makes `space` that one again, since
+ * geometric_simplify does not keep it. */
 static Status leave_dg(Pool *pool, Hierarchy *hierarchy, Space *space, Numbering *numbering,
                        Error *error) {
     GeometricSettings geometric = {.via = SETTING_AUTO, .degree = DEGREE_SAME};

@@ -59,6 +59,11 @@ static const PresetOption dipole_options[] = {
     {0},
 };
 
+static const Grid medium_grid = {.cells = {128, 128, 1}, .upper = {1, 1, 1}};
+
+#define MEDIUM(name)                                                                               \
+    { name, 2, NULL, (const PresetOption[]){{"medium", name}, {0}}, &medium_grid }
+
 static const Preset presets[] = {
     {"square", 2, mesh_create_inclusions, no_options, NULL},
     {"cube", 3, mesh_create_inclusions, no_options, NULL},
@@ -68,6 +73,11 @@ static const Preset presets[] = {
     {"interface-circle", 2, NULL, circle_options, &interface_grid},
     {"interface-heart", 2, NULL, heart_options, &interface_grid},
     {"interface-dipole", 2, NULL, dipole_options, &interface_grid},
+    MEDIUM("inclusions"),
+    MEDIUM("channels"),
+    MEDIUM("checkerboard"),
+    MEDIUM("lognormal"),
+    MEDIUM("anisotropy"),
 };
 
 Status preset_find(const char *name, const Preset **preset, Error *error) {

@@ -11,7 +11,7 @@
 static const Setting source_settings[] = {
     {"problem", SETTING_TEXT, FIELD(problem), NULL,
      "a preset of the other options: square, cube, dg-cube, dg-fichera, interface-cubic, "
-     "interface-circle, interface-heart or interface-dipole",
+     "interface-circle, interface-heart, interface-dipole, or the name of a --medium",
      "NAME", 0, 0},
     {"mesh", SETTING_TEXT, FIELD(mesh), NULL, "a mesh file; the format comes from its content",
      "FILE", 0, 0},
@@ -217,6 +217,17 @@ static Status check_interface_options(const CairnOptions *options, const Problem
     return CAIRN_OK;
 }
 
+static Status check_medium_options(const CairnOptions *options, const ProblemOptions *equation,
+                                   Error *error) {
+    static const char *const of_media[] = {"contrast", "feature-size", "medium-seed"};
+    for (int i = 0; i < COUNT_OF(of_media); i++) {
+        REQUIRE(equation->medium.kind != MEDIUM_NONE ||
+                    cairn_options_get(options, of_media[i]) == NULL,
+                CAIRN_ERROR_INPUT, "--%s needs --medium", of_media[i]);
+    }
+    return CAIRN_OK;
+}
+
 static bool is_condition(const char *name) {
     return strcmp(name, "dirichlet") == 0 || strcmp(name, "neumann") == 0;
 }
@@ -269,6 +280,7 @@ Status problem_options_read(Pool *pool, const CairnOptions *options, SourceOptio
     TRY(read_condition_order(pool, options, equation, error));
     TRY(check_source(options, source, error));
     TRY(check_interface_options(options, equation, error));
+    TRY(check_medium_options(options, equation, error));
     return check_dg_options(options, equation, error);
 }
 

@@ -1,5 +1,6 @@
 #include "fem/data.h"
 
+#include "fem/medium.h"
 #include "fem/quadrature.h"
 
 #include <math.h>
@@ -93,6 +94,13 @@ Status kappa_in_cell(const Problem *problem, int level, Index cell, const Materi
     const ProblemData *const data = problem->data;
     if (material->kappa.kind != KAPPA_FILE) {
         return kappa_evaluate(&material->kappa, data->dim, count, points, values, error);
+    }
+    if (data->medium != NULL) {
+        const Tensor value = medium_in_cell(data->medium, &problem->levels->meshes[level], cell);
+        for (int q = 0; q < count; q++) {
+            values[q] = value;
+        }
+        return CAIRN_OK;
     }
     for (; level > 0; level--) {
         cell = mesh_levels_parent(problem->levels, level, cell);

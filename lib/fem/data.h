@@ -13,6 +13,7 @@ typedef struct {
     double entry[TENSOR_ENTRIES];
 } Tensor;
 
+/* KAPPA_FILE has a value for each cell, from a file or from a medium. */
 typedef enum { KAPPA_SCALAR, KAPPA_DIAGONAL, KAPPA_FULL, KAPPA_FILE } KappaKind;
 
 typedef struct {
@@ -44,6 +45,7 @@ typedef struct ProblemData {
     bool has_exact;
     const char *level_set;       /* the formula of --interface, or NULL */
     const double *file_kappa[3]; /* for each axis, by cell of level 0; or NULL */
+    const struct Medium *medium; /* in place of those; or NULL */
     int cells_per_value;         /* above 1 where the simplices of a box's cube share a value */
 } ProblemData;
 

@@ -2,6 +2,7 @@
 #include "fem/element.h"
 #include "fem/immersed/interface.h"
 #include "fem/immersed/names.h"
+#include "fem/medium.h"
 #include "io/number_list.h"
 
 #include <string.h>
@@ -19,6 +20,14 @@ const Setting problem_settings[] = {
     {"kappa-file", SETTING_TEXT, FIELD(kappa_file), NULL,
      "kappa for each cell before refinement (x fastest on a box), in one file or one for each axis",
      "F[,F[,F]]", 0, 0},
+    {"medium", SETTING_CHOICE, FIELD(medium.kind), "none", "a seeded kappa, on any mesh",
+     "none|inclusions|channels|checkerboard|lognormal|anisotropy", 0, 0},
+    {"contrast", SETTING_REAL, FIELD(medium.contrast), "1e4",
+     "medium: kappa in the features, or along the anisotropy; it is 1 otherwise", "X", 1e-12, 1e12},
+    {"feature-size", SETTING_REAL, FIELD(medium.feature_size), "auto",
+     "medium: the spacing of the features; auto is 0.03 in 2D and 0.09 in 3D", "X", 1e-30, 1e30},
+    {"medium-seed", SETTING_INTEGER, FIELD(medium.seed), "1", "medium: which of its kind", "N", 0,
+     INDEX_MAX},
     {"rho", SETTING_LIST, FIELD(rho), NULL, "the reaction coefficient, 0 unless given",
      "[REGION=]EXPR", 0, 0},
     {"source", SETTING_LIST, FIELD(source), NULL, "the source f, 1 unless given", "[REGION=]EXPR",
@@ -127,6 +136,9 @@ static Status read_kappa(Pool *pool, const Mesh *mesh, const char *item, Problem
     REQUIRE(assignment.named || data->file_kappa[0] == NULL, CAIRN_ERROR_INPUT,
             "'%.200s' would replace all of --kappa-file; name a region, or drop one of the two",
             item);
+    REQUIRE(assignment.named || data->medium == NULL, CAIRN_ERROR_INPUT,
+            "'%.200s' would replace all of the medium; name a region, or drop one of the two",
+            item);
     TRY(parse_kappa(pool, assignment.text, mesh->dim, &kappa, error));
     for (Index r = 0; r < mesh->region_count; r++) {
         if (assignment.selected[r]) {
@@ -209,6 +221,13 @@ static Status read_materials(Pool *pool, const Mesh *mesh, const ProblemOptions 
         TRY(within("kappa-file", read_kappa_files(pool, mesh, options->kappa_file, data, error),
                    error));
         plain.kappa = (Kappa){.kind = KAPPA_FILE};
+    }
+    if (options->medium.kind != MEDIUM_NONE) {
+        REQUIRE(options->kappa_file == NULL && options->interface == NULL, CAIRN_ERROR_INPUT,
+                "--medium cannot be combined with --kappa-file or --interface");
+        TRY(medium_create(pool, &options->medium, mesh->dim, &data->medium, error));
+        data->cells_per_value = 1;
+        plain.kappa = medium_kappa(data->medium);
     }
     ALLOCATE(pool, data->materials, mesh->region_count);
     for (Index r = 0; r < mesh->region_count; r++) {

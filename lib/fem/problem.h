@@ -36,11 +36,28 @@ typedef struct {
 typedef enum { EDGE_TERMS_LIFTED, EDGE_TERMS_POINTWISE, EDGE_TERMS_NONE } EdgeTerms;
 typedef enum { CUT_EDGES_ALL, CUT_EDGES_INTERIOR } CutEdges;
 
+typedef enum {
+    MEDIUM_NONE,
+    MEDIUM_INCLUSIONS,
+    MEDIUM_CHANNELS,
+    MEDIUM_CHECKERBOARD,
+    MEDIUM_LOGNORMAL,
+    MEDIUM_ANISOTROPY
+} MediumKind;
+
+typedef struct {
+    MediumKind kind;
+    double contrast;
+    double feature_size; /* or SETTING_AUTO */
+    int seed;
+} MediumOptions;
+
 /* The command-line options of the same names. */
 typedef struct {
     int space; /* an Element, or SETTING_AUTO */
     TextList kappa;
     const char *kappa_file;
+    MediumOptions medium;
     TextList rho;
     TextList source;
     TextList exact;

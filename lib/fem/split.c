@@ -106,7 +106,7 @@ Status problem_has_jumps(const Problem *problem, int level, bool *jumps, Error *
     *jumps = false;
     for (Index r = 0; r < problem->levels->meshes->region_count; r++) {
         const Kappa *const kappa = &data->materials[r].kappa;
-        if (kappa->varies) {
+        if (kappa->varies || data->medium != NULL) {
             return scan_for_jumps(problem, level, jumps, error);
         }
         if (kappa->kind != KAPPA_FILE) {
