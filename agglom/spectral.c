@@ -7,6 +7,8 @@
 #include "solve/distribution.h"
 #include "solve/geometric.h"
 
+#include <float.h>
+#include <math.h>
 #include <string.h>
 
 typedef enum { SPECTRAL_VIA_CONTINUOUS, SPECTRAL_VIA_MODES } SpectralVia;
@@ -28,9 +30,7 @@ enum { COARSE_SIZE = 2000 };
 /* A level that keeps more of the unknowns than this is not worth having. */
 static const double slowest_coarsening = 0.8;
 
-/* Coarse levels take these shares of the tolerance and the fill: the W-cycle visits them more
- * often, and their rows are long. */
-static const double coarse_tolerance = 0.5;
+/* Each level gets this share of the fill of the one above: the W-cycle visits it twice as often. */
 static const double coarse_fill = 0.25;
 
 /* An optimistic rate of the setup, to tell when a comparison need not wait for it. */
@@ -40,6 +40,7 @@ static const double most_unknowns_per_second = 1e5;
 typedef struct {
     Pool pool;
     NeumannLevel neumann;
+    Offset first_entries; /* of the matrix of the first stage */
     Csr prolongation;
     Aggregates owners; /* the aggregate that each coarse unknown comes from */
 } Stage;
@@ -52,6 +53,7 @@ static void stage_release(Stage *stage) {
 static Status first_stage(const System *system, const SpectralSettings *settings, Stage *stage,
                           Error *error) {
     SCRATCH_POOL(scratch);
+    stage->first_entries = csr_entries(&system->matrix);
     Graph graph;
     TRY(graph_from_matrix(&scratch, &system->matrix, 0, &graph, error));
     TRY(partition_by_size(&stage->pool, &graph, settings->size, &settings->partition,
@@ -67,7 +69,7 @@ static Status first_stage(const System *system, const SpectralSettings *settings
 static Status next_stage(const Csr *matrix, const SpectralSettings *settings, Stage *stage,
                          Error *error) {
     Stage finer __attribute__((cleanup(stage_release))) = *stage;
-    *stage = (Stage){0};
+    *stage = (Stage){.first_entries = finer.first_entries};
     Graph graph;
     Graph quotient;
     Aggregates groups;
@@ -85,6 +87,28 @@ static Status next_stage(const Csr *matrix, const SpectralSettings *settings, St
                               &stage->neumann, error);
 }
 
+/* The smoother on several ranks weighs a row's foreign entries against its diagonal, which is fair
+ * only among unknowns of like energy. */
+static Status scale_to_unit_energy(const Csr *matrix, const Csr *tentative, Error *error) {
+    SCRATCH_POOL(scratch);
+    double *energy = NULL;
+    ALLOCATE_ZEROED(&scratch, energy, tentative->columns);
+    const Offset *const start = tentative->row_start;
+    for (Index i = 0; i < matrix->rows; i++) {
+        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+            for (Offset p = start[i]; p < start[i + 1]; p++) {
+                energy[tentative->column[p]] +=
+                    tentative->value[p] * matrix->value[k] *
+                    csr_entry(tentative, matrix->column[k], tentative->column[p]);
+            }
+        }
+    }
+    for (Offset p = 0; p < csr_entries(tentative); p++) {
+        tentative->value[p] /= sqrt(fmax(energy[tentative->column[p]], DBL_EPSILON));
+    }
+    return CAIRN_OK;
+}
+
 /* The stage's own prolongation leaves the rows next to other ranks unsmoothed. */
 static Status smooth_on_ranks(Pool *pool, const System *system, JacobiStep rule, Stage *stage,
                               Coarsening *coarsening, Error *error) {
@@ -94,6 +118,7 @@ static Status smooth_on_ranks(Pool *pool, const System *system, JacobiStep rule,
     for (Index k = 0; k < border->count; k++) {
         is_fixed[border->rows[k]] = true;
     }
+    TRY(scale_to_unit_energy(&system->matrix, &coarsening->prolongation, error));
     JacobiStep own_rule = rule;
     own_rule.is_fixed = is_fixed;
     TRY(jacobi_step(&stage->pool, &system->matrix, &own_rule, &coarsening->prolongation,
@@ -118,10 +143,9 @@ static Status add_level(Hierarchy *hierarchy, const SpectralSettings *settings, 
     SCRATCH_POOL(scratch);
     Csr tentative;
     double radius = 0;
-    const ModeLimits limits = {.tolerance =
-                                   settings->tolerance * (depth == 0 ? 1 : coarse_tolerance),
-                               .most_pairs = settings->fill * (depth == 0 ? 1 : coarse_fill) *
-                                             (double)csr_entries(&system->matrix)};
+    const ModeLimits limits = {.tolerance = settings->tolerance,
+                               .most_pairs = settings->fill * pow(coarse_fill, depth) *
+                                             (double)stage->first_entries};
     TRY(local_modes(&stage->pool, &system->matrix, &stage->neumann, limits, &tentative,
                     &stage->owners, error));
     TRY(jacobi_radius(&system->matrix, &radius, error));
@@ -197,7 +221,7 @@ static void decide_settings(const Space *space, SpectralSettings *settings) {
         settings->fill = settings->tolerance == SETTING_AUTO ? 0.6 : 0;
     }
     if (settings->tolerance == SETTING_AUTO) {
-        settings->tolerance = flat ? 0.09 : 0.07;
+        settings->tolerance = 0.09;
     }
     if (settings->cycle.levels == SETTING_AUTO) {
         decide(&settings->cycle.coarse_size, COARSE_SIZE);
