@@ -39,6 +39,8 @@ struct CairnRun {
     const char *label;
 
     RunCommand command;
+    int ranks;            /* 0 or 1 for a run in this process */
+    const char *launcher; /* or NULL */
     bool is_bare;
     bool is_baseline;
     bool is_trial; /* it only reads the input, and looks up the names of regions and boundaries */
@@ -85,6 +87,13 @@ Status run_build_options(Pool *pool, const CairnRun *run, bool resolve_paths,
                          CairnOptions **options, Error *error);
 
 const char *run_command_name(const CairnRun *run);
+
+/* The launcher and the count of ranks, as the first words of a command line. */
+Status run_launcher_words(Pool *pool, const CairnRun *run, TextList *words, Error *error);
+
+/* Carries out a run on several ranks, and appends its record. */
+Status run_launch(const CairnRun *run, const CairnOptions *options, CairnRecords *records,
+                  Error *error);
 
 /* Puts the run's place in the study before the message, and returns the status. */
 Status run_locate_error(const CairnRun *run, Error *error);

@@ -14,7 +14,7 @@ static void forward_note(void *context, CairnEvent event, const char *text) {
 Status cairn_run_assemble(const CairnRun *run, CairnProblem **problem, Error *error) {
     SCRATCH_POOL(scratch);
     *problem = NULL;
-    if (run->command == COMMAND_CONVERGE || run->is_trial) {
+    if (run->command == COMMAND_CONVERGE || run->is_trial || run->ranks > 1) {
         return CAIRN_OK;
     }
     CairnOptions *options = NULL;
@@ -42,6 +42,9 @@ Status cairn_run_execute(const CairnRun *run, const CairnProblem *problem, Cairn
         TRY(problem_check_inputs(options, error));
         TRY(record_create(&scratch, &record, error));
         return records_append(records, record, error);
+    }
+    if (run->ranks > 1) {
+        return run_launch(run, options, records, error);
     }
     if (run->command == COMMAND_SOLVE) {
         return cairn_solve(problem, options, NULL, records, error);

@@ -19,8 +19,8 @@ const char *option_of_key(const char *key) {
 }
 
 bool key_is_option(const char *key) {
-    static const char *const others[] = {"command",      "bare",  "time-limit",
-                                         "memory-limit", "label", NULL};
+    static const char *const others[] = {"command", "bare",  "time-limit", "memory-limit",
+                                         "label",   "ranks", "launcher",   NULL};
     return key[0] != '$' && !is_one_of(key, others);
 }
 
@@ -138,7 +138,8 @@ Status run_identify(Pool *pool, CairnRun *run, Error *error) {
         checksum_text(checksum_text(run->id, run_command_name(run)), run->is_bare ? "bare" : "");
     run->problem_id = CHECKSUM_START;
     for (const StudyLine *line = lines; line < lines + run->point.count; line++) {
-        if (line->key[0] == '$' || key_is_option(line->key)) {
+        if (line->key[0] == '$' || key_is_option(line->key) ||
+            (run->ranks > 1 && strcmp(line->key, "ranks") == 0)) {
             run->id = checksum_text(checksum_text(run->id, line->key), line->value);
         }
         const char *value = line->value;
@@ -153,7 +154,7 @@ Status run_identify(Pool *pool, CairnRun *run, Error *error) {
         }
     }
     const Choice *const threads = point_find(&run->point, "threads");
-    const bool variant[] = {run->is_bare, run->command == COMMAND_CONVERGE};
+    const bool variant[] = {run->is_bare, run->command == COMMAND_CONVERGE, run->ranks > 1};
     run->problem_key = checksum_bytes(run->problem_id, variant, sizeof variant);
     run->problem_key = checksum_text(run->problem_key, threads != NULL ? threads->line.value : "1");
     return CAIRN_OK;

@@ -90,7 +90,15 @@ static Status describe_options(const CairnRun *run, json_t *record, Error *error
     json_t *const written = json_object();
     TRY(add_container(record, "written", written, error));
     Text line = {.pool = &scratch};
-    TRY(text_append(&line, error, "cairn %s", run_command_name(run)));
+    TextList launcher = {0};
+    if (run->ranks > 1) {
+        TRY(run_launcher_words(&scratch, run, &launcher, error));
+    }
+    for (int i = 0; i < launcher.count; i++) {
+        TRY(append_word(&line, i > 0 ? " " : "", launcher.items[i], error));
+    }
+    TRY(text_append(&line, error, "%scairn %s", launcher.count > 0 ? " " : "",
+                    run_command_name(run)));
     CairnOptionInfo info;
     for (int i = 0; cairn_options_describe(options, i, &info); i++) {
         TRY(describe_option(options, &info, described, &line, error));
@@ -175,7 +183,8 @@ static Status failure_record(Pool *pool, const CairnRun *run, const CairnJobResu
     return RECORD_SET(*record, problem_field(run),
                       text_field("space", value_in(run, "space", NULL)), text_field("pc", method),
                       text_field("settings", spec), text_field("requested", spec),
-                      text_field("status", "failed"), text_field("reason", result->text));
+                      integer_field("ranks", MAX(1, run->ranks)), text_field("status", "failed"),
+                      text_field("reason", result->text));
 }
 
 CairnJob run_job(const CairnRun *run) {
@@ -211,6 +220,6 @@ Status job_record(Pool *pool, const CairnJob *job, const CairnJobResult *result,
         *record, text_field("failure", failures[result->end]),
         real_field("time_limit_s", job->run_seconds > 0 ? job->run_seconds : NAN),
         count_field("memory_limit_bytes", job->memory_bytes > 0, (int64_t)job->memory_bytes),
-        count_field("peak_memory_bytes", peak > 0, peak)));
+        count_field("peak_memory_bytes", peak > 0 && run->ranks <= 1, peak)));
     return describe_machine(*record, error);
 }

@@ -20,6 +20,8 @@ static const Setting run_keys[] = {
     {"command", SETTING_CHOICE, offsetof(CairnRun, command), NULL, "", "solve|spectrum|converge", 0,
      0},
     {"bare", SETTING_FLAG, offsetof(CairnRun, is_bare), NULL, "", NULL, 0, 0},
+    {"ranks", SETTING_INTEGER, offsetof(CairnRun, ranks), NULL, "", "N", 1, 1 << 24},
+    {"launcher", SETTING_TEXT, offsetof(CairnRun, launcher), NULL, "", "COMMAND", 0, 0},
 };
 
 const char *run_command_name(const CairnRun *run) {
@@ -153,6 +155,10 @@ static Status check_options(const CairnRun *run, Error *error) {
     Status status = cairn_options_check(options, error);
     if (status == CAIRN_OK && run->is_bare && run->command == COMMAND_CONVERGE) {
         status = FAIL(CAIRN_ERROR_INPUT, "'bare' leaves converge without a mesh");
+    }
+    if (status == CAIRN_OK && run->ranks > 1 &&
+        (run->is_bare || run->command == COMMAND_CONVERGE)) {
+        status = FAIL(CAIRN_ERROR_INPUT, "'bare' and converge need ranks = 1");
     }
     if (status == CAIRN_OK && cairn_options_get(options, "problem") == NULL &&
         cairn_options_get(options, "mesh") == NULL && cairn_options_get(options, "box") == NULL &&

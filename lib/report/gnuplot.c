@@ -1,5 +1,7 @@
 #include "report/gnuplot.h"
 
+#include "core/nameless_file.h"
+
 #include <errno.h>
 #include <spawn.h>
 #include <stdio.h>
@@ -8,10 +10,6 @@
 #include <unistd.h>
 
 enum { STREAMS = 3 };
-
-static void close_stream(void *stream) {
-    fclose(stream);
-}
 
 static Status read_stream(FILE *stream, Text *text, Error *error) {
     REQUIRE(fseek(stream, 0, SEEK_END) == 0, CAIRN_ERROR_FAILED, "cannot read gnuplot's output");
@@ -53,15 +51,11 @@ static const char *last_line(Text *text) {
     return *line != '\0' ? line + strspn(line, " \t") : "it gave no reason";
 }
 
-/* Nameless files stand for its standard streams: unlike pipes, they can neither block nor break. */
 Status gnuplot_run(const Text *script, Text *picture, Error *error) {
     SCRATCH_POOL(scratch);
     FILE *streams[STREAMS];
     for (int i = 0; i < STREAMS; i++) {
-        streams[i] = tmpfile();
-        REQUIRE(streams[i] != NULL, CAIRN_ERROR_FAILED, "no temporary file for gnuplot: %s",
-                strerror(errno));
-        TRY(pool_defer(&scratch, close_stream, streams[i], error));
+        TRY(nameless_file_open(&scratch, &streams[i], error));
     }
     REQUIRE(fputs(script->chars, streams[STDIN_FILENO]) >= 0 && fflush(streams[STDIN_FILENO]) == 0,
             CAIRN_ERROR_FAILED, "cannot write a script for gnuplot: %s", strerror(errno));
