@@ -34,6 +34,18 @@ static void print_remarks(const CairnRecord *record) {
     } else if (strcmp(requested, "auto") == 0 && cairn_record_solved(record)) {
         print_remark(label, "chose", cairn_record_text(record, "settings"));
     }
+    char text[128];
+    if (cairn_record_text(record, "switched_from") != NULL) {
+        snprintf(text, sizeof text, "%s, after %d iterations",
+                 cairn_record_text(record, "switched_from"),
+                 (int)cairn_record_integer(record, "switched_after"));
+        print_remark(label, "gave up", text);
+    }
+    if (cairn_record_type(record, "break_even") != CAIRN_FIELD_NULL) {
+        snprintf(text, sizeof text, "beats the winner from %lld right-hand sides on",
+                 (long long)cairn_record_integer(record, "break_even"));
+        print_remark(label, "break-even", text);
+    }
     if (cairn_record_text(record, "reason") != NULL) {
         print_remark(label, cairn_record_text(record, "status"),
                      cairn_record_text(record, "reason"));

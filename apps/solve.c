@@ -14,6 +14,8 @@ static CairnStatus run(Invocation *invocation, CairnError *error) {
 static void print(const CairnRecords *records) {
     static const Column columns[] = {
         {"settings", "method", STYLE_PLAIN, 0},
+        {"switched_from", "in place of", STYLE_PLAIN, 0},
+        {"switched_after", "from iteration", STYLE_PLAIN, 0},
         {"krylov", "krylov", STYLE_PLAIN, 0},
         {"status", "status", STYLE_PLAIN, 0},
         {"reason", "reason", STYLE_PLAIN, 0},
@@ -39,6 +41,14 @@ static void print(const CairnRecords *records) {
     };
     print_problem(cairn_records_at(records, 0));
     print_fields(cairn_records_at(records, 0), columns);
+    static const Column of_several[] = {
+        {"solves", "solves", STYLE_PLAIN, 0},
+        {"all_iterations", "all iterations", STYLE_PLAIN, 0},
+        {0},
+    };
+    if (cairn_record_integer(cairn_records_at(records, 0), "solves") > 1) {
+        print_fields(cairn_records_at(records, 0), of_several);
+    }
     print_profile(cairn_records_at(records, 0));
 }
 

@@ -7,6 +7,7 @@
 #include "agglom/vtu_output.h"
 #include "api/agglomerate_options.h"
 #include "api/overwrite.h"
+#include "api/problem.h"
 #include "api/record.h"
 #include "api/threads.h"
 #include "core/timer.h"
@@ -178,28 +179,55 @@ static Status spare_inputs(const char *mesh, const AgglomerateOptions *values, E
     return CAIRN_OK;
 }
 
+static Status run_task(Pool *pool, Task *task, CairnRecords *records, Error *error) {
+    const AgglomerateOptions *const values = &task->values;
+    TRY(agglomerate(pool, task, error));
+    REQUIRE(values->out_level <= task->agglomeration.count, CAIRN_ERROR_INPUT,
+            "--out-level %d: the last level is %d", values->out_level, task->agglomeration.count);
+    for (int level = 0; level < task->agglomeration.count; level++) {
+        TRY(record_level(task, level, records, error));
+    }
+    for (int i = 0; i < values->out.count; i++) {
+        options_notify(task->options, CAIRN_EVENT_PROGRESS, "writing %s", values->out.items[i]);
+        TRY(write_output(task, values->out.items[i], error));
+    }
+    if (values->out_mesh != NULL) {
+        const Aggregates *const parts = &task->agglomeration.levels[values->out_level - 1];
+        TRY(vtu_write_polytopes(values->out_mesh, &task->cells, parts, error));
+    }
+    return CAIRN_OK;
+}
+
 Status cairn_agglomerate(const char *path, const CairnOptions *options, CairnRecords *records,
                          Error *error) {
     SCRATCH_POOL(pool);
     Task task = {.options = options};
-    const AgglomerateOptions *const values = &task.values;
     TRY(agglomerate_options_read(&pool, options, &task.values, error));
-    TRY(spare_inputs(path, values, error));
-    USE_THREADS(values->threads);
+    TRY(spare_inputs(path, &task.values, error));
+    USE_THREADS(task.values.threads);
     TRY(read_mesh(&pool, path, &task, error));
-    TRY(agglomerate(&pool, &task, error));
-    REQUIRE(values->out_level <= task.agglomeration.count, CAIRN_ERROR_INPUT,
-            "--out-level %d: the last level is %d", values->out_level, task.agglomeration.count);
-    for (int level = 0; level < task.agglomeration.count; level++) {
-        TRY(record_level(&task, level, records, error));
-    }
-    for (int i = 0; i < values->out.count; i++) {
-        options_notify(options, CAIRN_EVENT_PROGRESS, "writing %s", values->out.items[i]);
-        TRY(write_output(&task, values->out.items[i], error));
-    }
-    if (values->out_mesh != NULL) {
-        const Aggregates *const parts = &task.agglomeration.levels[values->out_level - 1];
-        TRY(vtu_write_polytopes(values->out_mesh, &task.cells, parts, error));
+    return run_task(&pool, &task, records, error);
+}
+
+Status cairn_agglomerate_mesh(const CairnMeshArrays *mesh, const CairnOptions *options,
+                              int most_levels, int32_t *labels, CairnRecords *records,
+                              Error *error) {
+    SCRATCH_POOL(pool);
+    Task task = {.options = options};
+    Mesh built;
+    TRY(agglomerate_options_read(&pool, options, &task.values, error));
+    REQUIRE(task.values.source.refine == 0, CAIRN_ERROR_INPUT,
+            "--refine would make cells that the caller's mesh does not have");
+    TRY(spare_inputs(NULL, &task.values, error));
+    USE_THREADS(task.values.threads);
+    TRY(mesh_from_arrays(&pool, mesh, &built, error));
+    TRY(mesh_levels_create(&pool, &built, 0, REFINEMENT_RED, &task.meshes, error));
+    TRY(run_task(&pool, &task, records, error));
+    for (Offset level = 0; level < MIN(most_levels, task.agglomeration.count); level++) {
+        for (Index cell = 0; cell < built.cell_count; cell++) {
+            labels[level * built.cell_count + mesh_file_cell(&built, cell)] =
+                task.agglomeration.levels[level].label[cell];
+        }
     }
     return CAIRN_OK;
 }

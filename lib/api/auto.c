@@ -9,7 +9,7 @@
 #include "solve/geometric.h"
 #include "solve/lattice_levels.h"
 
-enum { SAMPLED_ROWS = 2000, SAMPLED_CELLS = 20000 };
+enum { SAMPLED_ROWS = 2000, SAMPLED_CELLS = 20000, LARGEST_FACTORISED = 200000 };
 
 /* The shares of the sampled rows that have each property. */
 typedef struct {
@@ -104,11 +104,23 @@ static const char *choose(const System *system) {
     return traits.rough < 0.15 && (traits.anisotropic < 0.2 || follows_axes) ? "gmg" : "amg";
 }
 
+static const char *choose_stronger(const System *system) {
+    if (system->space != NULL && system->space->cuts == NULL && system->symmetric) {
+        return "spectral";
+    }
+    if (system_share(system).total > LARGEST_FACTORISED) {
+        return NULL;
+    }
+    return system->symmetric ? "cholmod" : "lu";
+}
+
 static Status create(const Setup *setup, void *settings, Preconditioner *preconditioner,
                      Error *error) {
     (void)settings;
     TRY(team_check(system_team(setup->system), error));
-    return preconditioner_create(setup, choose(setup->system), preconditioner, error);
+    TRY(preconditioner_create(setup, choose(setup->system), preconditioner, error));
+    preconditioner->stronger = choose_stronger(setup->system);
+    return CAIRN_OK;
 }
 
 const Method method_auto = {

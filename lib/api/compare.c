@@ -78,18 +78,36 @@ static void rank(Contestant *contestants, int count) {
     }
 }
 
+/* From how many right-hand sides on a method would beat the winner; infinite if never. */
+static double break_even(const Contestant *contestant, const Contestant *winner) {
+    const CairnRecord *const own = record_from_json(contestant->record);
+    const CairnRecord *const best = record_from_json(winner->record);
+    const double saved = (cairn_record_real(best, "solve_s") - cairn_record_real(own, "solve_s")) /
+                         cairn_record_real(own, "solves");
+    const double behind = cairn_record_real(own, "setup_s") - cairn_record_real(best, "setup_s");
+    return saved > 0 && behind < 1e9 * saved ? floor(behind / saved) + 1 : INFINITY;
+}
+
 static Status record_place(const Contestant *ranked, int place, Error *error) {
     const Contestant *const contestant = &ranked[place];
     const double seconds = finishing_time(contestant);
+    const double overtaking = isfinite(seconds) ? break_even(contestant, &ranked[0]) : INFINITY;
     return RECORD_SET(
         contestant->record,
         text_field("label", contestant->label != NULL ? contestant->label : contestant->spec),
         isfinite(seconds) ? integer_field("place", place + 1) : null_field("place"),
-        real_field("relative_time", seconds / finishing_time(&ranked[0])));
+        real_field("relative_time", seconds / finishing_time(&ranked[0])),
+        count_field("break_even", isfinite(overtaking),
+                    isfinite(overtaking) ? (int64_t)overtaking : 0));
 }
 
+typedef struct {
+    const CairnPreconditioner *methods;
+    int count;
+} Guests;
+
 static Status compare_methods(const CairnProblem *problem, const CairnOptions *options,
-                              CairnRecords *records, Error *error) {
+                              Guests guests, CairnRecords *records, Error *error) {
     SCRATCH_POOL(scratch);
     RunOptions run_options;
     TRY(run_options_read(&scratch, options, &run_options, error));
@@ -101,12 +119,18 @@ static Status compare_methods(const CairnProblem *problem, const CairnOptions *o
         methods++;
     }
     Contestant *contestants = NULL;
-    ALLOCATE(&scratch, contestants, MAX(count, 2 * methods));
+    ALLOCATE(&scratch, contestants, MAX(count, 2 * methods) + guests.count);
     for (int i = 0; i < count; i++) {
         contestants[i] = (Contestant){.spec = run_options.pcs.items[i]};
     }
     if (count == 0) {
         TRY(enter_every_method(&scratch, &problem->system, will_tune, contestants, &count, error));
+    }
+    for (int i = 0; i < guests.count; i++) {
+        const CairnPreconditioner *const own = &guests.methods[i];
+        REQUIRE(own->name != NULL && own->apply != NULL, CAIRN_ERROR_INPUT,
+                "a preconditioner needs a name and a function that applies it");
+        contestants[count++] = (Contestant){.spec = own->name, .own = own};
     }
     double *x = NULL;
     ALLOCATE(&scratch, x, problem->system.matrix.rows);
@@ -124,7 +148,8 @@ static Status compare_methods(const CairnProblem *problem, const CairnOptions *o
 
 /* The page draws the residual histories, whether or not the caller wants them in the records. */
 static Status compare_for_page(const CairnProblem *problem, const CairnOptions *options,
-                               CairnRecords *shown, CairnRecords *records, Error *error) {
+                               Guests guests, CairnRecords *shown, CairnRecords *records,
+                               Error *error) {
     SCRATCH_POOL(scratch);
     RunOptions wanted;
     CairnOptions *detailed = NULL;
@@ -132,7 +157,7 @@ static Status compare_for_page(const CairnProblem *problem, const CairnOptions *
     TRY(run_options_read(&scratch, options, &wanted, error));
     TRY(options_copy(&scratch, options, &detailed, error));
     TRY(cairn_options_set(detailed, "history", "yes", error));
-    TRY(compare_methods(problem, detailed, shown, error));
+    TRY(compare_methods(problem, detailed, guests, shown, error));
     if (problem->ranks.rank == 0) {
         TRY(report_save_page(shown, options, cairn_options_get(options, "report"), error));
     }
@@ -146,19 +171,27 @@ static Status compare_for_page(const CairnProblem *problem, const CairnOptions *
     return CAIRN_OK;
 }
 
-static Status compare(const CairnProblem *problem, const CairnOptions *options,
+static Status compare(const CairnProblem *problem, const CairnOptions *options, Guests guests,
                       CairnRecords *records, Error *error) {
     if (cairn_options_get(options, "report") == NULL) {
-        return compare_methods(problem, options, records, error);
+        return compare_methods(problem, options, guests, records, error);
     }
     CairnRecords *shown = NULL;
     TRY(cairn_records_create(&shown, error));
-    const Status status = compare_for_page(problem, options, shown, records, error);
+    const Status status = compare_for_page(problem, options, guests, shown, records, error);
     cairn_records_destroy(&shown);
     return status;
 }
 
+Status cairn_compare_with(const CairnProblem *problem, const CairnOptions *options,
+                          const CairnPreconditioner *own, int count, CairnRecords *records,
+                          Error *error) {
+    const Guests guests = {own, MAX(0, count)};
+    return team_settle(problem->ranks.team, compare(problem, options, guests, records, error),
+                       error);
+}
+
 Status cairn_compare(const CairnProblem *problem, const CairnOptions *options,
                      CairnRecords *records, Error *error) {
-    return team_settle(problem->ranks.team, compare(problem, options, records, error), error);
+    return cairn_compare_with(problem, options, NULL, 0, records, error);
 }

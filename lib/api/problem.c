@@ -184,7 +184,12 @@ static Status read_system(Pool *pool, CairnProblem *problem, const CairnOptions 
     if (source->rhs != NULL) {
         double *values = NULL;
         Index count = 0;
-        TRY(matrix_market_read_vector(pool, source->rhs, &values, &count, error));
+        Index columns = 0;
+        TRY(matrix_market_read_columns(pool, source->rhs, matrix.rows, &values, &count, &columns,
+                                       error));
+        REQUIRE(columns == 1 || problem->ranks.team == NULL, CAIRN_ERROR_INPUT,
+                "%s: on several ranks the right-hand side is one column", source->rhs);
+        problem->more_columns = columns - 1;
         REQUIRE(count == matrix.rows, CAIRN_ERROR_INPUT,
                 "%s: the right-hand side has %d entries, but the matrix has %d rows", source->rhs,
                 count, matrix.rows);

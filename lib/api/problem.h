@@ -12,6 +12,7 @@ struct CairnProblem {
     Pool pool; /* owns this struct too */
     const char *name;
     System system;
+    int more_columns; /* further right-hand sides, which follow the first */
     double assemble_seconds;
     Ranks ranks;             /* all zero unless there are several */
     const double *file_rows; /* of a matrix file that was dealt out: where each own row came from */
@@ -46,6 +47,9 @@ Status read_mesh_with_notes(Pool *pool, Pool *file_pool, const CairnOptions *opt
 Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
                           const SourceOptions *source, const ProblemOptions *equation,
                           Error *error);
+
+/* Checks a caller's arrays, and builds their mesh. */
+Status mesh_from_arrays(Pool *pool, const CairnMeshArrays *given, Mesh *mesh, Error *error);
 
 /* A NULL right-hand side gives ones; values that are not finite are refused. */
 Status copy_rhs(Pool *pool, Index size, const double *rhs, const double **copy, Error *error);

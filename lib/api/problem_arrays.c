@@ -102,7 +102,7 @@ static Status check_mesh(const CairnMeshArrays *mesh, Error *error) {
                          mesh->vertex_count, error);
 }
 
-static Status copy_mesh(Pool *pool, const CairnMeshArrays *given, Mesh *mesh, Error *error) {
+Status mesh_from_arrays(Pool *pool, const CairnMeshArrays *given, Mesh *mesh, Error *error) {
     TRY(check_mesh(given, error));
     SCRATCH_POOL(scratch);
     MeshBuilder *builder = NULL;
@@ -148,7 +148,7 @@ static Status build_from_mesh(CairnProblem *problem, const void *context, Error 
     TRY(options_thread_count(input->options, &threads, error));
     USE_THREADS(threads);
     Mesh mesh;
-    TRY(copy_mesh(&problem->pool, input->mesh, &mesh, error));
+    TRY(mesh_from_arrays(&problem->pool, input->mesh, &mesh, error));
     problem->name = "mesh";
     return problem_discretise(problem, &mesh, input->options, &source, &equation, error);
 }

@@ -1,5 +1,6 @@
 #include "api/race.h"
 
+#include "api/more_solves.h"
 #include "api/profile.h"
 #include "api/record_options.h"
 #include "api/threads.h"
@@ -23,6 +24,7 @@ typedef struct {
     Pool *pool;
     const CairnProblem *problem;
     RunOptions options;
+    int solves;
     double *x;
     double best_seconds; /* infinite until a method has solved the problem */
     double imbalance;
@@ -45,16 +47,19 @@ static Status run_once(Race *state, Contestant *contestant, Timing *timing, Erro
     const double budget = is_first && contestant->may_be_skipped && isfinite(state->best_seconds)
                               ? MAX(least_seconds, patience * state->best_seconds)
                               : 0;
-    Run run;
-    TRY(run_setup(&scratch, system, contestant->spec, budget, &run, error));
+    Run run = {.spec = contestant->spec, .own = contestant->own};
+    TRY(run_setup((Setup){&scratch, system, .budget_seconds = budget}, &run, error));
     Profile *profile = NULL;
     if (state->options.profile && run.is_set_up) {
+        run.preconditioner.stronger = NULL; /* a profile is of one method */
         TRY(profile_attach(&scratch, system, &run, &profile, error));
     }
     KrylovOptions krylov = state->options.krylov;
     const bool iterates_on_one_level = run.preconditioner.level_count == 1;
     krylov.limit_seconds = iterates_on_one_level ? one_level_share * budget : budget;
     TRY(run_iterate(&scratch, system, &krylov, state->x, &run, error));
+    TRY(run_more_solves(&scratch, state->problem, &krylov, state->solves,
+                        contestant->more_solutions, &run, error));
     *timing = (Timing){run.setup_seconds, run.solve_seconds};
     if (run_solved(&run)) {
         state->best_seconds = MIN(state->best_seconds, total_of(*timing));
@@ -98,6 +103,7 @@ Status race(Pool *pool, const CairnProblem *problem, const CairnOptions *options
     SCRATCH_POOL(scratch);
     Race state = {.pool = pool, .problem = problem, .x = x, .best_seconds = INFINITY};
     TRY(run_options_read(&scratch, options, &state.options, error));
+    TRY(solves_count(problem, &state.options, &state.solves, error));
     USE_THREADS(state.options.threads);
     /* No contestant should pay for the first touch of these pages. */
     vector_zero(problem->system.matrix.rows, x);
@@ -116,12 +122,6 @@ Status race(Pool *pool, const CairnProblem *problem, const CairnOptions *options
             }
         }
     }
-    for (int i = 0; i < count; i++) {
-        if (json_is_true(json_object_get(contestants[i].record, "gathered"))) {
-            options_notify(options, CAIRN_EVENT_NOTE, "%s gathers the whole system on one rank",
-                           contestants[i].spec);
-        }
-    }
     if (state.imbalance > state.options.krylov.rtol) {
         options_notify(options, CAIRN_EVENT_NOTE,
                        "the matrix is singular, and the net load on a floating body is %.1e of the "
@@ -129,6 +129,10 @@ Status race(Pool *pool, const CairnProblem *problem, const CairnOptions *options
                        state.imbalance);
     }
     for (int i = 0; i < count; i++) {
+        if (cairn_record_flag(record_from_json(contestants[i].record), "gathered")) {
+            options_notify(options, CAIRN_EVENT_NOTE, "%s gathers the whole system on one rank",
+                           contestants[i].spec);
+        }
         TRY(record_options(contestants[i].record, options, error));
         if (is_still_in(&contestants[i])) {
             TRY(record_median(&timings[i * rounds + warm_ups], repeats, contestants[i].record,

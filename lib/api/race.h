@@ -6,10 +6,12 @@
 
 typedef struct {
     const char *spec;
-    const char *label;   /* in the table, if not the spec */
-    bool may_be_skipped; /* if it would take far longer than the best so far */
-    json_t *record;      /* the result */
-    bool has_answer;     /* it solved the problem, or made the one pass that was asked for */
+    const CairnPreconditioner *own; /* or NULL */
+    double *more_solutions;         /* NULL, or room for those of the further right-hand sides */
+    const char *label;              /* in the table, if not the spec */
+    bool may_be_skipped;            /* if it would take far longer than the best so far */
+    json_t *record;                 /* the result */
+    bool has_answer; /* it solved the problem, or made the one pass that was asked for */
 } Contestant;
 
 /* Runs the contestants in turn, for as many rounds as "repeat" asks, and gives each a record that

@@ -6,6 +6,8 @@
 #include "api/record.h"
 #include "solve/krylov.h"
 
+#include <cairn/tasks.h>
+
 /* The default of `converge`, so that the error that is measured is that of the discretisation. */
 #define CONVERGE_RTOL "1e-12"
 
@@ -15,6 +17,7 @@ typedef struct {
     KrylovOptions krylov;
     int threads;
     int repeat;
+    int solves;
     bool history;
     bool level_sizes;
     bool profile;
@@ -39,6 +42,8 @@ Status options_thread_count(const CairnOptions *options, int *threads, Error *er
 
 typedef struct {
     const char *spec;
+    const CairnPreconditioner *own; /* a caller's, in place of the spec; or NULL */
+    Setup setup;
     Preconditioner preconditioner;
     bool is_set_up;
     size_t memory_bytes;
@@ -46,17 +51,22 @@ typedef struct {
     bool has_iterated;
     KrylovResult result;
     double solve_seconds;
+    int solves; /* right-hand sides */
+    int64_t all_iterations;
+    const char *switched_from; /* the method that was given up, or NULL */
+    int switched_after;
     int64_t sent_bytes; /* during the iteration, by all ranks */
     int64_t sent_messages;
     Error failure; /* why the setup or the iteration could not be done; or CAIRN_OK */
 } Run;
 
-/* Keeps a failure of the method in the run. Only bad input, such as a key that names a missing
- * file, is returned. */
-Status run_setup(Pool *pool, const System *system, const char *spec, double budget_seconds,
-                 Run *run, Error *error);
+/* For a run that has its spec and is otherwise zero; the setup needs no method table. Keeps a
+ * failure of the method in the run. Only bad input, such as a key that names a missing file, is
+ * returned. */
+Status run_setup(Setup setup, Run *run, Error *error);
 
-/* Does nothing after a failure, and treats its own likewise. */
+/* Does nothing after a failure, and treats its own likewise. If the method names a stronger one and
+ * is slow, that is set up and goes on from the iterate. */
 Status run_iterate(Pool *pool, const System *system, const KrylovOptions *options, double *x,
                    Run *run, Error *error);
 

@@ -26,6 +26,8 @@ static const Setting threads_settings[] = {
 static const Setting timing_settings[] = {
     {"repeat", SETTING_INTEGER, FIELD(repeat), "1",
      "report the median time of this many runs; more than 1 adds a warm-up", "N", 1, 10000},
+    {"solves", SETTING_INTEGER, FIELD(solves), "1",
+     "right-hand sides for the one setup: the problem's, then seeded random ones", "N", 1, 100000},
     {"profile", SETTING_FLAG, FIELD(profile), "no",
      "show the time by level and phase, and the share of the memory bandwidth reached", NULL, 0, 0},
     {0},

@@ -39,9 +39,11 @@ static Status record_method(const Run *run, json_t *record, Error *error) {
     TextList names;
     TRY(text_split(&scratch, KRYLOV_NAMES, '|', &names, error));
     const char *const krylov = run->has_iterated ? names.items[run->result.method] : NULL;
-    return RECORD_SET(record, text_field("pc", run->preconditioner.name),
-                      text_field("settings", run->preconditioner.settings),
-                      text_field("requested", run->spec), text_field("krylov", krylov));
+    return RECORD_SET(
+        record, text_field("pc", run->preconditioner.name),
+        text_field("settings", run->preconditioner.settings), text_field("requested", run->spec),
+        text_field("krylov", krylov), text_field("switched_from", run->switched_from),
+        count_field("switched_after", run->switched_from != NULL, run->switched_after));
 }
 
 static Field measured_field(const char *name, bool is_known, double value) {
@@ -56,6 +58,8 @@ static Status record_result(const Run *run, json_t *record, Error *error) {
     return RECORD_SET(
         record, text_field("status", status_of(run)), text_field("reason", reason),
         count_field("iterations", known, result->iterations),
+        count_field("solves", known, run->solves),
+        count_field("all_iterations", known, run->all_iterations),
         measured_field("factor", known, result->factor),
         measured_field("last_ratio", known && result->iterations > 0, result->last_ratio),
         measured_field("residual", known, result->residual),

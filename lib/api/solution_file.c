@@ -1,7 +1,9 @@
 #include "api/solution_file.h"
 
+#include "api/output_paths.h"
 #include "io/matrix_market.h"
 #include "io/pvtu_writer.h"
+#include "linalg/vector.h"
 #include "parallel/scatter.h"
 #include "parallel/seen_solution.h"
 
@@ -15,38 +17,73 @@ static bool ends_with(const char *path, const char *ending) {
     return dot != NULL && strcasecmp(dot, ending) == 0;
 }
 
-Status solution_file_check(const char *path, bool on_mesh, Error *error) {
+static Status check_ending(const char *path, bool on_mesh, const CairnProblem *problem,
+                           Error *error) {
     REQUIRE(ends_with(path, ".mtx") || ends_with(path, ".vtu") || ends_with(path, ".pvtu"),
             CAIRN_ERROR_INPUT, "'%s' ends in neither .vtu nor .mtx, nor in .pvtu", path);
     REQUIRE(on_mesh || ends_with(path, ".mtx"), CAIRN_ERROR_INPUT,
             "a .vtu file needs a mesh; the solution of a bare system goes to a .mtx file");
+    REQUIRE(
+        problem == NULL || problem->ranks.team == NULL || !ends_with(path, ".mtx") ||
+            problem->file_rows != NULL,
+        CAIRN_ERROR_INPUT,
+        "on several ranks only the solution of a --matrix file goes to a .mtx file, since other "
+        "unknowns have no order; on a mesh use a .pvtu file");
     return CAIRN_OK;
 }
 
-Status solution_file_check_ranks(const char *path, const CairnProblem *problem,
-                                 const CairnOptions *options, Error *error) {
-    if (problem->ranks.team == NULL) {
-        return CAIRN_OK;
+Status solution_file_check(const CairnOptions *options, const CairnProblem *problem, Error *error) {
+    const char *const path = cairn_options_get(options, "out");
+    const bool on_mesh = problem != NULL ? problem->system.space != NULL
+                                         : cairn_options_get(options, "matrix") == NULL;
+    if (path != NULL && check_ending(path, on_mesh, problem, error) != CAIRN_OK) {
+        return error_prefix(error, "--out");
     }
-    REQUIRE(!ends_with(path, ".mtx") || problem->file_rows != NULL, CAIRN_ERROR_INPUT,
-            "--out: on several ranks only the solution of a --matrix file goes to a .mtx file, "
-            "since other unknowns have no order; on a mesh use a .pvtu file");
-    if (ends_with(path, ".vtu")) {
-        options_notify(options, CAIRN_EVENT_NOTE,
-                       "each rank writes a piece of the solution; open %.*s.pvtu",
-                       (int)(strrchr(path, '.') - path), path);
-    }
-    return CAIRN_OK;
+    return check_output_option(options, "out", error);
 }
 
-static Status write_plot(const char *path, const System *system, const double *x, Error *error) {
+static Status make_plot(Pool *pool, const System *system, const double *x, SolutionPlot *plot,
+                        Error *error) {
     SCRATCH_POOL(scratch);
     SeenSolution seen;
-    SolutionPlot plot;
     TRY(seen_solution_create(&scratch, system, x, &seen, error));
-    TRY(solution_plot(&scratch, seen.space, seen.x, &plot, error));
-    if (seen.is_own != NULL) {
-        TRY(solution_plot_keep(&plot, seen.is_own, error));
+    TRY(solution_plot(pool, seen.space, seen.x, plot, error));
+    return seen.is_own != NULL ? solution_plot_keep(plot, seen.is_own, error) : CAIRN_OK;
+}
+
+/* `values` has one for each point of the plot of the first vector, which is given. */
+static Status plot_values(Pool *pool, const System *system, Vectors vectors, int number,
+                          const SolutionPlot *first, double **values, Error *error) {
+    SCRATCH_POOL(scratch);
+    const Index rows = system->matrix.rows;
+    SolutionPlot plot = *first;
+    if (number > 0) {
+        TRY(make_plot(&scratch, system, vectors.values + (Offset)number * rows, &plot, error));
+    }
+    ALLOCATE(pool, *values, plot.point_count);
+    vector_copy(plot.point_count, plot.values, *values);
+    if (vectors.are_modes) {
+        double *zero = NULL;
+        ALLOCATE_ZEROED(&scratch, zero, rows);
+        TRY(make_plot(&scratch, system, zero, &plot, error));
+        vector_combine(plot.point_count, -1, plot.values, 1, *values);
+    }
+    return CAIRN_OK;
+}
+
+static Status write_plot(const char *path, const System *system, Vectors vectors, Error *error) {
+    SCRATCH_POOL(scratch);
+    SolutionPlot plot;
+    VtuArray *arrays = NULL;
+    TRY(make_plot(&scratch, system, vectors.values, &plot, error));
+    ALLOCATE(&scratch, arrays, vectors.count);
+    for (int number = 0; number < vectors.count; number++) {
+        Text name = {.pool = &scratch};
+        double *values = NULL;
+        TRY(text_append(&name, error, vectors.are_modes ? "mode_%d" : "u_%d", number + 1));
+        TRY(plot_values(&scratch, system, vectors, number, &plot, &values, error));
+        arrays[number] =
+            (VtuArray){number > 0 || vectors.are_modes ? name.chars : "u", .reals = values};
     }
     Offset *cell_start = NULL;
     ALLOCATE(&scratch, cell_start, (Offset)plot.cell_count + 1);
@@ -63,28 +100,42 @@ static Status write_plot(const char *path, const System *system, const double *x
                           .vtk_type = plot.quadratic ? quadratic_type : 0,
                           .cell_start = cell_start,
                           .connectivity = plot.points};
-    const VtuArray values = {.name = "u", .reals = plot.values};
     const VtuArray of_cells[] = {{.name = "kappa", .reals = plot.kappa},
                                  {.name = "region", .integers = plot.regions}};
-    const VtuFields fields = {&values, 1, of_cells, COUNT_OF(of_cells)};
-    return seen.team != NULL || ends_with(path, ".pvtu")
-               ? pvtu_write(path, seen.team, &grid, &fields, error)
+    const VtuFields fields = {arrays, vectors.count, of_cells, COUNT_OF(of_cells)};
+    return system->border != NULL || ends_with(path, ".pvtu")
+               ? pvtu_write(path, system_team(system), &grid, &fields, error)
                : vtu_write(path, &grid, &fields, error);
 }
 
-Status solution_file_write(const char *path, const CairnProblem *problem, const double *x,
-                           Error *error) {
+static Status write_columns(const char *path, const CairnProblem *problem, Vectors vectors,
+                            Error *error) {
     const System *const system = &problem->system;
-    if (!ends_with(path, ".mtx")) {
-        return write_plot(path, system, x, error);
+    const Index rows = system->matrix.rows;
+    if (problem->file_rows == NULL) {
+        return matrix_market_write_columns(path, vectors.values, rows, vectors.count, error);
     }
     SCRATCH_POOL(scratch);
-    if (problem->file_rows != NULL) {
-        double *whole = NULL;
-        TRY(scatter_undo(&scratch, system, problem->file_rows, x, &whole, error));
-        x = whole;
+    const Index total = problem->ranks.rank == 0 ? (Index)system_share(system).total : 0;
+    double *whole = NULL;
+    ALLOCATE(&scratch, whole, (Offset)vectors.count * total);
+    for (Offset number = 0; number < vectors.count; number++) {
+        TRY(scatter_undo(system, problem->file_rows, vectors.values + number * rows,
+                         whole + number * total, error));
     }
     return problem->ranks.rank == 0
-               ? matrix_market_write_vector(path, x, (Index)system_share(system).total, error)
+               ? matrix_market_write_columns(path, whole, total, vectors.count, error)
                : CAIRN_OK;
+}
+
+Status solution_file_write(const CairnOptions *options, const CairnProblem *problem,
+                           Vectors vectors, Error *error) {
+    const char *const path = cairn_options_get(options, "out");
+    options_notify(options, CAIRN_EVENT_PROGRESS, "writing %s", path);
+    if (problem->ranks.team != NULL && ends_with(path, ".vtu")) {
+        options_notify(options, CAIRN_EVENT_NOTE, "each rank writes a piece; open %.*s.pvtu",
+                       (int)(strrchr(path, '.') - path), path);
+    }
+    return ends_with(path, ".mtx") ? write_columns(path, problem, vectors, error)
+                                   : write_plot(path, &problem->system, vectors, error);
 }

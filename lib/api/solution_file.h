@@ -4,12 +4,17 @@
 
 #include "api/problem.h"
 
-Status solution_file_check(const char *path, bool on_mesh, Error *error);
-/* Refuses what several ranks cannot write, and says where a .vtu file goes then. */
-Status solution_file_check_ranks(const char *path, const CairnProblem *problem,
-                                 const CairnOptions *options, Error *error);
+/* Checks the option "out", if it is set. Without a problem, as far as the options tell. */
+Status solution_file_check(const CairnOptions *options, const CairnProblem *problem, Error *error);
 
-Status solution_file_write(const char *path, const CairnProblem *problem, const double *x,
-                           Error *error);
+/* The rank's own entries of one vector after another. */
+typedef struct {
+    const double *values;
+    int count;
+    bool are_modes; /* errors, which get no Dirichlet values */
+} Vectors;
+
+Status solution_file_write(const CairnOptions *options, const CairnProblem *problem,
+                           Vectors vectors, Error *error);
 
 #endif

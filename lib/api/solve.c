@@ -1,8 +1,10 @@
 #include <cairn/tasks.h>
 
+#include "api/more_solves.h"
 #include "api/race.h"
 #include "api/solution_file.h"
 #include "api/threads.h"
+#include "linalg/vector.h"
 
 #include <string.h>
 
@@ -13,17 +15,9 @@ static const Setting out_settings[] = {
     {0},
 };
 
-static Status check_out(const CairnOptions *options, bool on_mesh, Error *error) {
-    const char *const path = cairn_options_get(options, "out");
-    if (path != NULL && solution_file_check(path, on_mesh, error) != CAIRN_OK) {
-        return error_prefix(error, "--out");
-    }
-    return check_output_option(options, "out", error);
-}
-
 static Status check_solve(const CairnOptions *options, Error *error) {
     TRY(run_options_check(options, error));
-    return check_out(options, cairn_options_get(options, "matrix") == NULL, error);
+    return solution_file_check(options, NULL, error);
 }
 
 Status cairn_solve_options(CairnOptions **options, Error *error) {
@@ -40,16 +34,21 @@ static Status solve(const CairnProblem *problem, const CairnOptions *options, do
     SCRATCH_POOL(scratch);
     RunOptions run_options;
     TRY(run_options_read(&scratch, options, &run_options, error));
-    TRY(check_out(options, problem->system.space != NULL, error));
+    TRY(solution_file_check(options, problem, error));
     const char *const path = cairn_options_get(options, "out");
-    if (path != NULL) {
-        TRY(solution_file_check_ranks(path, problem, options, error));
-    }
-    if (x == NULL) {
-        ALLOCATE(&scratch, x, problem->system.matrix.rows);
-    }
+    const Index rows = problem->system.matrix.rows;
+    int solves = 0;
+    TRY(solves_count(problem, &run_options, &solves, error));
     Contestant contestant = {.spec = run_options.pc};
-    TRY(race(&scratch, problem, options, &contestant, 1, x, error));
+    double *all = x;
+    if (x == NULL || (path != NULL && solves > 1)) {
+        ALLOCATE(&scratch, all, (Offset)rows * (path != NULL ? solves : 1));
+        contestant.more_solutions = path != NULL ? all + rows : NULL;
+    }
+    TRY(race(&scratch, problem, options, &contestant, 1, all, error));
+    if (x != NULL && x != all) {
+        vector_copy(rows, all, x);
+    }
     TRY(records_append(records, contestant.record, error));
     const char *const status = cairn_record_text(record_from_json(contestant.record), "status");
     if (problem->system.space == NULL && strcmp(status, "not_spd") == 0) {
@@ -63,9 +62,9 @@ static Status solve(const CairnProblem *problem, const CairnOptions *options, do
         options_notify(options, CAIRN_EVENT_NOTE, "%s is not written: there is no solution", path);
         return CAIRN_OK;
     }
-    options_notify(options, CAIRN_EVENT_PROGRESS, "writing %s", path);
     USE_THREADS(run_options.threads);
-    return solution_file_write(path, problem, x, error);
+    const int solved = (int)cairn_record_integer(record_from_json(contestant.record), "solves");
+    return solution_file_write(options, problem, (Vectors){all, solved, false}, error);
 }
 
 Status cairn_solve(const CairnProblem *problem, const CairnOptions *options, double *x,

@@ -3,6 +3,7 @@
 #include "api/methods.h"
 #include "api/record_options.h"
 #include "api/run.h"
+#include "api/solution_file.h"
 #include "api/threads.h"
 #include "core/timer.h"
 #include "solve/spectrum.h"
@@ -10,12 +11,34 @@
 #include <math.h>
 #include <string.h>
 
+static const Setting out_settings[] = {
+    {"out", SETTING_TEXT, 0, NULL,
+     "write the slowest error modes, one for each of the smallest eigenvalues: .vtu or .mtx",
+     "FILE", 0, 0},
+    {0},
+};
+
+static Status check_spectrum(const CairnOptions *options, Error *error) {
+    SCRATCH_POOL(scratch);
+    SpectrumOptions wanted = {0};
+    TRY(run_options_check(options, error));
+    TRY(options_read(&scratch, options, spectrum_settings, &wanted, error));
+    REQUIRE(cairn_options_get(options, "out") == NULL || wanted.estimate == ESTIMATE_LANCZOS,
+            CAIRN_ERROR_INPUT, "--out needs --estimate lanczos");
+    return solution_file_check(options, NULL, error);
+}
+
 Status cairn_spectrum_options(CairnOptions **options, Error *error) {
     static const OptionSection spectrum_section = {"Eigenvalues", spectrum_settings, NULL};
-    static const OptionSection *const sections[] = {PROBLEM_SECTIONS,  &method_section,
-                                                    &krylov_section,   &threads_section,
-                                                    &spectrum_section, NULL};
-    static const OptionSet set = {sections, run_options_check};
+    static const OptionSection out_section = {"Output", out_settings, NULL};
+    static const OptionSection *const sections[] = {PROBLEM_SECTIONS,
+                                                    &method_section,
+                                                    &krylov_section,
+                                                    &threads_section,
+                                                    &spectrum_section,
+                                                    &out_section,
+                                                    NULL};
+    static const OptionSet set = {sections, check_spectrum};
     return options_create(&set, options, error);
 }
 
@@ -73,9 +96,13 @@ static Status find_spectrum(const CairnProblem *problem, const CairnOptions *opt
     USE_THREADS(run_options.threads);
     options_notify(options, CAIRN_EVENT_PROGRESS, "finding eigenvalues with %s", run_options.pc);
 
-    Run run;
+    TRY(solution_file_check(options, problem, error));
+    if (cairn_options_get(options, "out") != NULL && wanted.estimate == ESTIMATE_LANCZOS) {
+        ALLOCATE(&scratch, wanted.modes, (Offset)wanted.eigenvalues * system->matrix.rows);
+    }
+    Run run = {.spec = run_options.pc};
     Spectrum spectrum = {0};
-    TRY(run_setup(&scratch, system, run_options.pc, 0, &run, error));
+    TRY(run_setup((Setup){&scratch, .system = system}, &run, error));
     const double start = timer_now();
     if (run.is_set_up) {
         const Status status = compute(&scratch, system, &run.preconditioner, &wanted,
@@ -88,6 +115,10 @@ static Status find_spectrum(const CairnProblem *problem, const CairnOptions *opt
     TRY(run_record(&scratch, problem, &run_options, &run, &record, error));
     if (run.failure.status == CAIRN_OK) {
         TRY(record_spectrum(&spectrum, &run, seconds, wanted.estimate, record, error));
+    }
+    if (run.failure.status == CAIRN_OK && wanted.modes != NULL) {
+        TRY(solution_file_write(options, problem, (Vectors){wanted.modes, spectrum.count, true},
+                                error));
     }
     TRY(record_options(record, options, error));
     return records_append(records, record, error);

@@ -16,6 +16,7 @@ static const struct {
             "cycle=v|cycle=w; truncation=0|truncation=0.25; sweeps=2|coarse-sweeps=2"},
     {"agglom", "theta=4|theta=8|theta=16; cycle=v|cycle=w; sweeps=2|growth=2"},
     {"agglom-sa", "theta=8|theta=16|theta=32; cycle=v|cycle=w; sweeps=2|coarse-sweeps=2"},
+    {"spectral", "cycle=v|cycle=w; sweeps=1|sweeps=2"},
     {"boomeramg",
      "relax=l1-sgs,aggressive=1,threshold=0.25|relax=l1-sgs,aggressive=2,threshold=0.25|"
      "relax=l1-sgs,aggressive=1,threshold=0.5|relax=l1-sgs,aggressive=2,threshold=0.5|"
@@ -36,8 +37,8 @@ typedef struct {
 
 static Status try_spec(Search *search, const char *spec, Error *error) {
     SCRATCH_POOL(scratch);
-    Run run;
-    TRY(run_setup(&scratch, search->system, spec, 0, &run, error));
+    Run run = {.spec = spec};
+    TRY(run_setup((Setup){&scratch, .system = search->system}, &run, error));
     if (run.setup_seconds >= search->best_seconds) {
         return CAIRN_OK;
     }
@@ -87,7 +88,7 @@ static const char *groups_for(const char *spec) {
 
 Status tune(Pool *pool, const CairnProblem *problem, const CairnOptions *options,
             Contestant *contestant, double *x, Error *error) {
-    if (groups_for(contestant->spec) == NULL) {
+    if (contestant->own != NULL || groups_for(contestant->spec) == NULL) {
         return CAIRN_OK;
     }
     RunOptions run_options;

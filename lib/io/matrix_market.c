@@ -191,8 +191,28 @@ Status matrix_market_read(Pool *pool, const char *path, Csr *matrix, Error *erro
     return matrix_market_parse(pool, &file, matrix, error);
 }
 
+static Status spread_columns(Pool *pool, const char *path, const Csr *matrix, double **values,
+                             Error *error) {
+    REQUIRE((Offset)matrix->rows * matrix->columns <= INDEX_MAX, CAIRN_ERROR_INPUT,
+            "%s: %d columns of %d values are too many", path, matrix->columns, matrix->rows);
+    ALLOCATE_ZEROED(pool, *values, (Offset)matrix->rows * matrix->columns);
+    for (Index row = 0; row < matrix->rows; row++) {
+        for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
+            (*values)[(Offset)matrix->column[k] * matrix->rows + row] = matrix->value[k];
+        }
+    }
+    return CAIRN_OK;
+}
+
 Status matrix_market_read_vector(Pool *pool, const char *path, double **values, Index *count,
                                  Error *error) {
+    Index columns = 0;
+    return matrix_market_read_columns(pool, path, 0, values, count, &columns, error);
+}
+
+Status matrix_market_read_columns(Pool *pool, const char *path, Index length, double **values,
+                                  Index *count, Index *columns, Error *error) {
+    *columns = 1;
     SCRATCH_POOL(scratch);
     InputFile file;
     TRY(input_file_load(&scratch, path, &file, error));
@@ -207,17 +227,14 @@ Status matrix_market_read_vector(Pool *pool, const char *path, double **values, 
     }
     Csr matrix;
     TRY(matrix_market_parse(&scratch, &file, &matrix, error));
-    REQUIRE(matrix.rows == 1 || matrix.columns == 1, CAIRN_ERROR_INPUT,
+    /* A square matrix is far more likely the system's own, given by mistake. */
+    const bool has_several = matrix.rows == length && matrix.columns > 1 && matrix.columns < length;
+    REQUIRE(matrix.rows == 1 || matrix.columns == 1 || has_several, CAIRN_ERROR_INPUT,
             "%s: expected a vector, but this is a %d x %d matrix", path, matrix.rows,
             matrix.columns);
-    *count = MAX(matrix.rows, matrix.columns);
-    ALLOCATE_ZEROED(pool, *values, *count);
-    for (Index row = 0; row < matrix.rows; row++) {
-        for (Offset k = matrix.row_start[row]; k < matrix.row_start[row + 1]; k++) {
-            (*values)[row + matrix.column[k]] = matrix.value[k];
-        }
-    }
-    return CAIRN_OK;
+    *count = has_several ? length : MAX(matrix.rows, matrix.columns);
+    *columns = has_several ? matrix.columns : 1;
+    return spread_columns(pool, path, &matrix, values, error);
 }
 
 Status matrix_market_write(const char *path, const Csr *matrix, Error *error) {
@@ -247,11 +264,16 @@ Status matrix_market_write(const char *path, const Csr *matrix, Error *error) {
 
 Status matrix_market_write_vector(const char *path, const double *values, Index count,
                                   Error *error) {
+    return matrix_market_write_columns(path, values, count, 1, error);
+}
+
+Status matrix_market_write_columns(const char *path, const double *values, Index count,
+                                   Index columns, Error *error) {
     SCRATCH_POOL(scratch);
     OutputFile *file = NULL;
     TRY(output_file_open(&scratch, path, &file, error));
-    output_file_print(file, "%%%%MatrixMarket matrix array real general\n%d 1\n", count);
-    for (Index i = 0; i < count; i++) {
+    output_file_print(file, "%%%%MatrixMarket matrix array real general\n%d %d\n", count, columns);
+    for (Offset i = 0; i < (Offset)count * columns; i++) {
         output_file_print(file, "%.17g\n", values[i]);
     }
     return output_file_commit(file, error);

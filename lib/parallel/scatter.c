@@ -153,8 +153,8 @@ Status scatter_system(Pool *pool, const Ranks *ranks, const System *whole, Syste
     return shared_system_adopt(pool, ranks, &block, system, error);
 }
 
-Status scatter_undo(Pool *pool, const System *system, const double *origins, const double *own,
-                    double **whole, Error *error) {
+Status scatter_undo(const System *system, const double *origins, const double *own, double *whole,
+                    Error *error) {
     SCRATCH_POOL(scratch);
     Team *const team = system_team(system);
     const Share share = system_share(system);
@@ -162,14 +162,13 @@ Status scatter_undo(Pool *pool, const System *system, const double *origins, con
     const Border *border = NULL;
     double *rows = NULL;
     double *values = NULL;
-    ALLOCATE(pool, *whole, size);
     ALLOCATE(&scratch, rows, size);
     ALLOCATE(&scratch, values, size);
     TRY(gather_border(&scratch, team, share, &border, error));
     gather_vector(border, origins, rows);
     gather_vector(border, own, values);
     for (Index i = 0; i < size; i++) {
-        (*whole)[(Index)rows[i]] = values[i];
+        whole[(Index)rows[i]] = values[i];
     }
     return CAIRN_OK;
 }

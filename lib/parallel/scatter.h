@@ -11,7 +11,7 @@ Status scatter_system(Pool *pool, const Ranks *ranks, const System *whole, Syste
                       const double **origins, Error *error);
 
 /* The vector in the order of the whole system, on rank 0. Collective. */
-Status scatter_undo(Pool *pool, const System *system, const double *origins, const double *own,
-                    double **whole, Error *error);
+Status scatter_undo(const System *system, const double *origins, const double *own, double *whole,
+                    Error *error);
 
 #endif

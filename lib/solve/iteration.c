@@ -78,6 +78,21 @@ Status iteration_create(Pool *pool, const System *system, const Preconditioner *
     return CAIRN_OK;
 }
 
+/* A stronger setup costs some hundreds of iterations. So it is worth having once the best norms of
+ * the last two stretches promise that many more. */
+static bool is_slow(const Iteration *iteration) {
+    enum { STRETCH = 30, AFFORDABLE = 200 };
+    const int count = iteration->count;
+    if (count < 2 * STRETCH || count % STRETCH != 0 || iteration->history == NULL) {
+        return false;
+    }
+    double best[2] = {INFINITY, INFINITY};
+    for (int back = 0; back < 2 * STRETCH; back++) {
+        best[back / STRETCH] = MIN(best[back / STRETCH], iteration->history[count - back]);
+    }
+    return best[0] * pow(best[0] / best[1], (double)AFFORDABLE / STRETCH) > iteration->options.rtol;
+}
+
 static Stop judge(const Iteration *iteration, double norm) {
     if (!isfinite(norm)) {
         return STOP_BREAKDOWN;
@@ -90,6 +105,9 @@ static Stop judge(const Iteration *iteration, double norm) {
     }
     if (iteration->count >= iteration->options.max_iterations) {
         return STOP_MAX_ITERATIONS;
+    }
+    if (iteration->options.gives_up && is_slow(iteration)) {
+        return STOP_SLOW;
     }
     const bool late = iteration->deadline > 0 &&
                       team_max(iteration->matrix.team, timer_now() - iteration->deadline) > 0;

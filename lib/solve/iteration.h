@@ -11,6 +11,7 @@ typedef enum {
     STOP_RESTART, /* GMRES has filled its basis */
     STOP_MAX_ITERATIONS,
     STOP_BUDGET,
+    STOP_SLOW,
     STOP_DIVERGED,
     STOP_BREAKDOWN,
     STOP_INDEFINITE_MATRIX,

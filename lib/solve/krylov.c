@@ -78,6 +78,7 @@ static Outcome iterate(Solve *solve, double *x, KrylovResult *result) {
         switch (solve->stop) {
         case STOP_MAX_ITERATIONS:
         case STOP_BUDGET:
+        case STOP_SLOW:
             return OUTCOME_MAX_ITERATIONS;
         case STOP_INDEFINITE_MATRIX:
         case STOP_INDEFINITE_PRECONDITIONER:
@@ -103,14 +104,22 @@ static Status start(Pool *pool, Solve *solve, const Preconditioner *precondition
     Iteration *const iteration = &solve->iteration;
     const Index size = solve->system->matrix.rows;
     vector_copy(size, solve->rhs.values, iteration->residual);
-    if (preconditioner->start.apply == NULL) {
+    const bool resumes = iteration->options.resumes;
+    if (preconditioner->start.apply == NULL && !resumes) {
         vector_zero(size, x);
         return CAIRN_OK;
     }
     Operator guess = preconditioner->start;
     TRY(null_space_confine(pool, &solve->system->null_space, &guess, error));
+    TRY(team_check(system_team(solve->system), error));
     iteration->reference = iteration_norm(iteration, solve->rhs.values);
-    operator_apply(&guess, solve->rhs.values, x);
+    if (resumes) {
+        for (Index i = 0; i < size; i++) {
+            x[i] /= solve->rhs.scale;
+        }
+    } else {
+        operator_apply(&guess, solve->rhs.values, x);
+    }
     recompute(solve, x);
     iteration->history[0] = iteration_norm(iteration, iteration->residual) / iteration->reference;
     if (preconditioner->one_pass) {
@@ -169,12 +178,29 @@ static Status explain(const Solve *solve, bool one_pass, const KrylovResult *res
     }
 }
 
-static void summarise(const Solve *solve, KrylovResult *result) {
-    const double *const history = solve->iteration.history;
-    const int count = solve->iteration.count;
+static void summarise_history(const double *history, int count, KrylovResult *result) {
     result->iterations = count;
     result->factor = count > 0 ? pow(history[count] / history[0], 1.0 / count) : history[0];
     result->last_ratio = count > 0 ? history[count] / history[count - 1] : history[0];
+}
+
+Status krylov_result_prepend(Pool *pool, const KrylovResult *first, KrylovResult *result,
+                             Error *error) {
+    const int count = first->iterations + result->iterations;
+    double *history = NULL;
+    ALLOCATE(pool, history, count + 1);
+    for (int k = 0; k <= count; k++) {
+        history[k] =
+            k < first->iterations ? first->history[k] : result->history[k - first->iterations];
+    }
+    result->history = history;
+    summarise_history(history, count, result);
+    return CAIRN_OK;
+}
+
+static void summarise(const Solve *solve, KrylovResult *result) {
+    summarise_history(solve->iteration.history, solve->iteration.count, result);
+    result->was_slow = solve->stop == STOP_SLOW && result->outcome == OUTCOME_MAX_ITERATIONS;
     result->residual = solve->truth.norm / solve->rhs.norm;
     result->backward_error = solve->truth.norm / solve->truth.magnitude;
     result->energy = solve->truth.energy * solve->rhs.scale * solve->rhs.scale;

@@ -24,6 +24,8 @@ typedef struct {
     StoppingNorm norm;
     int max_iterations;
     double limit_seconds; /* not an option: if positive, the iteration gives up after this long */
+    bool gives_up;        /* nor these: it stops once it is clearly slow, */
+    bool resumes;         /* and it starts from the x that it is given */
 } KrylovOptions;
 
 extern const Setting krylov_settings[];
@@ -46,6 +48,7 @@ typedef struct {
     KrylovMethod method;
     Outcome outcome;
     const char *reason; /* NULL if converged */
+    bool was_slow;      /* it gave up for that reason */
     int iterations;
     double factor;   /* the mean reduction per iteration */
     double *history; /* iterations + 1 values of the stopping norm, relative to the first */
@@ -62,5 +65,9 @@ typedef struct {
  * result, not a failure; the pool owns its arrays and reason. */
 Status krylov_solve(Pool *pool, const System *system, const Preconditioner *preconditioner,
                     const KrylovOptions *options, double *x, KrylovResult *result, Error *error);
+
+/* Makes a resumed solve's result that of both. */
+Status krylov_result_prepend(Pool *pool, const KrylovResult *first, KrylovResult *result,
+                             Error *error);
 
 #endif

@@ -99,3 +99,14 @@ Status lanczos_lock(Lanczos *lanczos, uint64_t seed, const double *weights, int 
     lanczos->locked_count++;
     return CAIRN_OK;
 }
+
+void lanczos_read_mode(const Lanczos *lanczos, int number, double *mode) {
+    const Index size = lanczos->matrix.size;
+    const double *const image = locked_pair(lanczos, number) + size;
+    double largest = 0;
+    for (Index i = 0; i < size; i++) {
+        largest = MAX(largest, fabs(image[i]));
+    }
+    largest = team_max(lanczos->matrix.team, largest);
+    vector_combine(size, largest > 0 ? 1 / largest : 0, image, 0, mode);
+}

@@ -35,4 +35,7 @@ Status lanczos_step(Lanczos *lanczos, double *alpha, Error *error);
 Status lanczos_lock(Lanczos *lanczos, uint64_t seed, const double *weights, int steps,
                     double *value, Error *error);
 
+/* The eigenvector of B A that goes with a locked vector, scaled to a largest entry of 1. */
+void lanczos_read_mode(const Lanczos *lanczos, int number, double *mode);
+
 #endif

@@ -92,6 +92,17 @@ static void add_advice(const System *system, Error *error) {
     }
 }
 
+Status preconditioner_share(const Setup *setup, Preconditioner *preconditioner, Error *error) {
+    const System *const system = setup->system;
+    Operator *const product = &preconditioner->product;
+    if (product->apply == NULL && system->border != NULL) {
+        TRY(operator_from_csr(setup->pool, &system->matrix, product, error));
+        TRY(operator_add_border(setup->pool, system->border, product, error));
+    }
+    product->team = preconditioner->inverse.team = system_team(system);
+    return team_check(system_team(system), error);
+}
+
 /* A coarse level is small, so any method may have it gathered. */
 static Status build_on_ranks(const Setup *setup, const Method *method, void *settings,
                              Preconditioner *preconditioner, Error *error) {
@@ -102,13 +113,7 @@ static Status build_on_ranks(const Setup *setup, const Method *method, void *set
     TRY(method->on_ranks == ON_RANKS_SHARES ? method->create(setup, settings, preconditioner, error)
                                             : system->distribution->create_gathered(
                                                   setup, method, settings, preconditioner, error));
-    Operator *const product = &preconditioner->product;
-    if (product->apply == NULL) {
-        TRY(operator_from_csr(setup->pool, &system->matrix, product, error));
-        TRY(operator_add_border(setup->pool, system->border, product, error));
-    }
-    product->team = preconditioner->inverse.team = system_team(system);
-    return team_check(system_team(system), error);
+    return preconditioner_share(setup, preconditioner, error);
 }
 
 static Status build(const Setup *setup, const Method *method, void *settings,

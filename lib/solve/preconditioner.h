@@ -24,6 +24,7 @@ typedef struct {
     double uncounted_seconds;    /* of the setup: starting MPI, copying into hypre's format */
     struct Hierarchy *hierarchy; /* of a multilevel method, for its profile; or NULL */
 
+    const char *stronger; /* a static spec to move on to if the iteration is slow; or NULL */
     bool is_gathered;     /* rank 0 has the whole system, and does all the work */
     bool sends_uncounted; /* a dependency sends messages that the team does not count */
 
@@ -74,5 +75,9 @@ Status method_parse(Pool *pool, const Method *const *methods, const char *spec,
 /* Builds the method that NAME[:key=value,...] describes. */
 Status preconditioner_create(const Setup *setup, const char *spec, Preconditioner *preconditioner,
                              Error *error);
+
+/* For a preconditioner that is not built from a spec: on several ranks, gives it their team and
+ * the product with A. Collective. */
+Status preconditioner_share(const Setup *setup, Preconditioner *preconditioner, Error *error);
 
 #endif

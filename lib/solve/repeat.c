@@ -25,6 +25,7 @@ Status repeat_setup(const Setup *setup, Preconditioner *preconditioner, Error *e
     TRY(cycle_create(hierarchy, preconditioner, error));
     Text spec = {.pool = setup->pool};
     TRY(text_append(&spec, error, "%s", previous->settings));
+    preconditioner->stronger = previous->stronger;
     preconditioner->name = previous->name;
     preconditioner->settings = spec.chars;
     return CAIRN_OK;

@@ -203,10 +203,15 @@ static Status estimate_by_lanczos(const System *system, const Preconditioner *pr
         const uint64_t seed = (uint64_t)options->seed * MAX_EIGENVALUES + (uint64_t)number;
         double *const smallest = &spectrum->smallest[number];
         TRY(find_next(&search, seed, smallest, error));
-        if (number + 1 < spectrum->count || *smallest < near_zero * spectrum->largest) {
+        if (number + 1 < spectrum->count || options->modes != NULL ||
+            *smallest < near_zero * spectrum->largest) {
             TRY(lock_best(&search, number, seed, smallest, error));
         }
         TRY(require_positive(&search, *smallest, error));
+        if (options->modes != NULL) {
+            lanczos_read_mode(&search.lanczos, number,
+                              options->modes + (Offset)number * system->matrix.rows);
+        }
     }
     qsort(spectrum->smallest, (size_t)spectrum->count, sizeof(double), compare_reals);
     spectrum->largest = MAX(spectrum->largest, spectrum->smallest[spectrum->count - 1]);

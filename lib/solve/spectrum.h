@@ -15,6 +15,9 @@ typedef struct {
     int seed;
     int max_steps;
     double eigen_tolerance;
+    /* Not an option: NULL, or room for the eigenvector of B A for each of the smallest, scaled to a
+     * largest entry of 1. Lanczos only. */
+    double *modes;
 } SpectrumOptions;
 
 extern const Setting spectrum_settings[];

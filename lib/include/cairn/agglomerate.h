@@ -2,7 +2,7 @@
 #ifndef CAIRN_AGGLOMERATE_H
 #define CAIRN_AGGLOMERATE_H
 
-#include <cairn/options.h>
+#include <cairn/problem.h>
 #include <cairn/record.h>
 
 #ifdef __cplusplus
@@ -14,6 +14,13 @@ extern "C" {
 CAIRN_EXPORT CairnStatus cairn_agglomerate_options(CairnOptions **options, CairnError *error);
 CAIRN_EXPORT CairnStatus cairn_agglomerate(const char *path, const CairnOptions *options,
                                            CairnRecords *records, CairnError *error);
+
+/* The same for a caller's mesh. `labels` has room for `most_levels` lists with one entry for each
+ * cell, and gets those of the first levels, which are numbered from 0. */
+CAIRN_EXPORT CairnStatus cairn_agglomerate_mesh(const CairnMeshArrays *mesh,
+                                                const CairnOptions *options, int most_levels,
+                                                int32_t *labels, CairnRecords *records,
+                                                CairnError *error);
 
 #ifdef __cplusplus
 }

@@ -17,6 +17,12 @@ CAIRN_EXPORT CairnStatus cairn_solver_create(const CairnProblem *problem,
                                              const CairnOptions *options, CairnSolver **solver,
                                              CairnError *error);
 
+/* Moves the solver to a problem with new values on the same pattern, after which the old problem
+ * may go. An algebraic method keeps its prolongations and forms only its matrices anew; create a
+ * new solver once the iteration counts rise. After a failure the solver is as it was. */
+CAIRN_EXPORT CairnStatus cairn_solver_update(CairnSolver *solver, const CairnProblem *problem,
+                                             CairnError *error);
+
 CAIRN_EXPORT void cairn_solver_destroy(CairnSolver **solver);
 
 /* Solves A x = rhs from a zero start and appends a record, which tells how the iteration ended. A

@@ -12,7 +12,8 @@ extern "C" {
 #endif
 
 /* Runs one method and appends one record. If it solved the problem, the solution goes to the file
- * "out", if that is set. `x` is NULL, or receives the last iterate. */
+ * "out", if that is set. `x` is NULL, or receives the last iterate for the first right-hand side.
+ */
 CAIRN_EXPORT CairnStatus cairn_solve_options(CairnOptions **options, CairnError *error);
 CAIRN_EXPORT CairnStatus cairn_solve(const CairnProblem *problem, const CairnOptions *options,
                                      double *x, CairnRecords *records, CairnError *error);
@@ -23,7 +24,28 @@ CAIRN_EXPORT CairnStatus cairn_compare_options(CairnOptions **options, CairnErro
 CAIRN_EXPORT CairnStatus cairn_compare(const CairnProblem *problem, const CairnOptions *options,
                                        CairnRecords *records, CairnError *error);
 
-/* Appends a record with the extreme eigenvalues of the preconditioned matrix. */
+/* A caller's own preconditioner. Its setup and its applications are timed like any method's. */
+typedef struct {
+    const char *name;
+    void *context;
+    /* Optional: makes a state for the matrix, which lasts as long; without it the context is the
+     * state. It is called once for each run. A failure, with its message, goes into the record. */
+    CairnStatus (*set_up)(void *context, const CairnCsr *matrix, void **state, CairnError *error);
+    /* z approximates the solution of A z = r. */
+    void (*apply)(void *state, const double *r, double *z);
+    void (*destroy)(void *state); /* optional: frees what `set_up` made */
+    bool is_symmetric;            /* these two decide the Krylov method */
+    bool is_linear;
+} CairnPreconditioner;
+
+/* As cairn_compare, with `count` more contestants. */
+CAIRN_EXPORT CairnStatus cairn_compare_with(const CairnProblem *problem,
+                                            const CairnOptions *options,
+                                            const CairnPreconditioner *own, int count,
+                                            CairnRecords *records, CairnError *error);
+
+/* Appends a record with the extreme eigenvalues of the preconditioned matrix. The error modes of
+ * the smallest go to the file "out", if that is set. */
 CAIRN_EXPORT CairnStatus cairn_spectrum_options(CairnOptions **options, CairnError *error);
 CAIRN_EXPORT CairnStatus cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
                                         CairnRecords *records, CairnError *error);
