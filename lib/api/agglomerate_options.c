@@ -143,6 +143,7 @@ Status agglomerate_options_read(Pool *pool, const CairnOptions *options, Agglome
     TRY(options_read(pool, options, mesh_file_section.table, &values->source, error));
     TRY(options_read(pool, options, refine_section.table, &values->source, error));
     TRY(options_read(pool, options, problem_settings, &values->equation, error));
+    values->equation.functions = options_functions(options);
     TRY(options_read(pool, options, level_settings, values, error));
     TRY(options_read(pool, options, partition_settings, values, error));
     TRY(options_read(pool, options, output_settings, values, error));

@@ -15,6 +15,7 @@ struct CairnOptions {
     Item *items;
     int count;
     Offset capacity;
+    ProblemFunctions functions;
     CairnListener *listener;
     void *context;
 };
@@ -50,6 +51,7 @@ static Status add_item(CairnOptions *options, const char *name, const char *valu
 Status cairn_options_copy(const CairnOptions *options, CairnOptions **copy, Error *error) {
     TRY(options_create(options->set, copy, error));
     cairn_options_listen(*copy, options->listener, options->context);
+    (*copy)->functions = options->functions;
     for (int i = 0; i < options->count; i++) {
         if (add_item(*copy, options->items[i].name, options->items[i].value, error) != CAIRN_OK) {
             cairn_options_destroy(copy);
@@ -62,6 +64,24 @@ Status cairn_options_copy(const CairnOptions *options, CairnOptions **copy, Erro
 Status options_copy(Pool *pool, const CairnOptions *options, CairnOptions **copy, Error *error) {
     TRY(cairn_options_copy(options, copy, error));
     return pool_defer(pool, release_options, *copy, error);
+}
+
+Status cairn_options_set_function(CairnOptions *options, const char *name, CairnFunction *function,
+                                  void *context, Error *error) {
+    static const char *const names[] = {"kappa", "rho", "source", "exact"};
+    ProblemFunctions *const all = &options->functions;
+    Expression *const places[] = {&all->kappa, &all->rho, &all->source, &all->exact};
+    for (int i = 0; i < COUNT_OF(names); i++) {
+        if (strcmp(name, names[i]) == 0) {
+            *places[i] = (Expression){.function = function, .context = context};
+            return CAIRN_OK;
+        }
+    }
+    return FAIL(CAIRN_ERROR_INPUT, "'%.200s' takes no function; kappa, rho, source and exact do", name);
+}
+
+ProblemFunctions options_functions(const CairnOptions *options) {
+    return options->functions;
 }
 
 static const Setting *find_in_table(const Setting *table, const char *name) {

@@ -3,7 +3,7 @@
 #ifndef CAIRN_API_OPTIONS_H
 #define CAIRN_API_OPTIONS_H
 
-#include "core/setting.h"
+#include "fem/problem.h"
 
 #include <cairn/options.h>
 
@@ -30,6 +30,8 @@ Status options_copy(Pool *pool, const CairnOptions *options, CairnOptions **copy
  * the table's names. The pool owns the texts. */
 Status options_read(Pool *pool, const CairnOptions *options, const Setting *table, void *values,
                     Error *error);
+
+ProblemFunctions options_functions(const CairnOptions *options);
 
 bool options_have(const CairnOptions *options, const OptionSection *section);
 

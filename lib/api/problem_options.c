@@ -21,7 +21,7 @@ static const Setting source_settings[] = {
      "X0,X1,Y0,Y1[,Z0,Z1]", 0, 0},
     {"matrix", SETTING_TEXT, FIELD(matrix), NULL, "a bare system, as a Matrix Market file", "FILE",
      0, 0},
-    {"rhs", SETTING_TEXT, FIELD(rhs), NULL, "its right-hand side, if not ones", "FILE", 0, 0},
+    {"rhs", SETTING_TEXT, FIELD(rhs), NULL, "its right-hand side, if not ones; several columns share one setup", "FILE", 0, 0},
     {0},
 };
 
@@ -120,7 +120,8 @@ static bool keeps_solution(const CairnOptions *options) {
     SCRATCH_POOL(scratch);
     const char *name = NULL;
     const char *value = NULL;
-    bool kept = true;
+    const ProblemFunctions functions = options_functions(options);
+    bool kept = functions.kappa.function == NULL && functions.rho.function == NULL && functions.source.function == NULL;
     for (int i = 0; cairn_options_item(options, i, &name, &value); i++) {
         for (int k = 0; k < COUNT_OF(of_equation); k++) {
             kept &= strcmp(name, of_equation[k]) != 0;
@@ -277,6 +278,7 @@ Status problem_options_read(Pool *pool, const CairnOptions *options, SourceOptio
         TRY(options_read(pool, options, refine_settings, source, error));
     }
     TRY(options_read(pool, options, problem_settings, equation, error));
+    equation->functions = options_functions(options);
     TRY(read_condition_order(pool, options, equation, error));
     TRY(check_source(options, source, error));
     TRY(check_interface_options(options, equation, error));

@@ -71,6 +71,7 @@ static void release(void *state) {
         return;
     }
     if (boomer->solver != NULL) {
+#pragma omp critical(cairn_hypre)
         HYPRE_BoomerAMGDestroy(boomer->solver);
     }
     hypre_ParVectorDestroy(boomer->rhs);
@@ -91,8 +92,11 @@ static void apply(void *state, const double *b, double *x) {
         vector_zero(boomer->size, x);
         lend(boomer->rhs, b);
         lend(boomer->solution, x);
-        HYPRE_BoomerAMGSolve(boomer->solver, boomer->matrix, boomer->rhs, boomer->solution);
-        HYPRE_ClearAllErrors();
+#pragma omp critical(cairn_hypre)
+        {
+            HYPRE_BoomerAMGSolve(boomer->solver, boomer->matrix, boomer->rhs, boomer->solution);
+            HYPRE_ClearAllErrors();
+        }
     }
 }
 
@@ -210,7 +214,11 @@ static Status create(const Setup *setup, void *settings, Preconditioner *precond
     ALLOCATE_ZEROED(setup->pool, boomer, 1);
     boomer->size = system->matrix.rows;
     if (system_share(system).total > 0) {
-        TRY(build(setup, settings, boomer, preconditioner, error));
+        Status status = CAIRN_OK;
+        /* hypre has one error flag and one random sequence for all threads. */
+#pragma omp critical(cairn_hypre)
+        status = build(setup, settings, boomer, preconditioner, error);
+        TRY(status);
     }
     preconditioner->inverse = (Operator){.size = boomer->size, .state = boomer, .apply = apply};
     preconditioner->symmetric = system->symmetric;

@@ -112,9 +112,11 @@ static Evaluator *claim_evaluator(Formula *formula) {
 
 void expression_evaluate(const Expression *expression, int count, const double *points,
                          double *values) {
-    if (expression_is_constant(expression)) {
+    if (expression->formula == NULL) {
         for (int i = 0; i < count; i++) {
-            values[i] = expression->constant;
+            values[i] = expression->function != NULL
+                            ? expression->function(expression->context, points + 3 * i, expression->tag)
+                            : expression->constant;
         }
         return;
     }

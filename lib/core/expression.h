@@ -8,12 +8,16 @@
 typedef struct {
     double constant;
     struct Formula *formula; /* NULL if the text uses no coordinate */
+    /* A caller's function in place of a formula, and the tag that it is given; or NULL. */
+    double (*function)(void *context, const double point[3], int tag);
+    void *context;
+    int tag;
 } Expression;
 
 Status expression_parse(Pool *pool, const char *text, Expression *expression, Error *error);
 
 static inline bool expression_is_constant(const Expression *expression) {
-    return expression->formula == NULL;
+    return expression->formula == NULL && expression->function == NULL;
 }
 
 static inline bool expression_is_zero(const Expression *expression) {

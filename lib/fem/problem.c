@@ -213,6 +213,25 @@ static Status check_constants(const Material *material, int dim, Error *error) {
     return CAIRN_OK;
 }
 
+static void apply_functions(const Mesh *mesh, const ProblemFunctions *functions, Index region,
+                            Material *material) {
+    int tag = 0;
+    for (int i = mesh->region_label_count - 1; i >= 0; i--) {
+        tag = mesh->region_labels[i].member == region ? mesh->region_labels[i].tag : tag;
+    }
+    if (functions->kappa.function != NULL) {
+        material->kappa = (Kappa){.varies = true, .entry[0] = functions->kappa};
+        material->kappa.entry[0].tag = tag;
+    }
+    const Expression fields[FIELD_COUNT] = {functions->rho, functions->source, functions->exact};
+    for (Field field = 0; field < FIELD_COUNT; field++) {
+        if (fields[field].function != NULL) {
+            material->field[field] = fields[field];
+            material->field[field].tag = tag;
+        }
+    }
+}
+
 static Status read_materials(Pool *pool, const Mesh *mesh, const ProblemOptions *options,
                              ProblemData *data, Error *error) {
     Material plain = {.kappa = {.entry[0].constant = 1, .text = "1"},
@@ -244,9 +263,11 @@ static Status read_materials(Pool *pool, const Mesh *mesh, const ProblemOptions 
         TRY(within(field_options[field],
                    read_field(pool, mesh, fields[field], field, data, given, error), error));
     }
-    data->has_exact = options->exact.count > 0;
+    const bool exact_is_function = options->functions.exact.function != NULL;
+    data->has_exact = options->exact.count > 0 || exact_is_function;
     for (Index r = 0; r < mesh->region_count; r++) {
-        REQUIRE(given[r] || !data->has_exact, CAIRN_ERROR_INPUT,
+        apply_functions(mesh, &options->functions, r, &data->materials[r]);
+        REQUIRE(given[r] || exact_is_function || !data->has_exact, CAIRN_ERROR_INPUT,
                 "--exact must cover every region of the mesh");
         TRY(check_constants(&data->materials[r], mesh->dim, error));
     }

@@ -2,6 +2,7 @@
 #ifndef CAIRN_FEM_PROBLEM_H
 #define CAIRN_FEM_PROBLEM_H
 
+#include "core/expression.h"
 #include "core/setting.h"
 #include "mesh/levels.h"
 
@@ -52,8 +53,17 @@ typedef struct {
     int seed;
 } MediumOptions;
 
+/* A caller's functions, which replace the formulas; all zero where there is none. */
+typedef struct {
+    Expression kappa;
+    Expression rho;
+    Expression source;
+    Expression exact;
+} ProblemFunctions;
+
 /* The command-line options of the same names. */
 typedef struct {
+    ProblemFunctions functions;
     int space; /* an Element, or SETTING_AUTO */
     TextList kappa;
     const char *kappa_file;

@@ -37,10 +37,49 @@ TEST(own_mesh_finds_one_energy_with_multigrid_and_cholmod) {
     assert_close(energy[2], energy[0], 1e-6);
 }
 
+/* Two layers in series, which linear elements resolve exactly. */
+TEST(new_values_follows_its_coefficient) {
+    double resistance[3];
+    read_results(pool, "new_values", "resistance", resistance);
+    for (int i = 0; i < 3; i++) {
+        assert_close(resistance[i], 0.5 + 0.5 / (i + 1), 1e-7);
+    }
+}
+
+static double number_after(const char *text, const char *label) {
+    assert_non_null(strstr(text, label));
+    return strtod(strstr(text, label) + strlen(label), NULL);
+}
+
+/* The series for the square gives 0.073671. */
+TEST(own_iteration_converges) {
+    assert_close(number_after(run_example(pool, "own_iteration").out, "centre value"), 0.073671, 3e-4);
+}
+
+TEST(own_preconditioner_matches_jacobi) {
+    const char *const out = run_example(pool, "own_preconditioner").out;
+    assert_between(number_after(out, "mine:") - number_after(out, "jacobi:"), -1, 1);
+    assert_true(number_after(out, "mine:") > 5 * number_after(out, "gmg:"));
+}
+
+TEST(agglomerate_cells_cuts_the_strip_twice) {
+    const char *const labels = run_example(pool, "agglomerate_cells").out;
+    int cuts = 0;
+    assert_int_equal(strspn(labels, "012"), 12);
+    for (int cell = 1; cell < 12; cell++) {
+        cuts += labels[cell] != labels[cell - 1];
+    }
+    assert_int_equal(cuts, 2);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(own_matrix_solves_for_each_right_hand_side),
         cmocka_unit_test(own_mesh_finds_one_energy_with_multigrid_and_cholmod),
+        cmocka_unit_test(new_values_follows_its_coefficient),
+        cmocka_unit_test(own_iteration_converges),
+        cmocka_unit_test(own_preconditioner_matches_jacobi),
+        cmocka_unit_test(agglomerate_cells_cuts_the_strip_twice),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

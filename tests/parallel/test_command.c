@@ -3,7 +3,7 @@
 #include "io/matrix_market.h"
 #include "io/mesh_file.h"
 #include "parallel/launcher.h"
-#include "support/command.h"
+#include "study/study_testing.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -105,6 +105,17 @@ TEST(a_missing_file_gives_one_message) {
     assert_ptr_equal(strchr(result.err, '\n'), strrchr(result.err, '\n'));
 }
 
+TEST(a_study_lists_ranks_and_survives_its_launcher) {
+    const json_t *const records = sweep(pool, sweep_files(pool,
+        "box = 30,30\n[good]\nranks = 1 | 3\nlauncher = " LAUNCHER "\n"
+        "[absent]\nranks = 2\nlauncher = no-such-launcher;touch -n\n"), "", 1);
+    assert_close(number_in(records, 0, "ranks"), 1, 0);
+    assert_close(number_in(records, 1, "ranks"), 3, 0);
+    assert_close(number_in(records, 1, "energy"), number_in(records, 0, "energy"), 1e-9);
+    assert_non_null(strstr(text_in(records, 1, "command_line"), "-n 3 cairn solve"));
+    assert_non_null(strstr(text_in(records, 2, "reason"), "no-such-launcher;touch could not be started"));
+}
+
 TEST(the_example_finds_the_parabola) {
     launch(pool, "row_blocks", error);
     const CommandResult result = run_cairn(pool, " ");
@@ -120,6 +131,7 @@ int main(void) {
         cmocka_unit_test(a_spectrum_is_that_of_one_rank),
         cmocka_unit_test(a_comparison_says_what_it_gathers_and_skips),
         cmocka_unit_test(a_missing_file_gives_one_message),
+        cmocka_unit_test(a_study_lists_ranks_and_survives_its_launcher),
         cmocka_unit_test(the_example_finds_the_parabola),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -14,7 +14,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { RANKS = 4, MOST_METHODS = 8 };
+enum { RANKS = 4, MOST_METHODS = 9 };
 
 static int world_rank(void) {
     int rank = 0;
@@ -121,7 +121,7 @@ static void check(Pool *pool, Error *error, int count, const char *text, const c
 TEST(every_method_agrees_with_one_rank) {
     for (int count = 2; count <= RANKS; count++) {
         check(pool, error, count, "problem square refine 4 kappa 2=1e3",
-              "gmg bpx agglom agglom-sa amg jacobi boomeramg cholmod", false);
+              "gmg bpx agglom agglom-sa amg spectral jacobi boomeramg cholmod", false);
     }
     check(pool, error, 4, "box 150,150", "amg", false);
 }
@@ -252,7 +252,9 @@ int main(int count, char **arguments) {
         execl("/bin/sh", "sh", "-c", "exec " LAUNCHER "4 \"$0\" launched", arguments[0], NULL);
         return EXIT_FAILURE;
     }
+    /* As a host program would, which uses hypre itself. */
     MPI_Init(NULL, NULL);
+    HYPRE_Init();
     if (world_rank() > 0 &&
         (!freopen("/dev/null", "w", stdout) || !freopen("/dev/null", "w", stderr))) {
         return EXIT_FAILURE;
@@ -266,6 +268,7 @@ int main(int count, char **arguments) {
         cmocka_unit_test(a_callers_row_blocks_are_solved),
     };
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
+    HYPRE_Finalize();
     MPI_Finalize();
     return failures;
 }

@@ -23,6 +23,15 @@ CAIRN_EXPORT CairnStatus cairn_options_copy(const CairnOptions *options, CairnOp
 CAIRN_EXPORT CairnStatus cairn_options_set(CairnOptions *options, const char *name,
                                            const char *value, CairnError *error);
 
+/* A coefficient at a point, whose z is 0 in 2D, in a cell with this region tag. Several threads may
+ * call it at once, unless "threads" is 1. */
+typedef double CairnFunction(void *context, const double point[3], int region);
+
+/* Gives "kappa", "rho", "source" or "exact" as a function, which wins over any formula. The context
+ * must outlive the problems made from these options. NULL removes the function. */
+CAIRN_EXPORT CairnStatus cairn_options_set_function(CairnOptions *options, const char *name,
+    CairnFunction *function, void *context, CairnError *error);
+
 /* Returns an option to its default. */
 CAIRN_EXPORT void cairn_options_unset(CairnOptions *options, const char *name);
 

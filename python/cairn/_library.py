@@ -1,0 +1,105 @@
+"""Loading libcairn, and its errors, handles, options and records."""
+
+import ctypes
+import functools
+import json
+import os
+import warnings
+import weakref
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+Record = dict[str, Any]
+
+_KINDS = ("ok", "input", "output", "memory", "not_spd", "inapplicable", "failed")
+_NOTE = 0
+
+
+class CairnError(Exception):
+    """A failure in the library. `kind` is its status, such as "input"."""
+
+    def __init__(self, kind: str, message: str) -> None:
+        super().__init__(message)
+        self.kind = kind
+
+
+class NotSolved(CairnError):
+    """A run that ended without a solution. `record` tells how."""
+
+    def __init__(self, record: Record) -> None:
+        super().__init__(record["status"], f"{record['status']}: {record['reason']}")
+        self.record = record
+
+
+class _Error(ctypes.Structure):
+    _fields_ = [("status", ctypes.c_int), ("message", ctypes.c_char * 1024)]
+
+
+@functools.cache
+def library() -> ctypes.CDLL:
+    """The one that CAIRN_LIBRARY names, that of this checkout, or the installed one."""
+    built = Path(__file__).resolve().parents[2] / "build" / "libcairn.so"
+    path = os.environ.get("CAIRN_LIBRARY") or (str(built) if built.exists() else "libcairn.so.0")
+    try:
+        # The plugins of Open MPI, which hypre starts, need its symbols.
+        loaded = ctypes.CDLL(path, mode=ctypes.RTLD_GLOBAL)
+    except OSError as cause:
+        raise CairnError("failed", f"{cause}; install Cairn, or set CAIRN_LIBRARY") from cause
+    loaded.cairn_records_at.restype = ctypes.c_void_p
+    loaded.cairn_record_json.restype = ctypes.c_size_t
+    return loaded
+
+
+def call(name: str, *arguments: object) -> None:
+    """Calls a function whose last argument is the error."""
+    error = _Error()
+    status = getattr(library(), f"cairn_{name}")(*arguments, ctypes.byref(error))
+    if status != 0:
+        raise CairnError(_KINDS[status], error.message.decode(errors="replace"))
+
+
+class Handle:
+    """Owns what a function of the library creates."""
+
+    def __init__(self, kind: str, create: str, *arguments: object) -> None:
+        self._as_parameter_ = ctypes.c_void_p()
+        address = ctypes.byref(self._as_parameter_)
+        call(create, *arguments, address)
+        weakref.finalize(self, getattr(library(), f"cairn_{kind}_destroy"), address)
+
+
+def _warn(context: int | None, event: int, text: bytes) -> None:
+    if event == _NOTE:
+        warnings.warn(text.decode(errors="replace"), stacklevel=4)
+
+
+_listener = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int, ctypes.c_char_p)(_warn)
+
+
+def make_options(task: str, given: Mapping[str, object]) -> Handle:
+    """A list repeats an option, and an underscore stands for a dash."""
+    options = Handle("options", f"{task}_options")
+    library().cairn_options_listen(options, _listener, None)
+    for name, values in given.items():
+        for value in values if isinstance(values, list) else [values]:
+            text = ("yes" if value else "no") if isinstance(value, bool) else str(value)
+            if "\0" in text:
+                raise CairnError("input", f"--{name}: the value holds a zero byte")
+            call("options_set", options, name.replace("_", "-").encode(), os.fsencode(text))
+    return options
+
+
+def make_records() -> Handle:
+    return Handle("records", "records_create")
+
+
+def read_records(records: Handle) -> list[Record]:
+    found = []
+    for index in range(library().cairn_records_count(records)):
+        record = ctypes.c_void_p(library().cairn_records_at(records, index))
+        size = library().cairn_record_json(record, None, None, ctypes.c_size_t(0)) + 1
+        text = ctypes.create_string_buffer(size)
+        library().cairn_record_json(record, None, text, ctypes.c_size_t(size))
+        found.append(json.loads(text.value))
+    return found

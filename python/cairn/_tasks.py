@@ -1,0 +1,82 @@
+"""The tasks. Their keyword arguments are the options of the command of the same name."""
+
+import ctypes
+import threading
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse.linalg import LinearOperator
+
+from ._library import CairnError, Handle, NotSolved, Record, call, library
+from ._library import make_options, make_records, read_records
+from ._problem import Indices, Mesh, MeshArrays, Reals, address, make_problem, reals, unknown_count
+
+_MOST_LEVELS = 40
+
+
+def _prepare(task: str, system: Any, rhs: ArrayLike | None,
+             given: Mapping[str, object]) -> tuple[Handle, Handle]:
+    options = make_options(task, given)
+    if not isinstance(system, Mesh):
+        # The library then refuses the options that only a mesh can use.
+        call("options_check", make_options(task, {**given, "matrix": "given"}))
+    return make_problem(system, rhs, options), options
+
+
+def solve(system: Any, rhs: ArrayLike | None = None, **options: object) -> tuple[Reals, Record]:
+    """Solves with a matrix, or on a Mesh. Returns the unknowns and the record of the run.
+
+    Raises NotSolved unless the status is "converged" or "limited".
+    """
+    problem, settings = _prepare("solve", system, rhs, options)
+    records = make_records()
+    x = np.zeros(unknown_count(problem))
+    call("solve", problem, settings, address(x), records)
+    record = read_records(records)[0]
+    if record["status"] not in ("converged", "limited"):
+        raise NotSolved(record)
+    return x, record
+
+
+def compare(system: Any, rhs: ArrayLike | None = None, **options: object) -> list[Record]:
+    """Races the methods in the list `pc`, or all of them. The fastest comes first."""
+    problem, settings = _prepare("compare", system, rhs, options)
+    records = make_records()
+    call("compare", problem, settings, records)
+    return read_records(records)
+
+
+def preconditioner(matrix: Any, **options: object) -> Any:
+    """One application of the method `pc` as a LinearOperator, for the `M` of SciPy's solvers."""
+    problem, settings = _prepare("solve", matrix, None, options)
+    size = unknown_count(problem)
+    # The solver borrows the problem, so the operator holds both.
+    handles = (Handle("solver", "solver_create", problem, settings), problem)
+    lock = threading.Lock()
+
+    def apply(vector: ArrayLike) -> Reals:
+        r = reals("the vector", np.ravel(vector), size)
+        z = np.empty(size)
+        with lock:
+            library().cairn_solver_apply(handles[0], address(r), address(z))
+        return z
+
+    is_symmetric = library().cairn_solver_is_symmetric
+    is_symmetric.restype = ctypes.c_bool
+    transposed = apply if is_symmetric(handles[0]) else None
+    return LinearOperator((size, size), matvec=apply, rmatvec=transposed, dtype=np.float64)
+
+
+def agglomerate(mesh: Mesh, **options: object) -> tuple[Indices, list[Record]]:
+    """Returns the agglomerate of each cell, in a row for each level, and the levels' records."""
+    if not isinstance(mesh, Mesh):
+        raise CairnError("input", "agglomerate needs a Mesh")
+    arrays = MeshArrays(mesh)
+    records = make_records()
+    labels = np.zeros((_MOST_LEVELS, arrays.cell_count), dtype=np.int32)
+    call("agglomerate_mesh", ctypes.byref(arrays), make_options("agglomerate", options),
+         _MOST_LEVELS, address(labels), records)
+    levels = read_records(records)
+    return labels[:len(levels)].copy(), levels
