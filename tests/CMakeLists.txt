@@ -19,7 +19,8 @@ set(test_environment
 
 # These start first, so that the run does not end on one core.
 set(long_tests study.published solve.interface fem.values api.corpus api.check_values
-               solve.multigrid agglom.method solve.multilevel_variants fem.accuracy docs.commands)
+               solve.multigrid agglom.method solve.multilevel_variants fem.accuracy
+               parallel.ranks parallel.command docs.commands)
 
 # The two builds name their tests apart, so that one CTest can run both.
 function(cairn_add_test name)
@@ -60,4 +61,5 @@ endif()
 
 if(NOT CAIRN_SANITIZE)
   cairn_add_test(docs.commands ${CMAKE_CURRENT_SOURCE_DIR}/docs/commands.py ${PROJECT_BINARY_DIR})
+  cairn_add_test(package.python ${CMAKE_CURRENT_SOURCE_DIR}/package/python ${PROJECT_BINARY_DIR})
 endif()

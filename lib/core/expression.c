@@ -9,6 +9,10 @@
 #include <stdatomic.h>
 #include <string.h>
 
+/* muparser takes no longer formula. Its messages may quote all of one, and it copies them into 2048
+ * bytes without looking at their length. */
+enum { LONGEST_FORMULA = 19999, LONGEST_QUOTED = 1500 };
+
 /* A parser has state, so a thread claims one for each call. They are created on first use. */
 typedef struct {
     _Alignas(64) atomic_bool claimed;
@@ -56,17 +60,27 @@ static bool has_assignment(const char *text) {
     return false;
 }
 
+static Status fail_to_parse(muParserHandle_t parser, const char *text, Error *error) {
+    const int size = (int)strlen(text);
+    if (size > LONGEST_QUOTED) {
+        const int position = MAX(0, MIN(mupGetErrorPos(parser), size));
+        return FAIL(CAIRN_ERROR_INPUT, "bad formula '%.40s...': the fault is at position %d, in '%.40s'",
+                    text, position, text + MAX(0, position - 20));
+    }
+    const char *const cause = mupGetErrorMsg(parser);
+    const int length = (int)strlen(cause);
+    return FAIL(CAIRN_ERROR_INPUT, "bad formula '%.200s': %c%.*s", text,
+                length > 0 ? tolower((unsigned char)cause[0]) : '?',
+                length > 1 ? length - 1 - (cause[length - 1] == '.') : 0, cause + (length > 0));
+}
+
 static Status first_evaluation(Formula *formula, Expression *expression, Error *error) {
     create_parser(formula->evaluators, formula->text);
     muParserHandle_t parser = formula->evaluators->parser;
     int count = 0;
     const double *const values = mupEvalMulti(parser, &count);
     if (mupError(parser) || values == NULL) {
-        const char *const cause = mupGetErrorMsg(parser);
-        const int length = (int)strlen(cause);
-        return FAIL(CAIRN_ERROR_INPUT, "bad formula '%.200s': %c%.*s", formula->text,
-                    length > 0 ? tolower((unsigned char)cause[0]) : '?',
-                    length > 1 ? length - 1 - (cause[length - 1] == '.') : 0, cause + (length > 0));
+        return fail_to_parse(parser, formula->text, error);
     }
     REQUIRE(count == 1, CAIRN_ERROR_INPUT,
             "bad formula '%.200s': a comma may only separate the arguments of a function",
@@ -83,6 +97,8 @@ Status expression_parse(Pool *pool, const char *text, Expression *expression, Er
     if (text_to_real(text, &expression->constant)) {
         return CAIRN_OK;
     }
+    REQUIRE(strlen(text) <= LONGEST_FORMULA, CAIRN_ERROR_INPUT,
+            "a formula of %zu characters is longer than the limit of %d", strlen(text), LONGEST_FORMULA);
     REQUIRE(!has_assignment(text), CAIRN_ERROR_INPUT,
             "bad formula '%.200s': write == to compare two values", text);
     Formula *formula = NULL;
@@ -124,6 +140,11 @@ void expression_evaluate(const Expression *expression, int count, const double *
     for (int i = 0; i < count; i++) {
         memcpy(evaluator->point, points + 3 * i, sizeof evaluator->point);
         values[i] = mupEval(evaluator->parser);
+    }
+    /* A new parser compiles on first use, and gives 0 if memory runs out. */
+    const bool failed = mupError(evaluator->parser);
+    for (int i = 0; failed && i < count; i++) {
+        values[i] = NAN;
     }
     atomic_store_explicit(&evaluator->claimed, false, memory_order_release);
 }

@@ -1,11 +1,11 @@
 #include "core/output_file.h"
 
+#include "core/c_locale.h"
 #include "core/text.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <locale.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -16,7 +16,6 @@ enum { MAX_LINKS = 40, MAX_ATTEMPTS = 1000 };
 
 struct OutputFile {
     FILE *stream;
-    locale_t c_locale;
     int failure;           /* the first errno, or 0 */
     char *path;            /* as the caller spelt it */
     char target[PATH_MAX]; /* with symbolic links followed */
@@ -34,9 +33,6 @@ static void discard(void *handle) {
     }
     if (file->temporary != NULL) {
         unlink(file->temporary);
-    }
-    if (file->c_locale != (locale_t)0) {
-        freelocale(file->c_locale);
     }
 }
 
@@ -124,7 +120,6 @@ Status output_file_open(Pool *pool, const char *path, OutputFile **file, Error *
     if (opened->stream == NULL && descriptor >= 0) {
         close(descriptor);
     }
-    opened->c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     TRY(pool_defer(pool, discard, opened, error));
     *file = opened;
     return opened->stream != NULL ? CAIRN_OK : fail_to_write(path, cause, error);
@@ -144,11 +139,10 @@ void output_file_write(OutputFile *file, const void *bytes, size_t size) {
 
 void output_file_print(OutputFile *file, const char *format, ...) {
     if (file->failure == 0) {
+        USE_C_LOCALE();
         va_list arguments;
         va_start(arguments, format);
-        const locale_t previous = uselocale(file->c_locale);
         remember(file, vfprintf(file->stream, format, arguments) >= 0);
-        uselocale(previous);
         va_end(arguments);
     }
 }

@@ -8,9 +8,11 @@ enum { CACHE_LINE = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
 
 /* Mapped blocks have no red zones, so the address sanitizer gets everything from the heap. */
 #ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
 #define SMALLEST_MAPPED_BLOCK SIZE_MAX
 #else
 #define SMALLEST_MAPPED_BLOCK ((size_t)HUGE_PAGE / 2)
+#define ASAN_POISON_MEMORY_REGION(start, bytes)
 #endif
 
 /* Stands one cache line before the memory that the caller sees. */
@@ -40,6 +42,8 @@ static PoolBlock *block_from_heap(size_t bytes, bool zeroed) {
         return NULL;
     }
     memset(memory, 0, CACHE_LINE + (zeroed ? bytes : 0));
+    /* The sanitizer then notices an index of -1. */
+    ASAN_POISON_MEMORY_REGION((PoolBlock *)memory + 1, CACHE_LINE - sizeof(PoolBlock));
     return memory;
 }
 

@@ -1,10 +1,13 @@
 #include "core/status.h"
 
+#include "core/c_locale.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
 void error_set(Error *error, Status status, const char *format, ...) {
+    USE_C_LOCALE();
     /* An argument may be the message that is being replaced. */
     char message[CAIRN_MESSAGE_SIZE] = "";
     va_list arguments;
@@ -16,6 +19,7 @@ void error_set(Error *error, Status status, const char *format, ...) {
 }
 
 Status error_prefix(Error *error, const char *format, ...) {
+    USE_C_LOCALE();
     char context[CAIRN_MESSAGE_SIZE / 2];
     va_list arguments;
     va_start(arguments, format);

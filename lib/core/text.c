@@ -1,35 +1,23 @@
 #include "core/text.h"
 
+#include "core/c_locale.h"
+
 #include <ctype.h>
 #include <errno.h>
-#include <locale.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* Switches this thread to the C locale, since a host program may have chosen decimal commas. */
-static locale_t enter_c_locale(void) {
-    return uselocale(newlocale(LC_ALL_MASK, "C", (locale_t)0));
-}
-
-static void leave_c_locale(locale_t previous) {
-    const locale_t c_locale = uselocale(previous);
-    if (c_locale != previous) {
-        freelocale(c_locale);
-    }
-}
-
 Status text_append(Text *text, Error *error, const char *format, ...) {
+    USE_C_LOCALE();
     for (;;) {
         const size_t room = (size_t)(text->capacity - text->length);
         va_list arguments;
         va_start(arguments, format);
-        const locale_t previous = enter_c_locale();
         const int length =
             vsnprintf(room > 0 ? text->chars + text->length : NULL, room, format, arguments);
-        leave_c_locale(previous);
         va_end(arguments);
         REQUIRE(length >= 0, CAIRN_ERROR_FAILED, "a text is too long to format");
         if ((size_t)length < room) {
@@ -103,9 +91,8 @@ Status text_split(Pool *pool, const char *text, char separator, TextList *pieces
 
 bool text_to_real(const char *text, double *value) {
     char *end = NULL;
-    const locale_t previous = enter_c_locale();
+    USE_C_LOCALE();
     *value = strtod(text, &end);
-    leave_c_locale(previous);
     return end != text && *end == '\0' && isfinite(*value);
 }
 

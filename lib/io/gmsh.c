@@ -49,6 +49,7 @@ void gmsh_begin_data(Scanner *scanner) {
 static Status read_physical_names(Gmsh *gmsh, Error *error) {
     Index count = 0;
     TRY(scan_count(gmsh->scanner, "physical names", &count, error));
+    gmsh->names_groups |= count > 0;
     for (Index i = 0; i < count; i++) {
         int dim = 0;
         int tag = 0;
@@ -116,6 +117,13 @@ Status gmsh_read(MeshReader *reader, Error *error) {
     TRY(read_format(&gmsh, error));
     while (!scan_at_end(&scanner)) {
         TRY(read_section(&gmsh, error));
+    }
+    if (gmsh.version == VERSION_2 && gmsh.names_groups && !gmsh.uses_groups) {
+        TRY(reader_note(reader,
+                        "no element is in any of the named groups, so the regions and boundaries "
+                        "are lost; Gmsh does that in format 2.2 with Mesh.SaveAll or -save_all, "
+                        "so save without it, or in format 4.1",
+                        error));
     }
     return gmsh.has_elements ? CAIRN_OK : scan_fail_expected(&scanner, "$Elements", error);
 }

@@ -19,6 +19,8 @@ typedef struct {
     Groups *entity_groups;
     Offset entity_capacity;
     bool has_elements;
+    bool names_groups;
+    bool uses_groups; /* version 2 only */
 } Gmsh;
 
 /* In a binary file, numbers are bytes from the next line to the end of the section. */

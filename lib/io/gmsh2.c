@@ -62,6 +62,7 @@ static Status read_listed_element(Gmsh *gmsh, ElementType type, int tag_count, H
                  "an element is in more than %d physical groups", MAX_GROUPS);
     if (group != 0) {
         held->tags[held->tag_count++] = abs(group);
+        gmsh->uses_groups = true;
     }
     return CAIRN_OK;
 }

@@ -45,15 +45,7 @@ static void drop_prefix(InputFile *file, int length) {
     memmove(file->bytes, file->bytes + length, file->size + 1);
 }
 
-static void close_descriptor(void *handle) {
-    close(*(const int *)handle);
-}
-
-static Status read_whole(Pool *pool, InputFile *file, Error *error) {
-    int descriptor = open(file->path, O_RDONLY | O_CLOEXEC);
-    REQUIRE(descriptor >= 0, CAIRN_ERROR_INPUT, "cannot open the file: %s", strerror(errno));
-    SCRATCH_POOL(scratch);
-    TRY(pool_defer(&scratch, close_descriptor, &descriptor, error));
+Status input_file_read(Pool *pool, int descriptor, InputFile *file, Error *error) {
     struct stat about;
     REQUIRE(fstat(descriptor, &about) == 0, CAIRN_ERROR_INPUT, "%s", strerror(errno));
     REQUIRE(!S_ISDIR(about.st_mode), CAIRN_ERROR_INPUT, "this is a directory, not a file");
@@ -74,6 +66,14 @@ static Status read_whole(Pool *pool, InputFile *file, Error *error) {
         }
         file->size += MAX(count, 0);
     }
+}
+
+static Status read_whole(Pool *pool, InputFile *file, Error *error) {
+    const int descriptor = open(file->path, O_RDONLY | O_CLOEXEC);
+    REQUIRE(descriptor >= 0, CAIRN_ERROR_INPUT, "cannot open the file: %s", strerror(errno));
+    const Status status = input_file_read(pool, descriptor, file, error);
+    close(descriptor);
+    return status;
 }
 
 static void end_inflation(void *stream) {

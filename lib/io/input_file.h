@@ -19,6 +19,9 @@ Status input_file_load(Pool *pool, const char *path, InputFile *file, Error *err
 /* The same for a file that must be text: a zero byte is refused, and every line ends in LF. */
 Status input_file_load_text(Pool *pool, const char *path, InputFile *file, Error *error);
 
+/* Reads what an open descriptor has left into an empty file, with no conversion. */
+Status input_file_read(Pool *pool, int descriptor, InputFile *file, Error *error);
+
 /* Converts from an encoding that iconv knows to UTF-8, with a zero byte after it. Bytes that are
  * not valid in that encoding are an input error. */
 Status input_to_utf8(Pool *pool, const char *encoding, char **bytes, Offset *size, Error *error);

@@ -17,7 +17,7 @@ typedef struct {
 Status mesh_file_read(Pool *pool, const char *path, const char *region_array, Mesh *mesh,
                       MeshFileReport *report, Error *error);
 
-/* The same for a file that is already loaded. */
+/* The same for a file in memory, as the fuzzer has it. */
 Status mesh_file_parse(Pool *pool, const InputFile *file, const char *region_array, Mesh *mesh,
                        MeshFileReport *report, Error *error);
 

@@ -1,13 +1,11 @@
 #include "report/groups.h"
 
-static void release_json(void *value) {
-    json_decref(value);
-}
+#include "study/results.h"
 
 Status groups_add(Groups *groups, const char *key, int member, int *place, Error *error) {
     if (groups->places == NULL) {
         groups->places = json_object();
-        TRY(pool_defer(groups->pool, release_json, groups->places, error));
+        TRY(json_keep(groups->pool, groups->places, error));
     }
     const json_t *const known = json_object_get(groups->places, key);
     const int found = known != NULL ? (int)json_integer_value(known) : groups->count;

@@ -6,10 +6,11 @@
 #include <fcntl.h>
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+enum { LONGEST_LINE = 256 << 20 };
 
 static void release_json(void *value) {
     json_decref(value);
@@ -53,14 +54,27 @@ typedef struct {
     bool lacks_newline;
 } Extent;
 
+/* Gives NULL and the fault for a text that is no JSON. Jansson blames the text when an allocation
+ * fails too, and a sound line must never be cut off as torn. */
+static Status parse_json(Pool *pool, const char *text, size_t size, json_t **value,
+                         json_error_t *fault, Error *error) {
+    errno = 0;
+    *value = json_loadb(text, size, 0, fault);
+    const bool is_blamed = *value == NULL && errno != ENOMEM && fault->text[0] != '\0';
+    return is_blamed ? CAIRN_OK : json_keep(pool, *value, error);
+}
+
 static Status read_line(const char *line, size_t size, int newest_version, json_t *latest,
                         Extent *extent, Error *error) {
     SCRATCH_POOL(scratch);
+    REQUIRE(size <= LONGEST_LINE, CAIRN_ERROR_INPUT, "the line is longer than the limit of %d MiB",
+            LONGEST_LINE >> 20);
     const size_t mark = strncmp(line, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
     const bool is_ended = line[size - 1] == '\n';
-    if (mark + strspn(line + mark, " \t\r\n") < size) {
+    if (mark + strspn(line + mark, " \t\r") + is_ended < size) {
         json_error_t fault;
-        json_t *const record = json_loadb(line + mark, size - mark, 0, &fault);
+        json_t *record = NULL;
+        TRY(parse_json(&scratch, line + mark, size - mark, &record, &fault, error));
         /* A power cut can leave zeros. The rest of the test spares a file that is not ours. */
         const bool may_be_torn = line[0] == '{' || line[0] == '\0' || json_object_size(latest) > 0;
         REQUIRE(record != NULL || is_ended || memchr(line, '\r', size) == NULL, CAIRN_ERROR_INPUT,
@@ -72,32 +86,27 @@ static Status read_line(const char *line, size_t size, int newest_version, json_
                 "not a line of a results file: %s; expected one JSON record a line, in UTF-8, as "
                 "from sweep --out or --format json",
                 fault.text);
-        TRY(json_keep(&scratch, record, error));
         TRY(keep_record(record, newest_version, latest, error));
     }
     *extent = (Extent){extent->sound_bytes + (off_t)size, !is_ended};
     return CAIRN_OK;
 }
 
-static Status read_records(Pool *pool, FILE *file, int newest_version, Results *results,
+static Status read_records(Pool *pool, const InputFile *file, int newest_version, Results *results,
                            Extent *extent, Error *error) {
     results->latest = json_object();
     TRY(json_keep(pool, results->latest, error));
     *extent = (Extent){0};
-    char *line = NULL;
-    size_t capacity = 0;
-    long number = 0;
-    Status status = CAIRN_OK;
-    for (ssize_t size; status == CAIRN_OK && (size = getline(&line, &capacity, file)) > 0;) {
-        number++;
-        status = read_line(line, (size_t)size, newest_version, results->latest, extent, error);
+    const char *line = file->bytes;
+    const char *const end = line + file->size;
+    for (long number = 1; line < end; number++) {
+        const char *const newline = memchr(line, '\n', end - line);
+        const char *const next = newline != NULL ? newline + 1 : end;
+        if (read_line(line, next - line, newest_version, results->latest, extent, error)) {
+            return error_prefix(error, "%s:%ld", file->path, number);
+        }
+        line = next;
     }
-    const int cause = errno;
-    free(line);
-    if (status != CAIRN_OK) {
-        return error_prefix(error, "%s:%ld", results->path, number);
-    }
-    REQUIRE(feof(file), CAIRN_ERROR_INPUT, "cannot read %s: %s", results->path, strerror(cause));
     return CAIRN_OK;
 }
 
@@ -113,11 +122,8 @@ Status results_read(Pool *pool, const char *path, int newest_version, Results *r
             *at = '\n';
         }
     }
-    FILE *const file = fmemopen(input.bytes, (size_t)input.size, "r");
-    REQUIRE(file != NULL, CAIRN_ERROR_MEMORY, "out of memory for %s", path);
-    TRY(pool_defer(&scratch, close_file, file, error));
     Extent extent;
-    return read_records(pool, file, newest_version, results, &extent, error);
+    return read_records(pool, &input, newest_version, results, &extent, error);
 }
 
 /* A POSIX lock works on network file systems, and a child process does not inherit it: so it ends
@@ -145,9 +151,15 @@ Status results_open(Pool *pool, const char *path, int newest_version, Results *r
     *results = (Results){.path = path, .descriptor = fileno(file)};
     TRY(lock(results, error));
     rewind(file);
+    /* Opening and closing the file a second time would drop the lock. */
+    SCRATCH_POOL(scratch);
+    InputFile input = {.path = path};
+    if (input_file_read(&scratch, results->descriptor, &input, error) != CAIRN_OK) {
+        return error_prefix(error, "%s", path);
+    }
     Extent extent;
-    TRY(read_records(pool, file, newest_version, results, &extent, error));
-    if ((ftello(file) > extent.sound_bytes &&
+    TRY(read_records(pool, &input, newest_version, results, &extent, error));
+    if ((input.size > extent.sound_bytes &&
          ftruncate(results->descriptor, extent.sound_bytes) != 0) ||
         (extent.lacks_newline && write(results->descriptor, "\n", 1) != 1)) {
         return fail_to_write(path, errno, error);

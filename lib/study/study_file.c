@@ -6,7 +6,6 @@
 #include "study/values.h"
 
 #include <ini.h>
-#include <jansson.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -38,11 +37,12 @@ static void replace_no_break_spaces(char *text) {
     *kept = '\0';
 }
 
-static bool is_utf8(const char *text) {
-    json_t *const string = json_string(text);
-    const bool is_valid = string != NULL;
-    json_decref(string);
-    return is_valid;
+static Status check_utf8(Text line, const char *origin, Error *error) {
+    SCRATCH_POOL(scratch);
+    const Status status = input_to_utf8(&scratch, "UTF-8", &line.chars, &line.length, error);
+    REQUIRE(status != CAIRN_ERROR_INPUT, CAIRN_ERROR_INPUT,
+            "%s: the line is in an old code page; save the file as UTF-8", origin);
+    return status;
 }
 
 static Status read_line(Parser *parser, Error *error) {
@@ -69,8 +69,7 @@ static Status read_line(Parser *parser, Error *error) {
         }
         line.chars[line.length] = '\0';
     } while (continues && parser->rest[0] != '\0');
-    REQUIRE(is_utf8(line.chars), CAIRN_ERROR_INPUT,
-            "%s: the line is in an old code page; save the file as UTF-8", origin.chars);
+    TRY(check_utf8(line, origin.chars, error));
     parser->line = line.chars;
     parser->origin = origin.chars;
     return CAIRN_OK;

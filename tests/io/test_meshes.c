@@ -106,6 +106,20 @@ TEST(higher_orders_get_a_note) {
     assert_non_null(strstr(report.notes.items[0], "by their corners"));
 }
 
+TEST(groups_that_gmsh_dropped_get_a_note) {
+    const char *const text = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
+                             "$PhysicalNames\n1\n2 5 \"rock\"\n$EndPhysicalNames\n"
+                             "$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes\n"
+                             "$Elements\n1\n1 2 2 0 1 1 2 3\n$EndElements\n";
+    Mesh mesh;
+    MeshFileReport report;
+    assert_ok(mesh_file_read(pool, text_file(pool, "a", text), NULL, &mesh, &report, error));
+    assert_int_equal(report.notes.count, 1);
+    assert_non_null(strstr(report.notes.items[0], "Mesh.SaveAll"));
+    assert_ok(mesh_file_read(pool, sample_path(pool, "gmsh22.msh"), NULL, &mesh, &report, error));
+    assert_int_equal(report.notes.count, 0);
+}
+
 TEST(a_voxel_is_reordered) {
     const char *const text = "# vtk DataFile Version 2.0\nvoxel\nascii\ndataset unstructured_grid\n"
                              "points 8 int\n0 0 0 2 0 0 0 3 0 2 3 0 0 0 1 2 0 1 0 3 1 2 3 1\n"
@@ -186,6 +200,7 @@ int main(void) {
         cmocka_unit_test(names_and_overlapping_groups_survive),
         cmocka_unit_test(a_region_array_is_chosen_by_name),
         cmocka_unit_test(higher_orders_get_a_note),
+        cmocka_unit_test(groups_that_gmsh_dropped_get_a_note),
         cmocka_unit_test(a_voxel_is_reordered),
         cmocka_unit_test(tetgen_files_find_each_other),
         cmocka_unit_test(a_refusal_names_the_line_and_the_cause),

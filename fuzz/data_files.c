@@ -1,0 +1,69 @@
+/* Meshes, matrices and lists of numbers. */
+#include "fuzz.h"
+
+#include "io/matrix_market.h"
+#include "io/mesh_file.h"
+#include "io/number_list.h"
+
+#include <math.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Inflates and decodes, into a block that ends with its zero byte so that any overrun shows. */
+static Status load(Pool *pool, InputFile *input, Error *error) {
+    fuzz_save(input->path, input->bytes, input->size);
+    TRY(input_file_load(pool, input->path, input, error));
+    return text_copy(pool, input->bytes, input->size, &input->bytes, error);
+}
+
+Status fuzz_mesh(Pool *pool, InputFile input, Error *error) {
+    Mesh mesh;
+    TRY(load(pool, &input, error));
+    TRY(mesh_file_parse(pool, &input, NULL, &mesh, NULL, error));
+    PROMISE(mesh.cell_count > 0 && mesh_validate(&mesh, error) == CAIRN_OK);
+    return CAIRN_OK;
+}
+
+/* The input is the files of one mesh, with a form feed after each. */
+Status fuzz_triangle(Pool *pool, InputFile input, Error *error) {
+    static const char *const names[] = {"input.node", "input.ele", "input.poly", "input.face",
+                                        "input.edge"};
+    InputFile nodes = {.path = names[0], .bytes = input.bytes, .size = strcspn(input.bytes, "\f")};
+    const char *rest = input.bytes + nodes.size;
+    for (int i = 1; i < COUNT_OF(names); i++) {
+        rest += *rest == '\f';
+        const size_t size = strcspn(rest, "\f");
+        unlink(names[i]);
+        if (size > 0) {
+            fuzz_save(names[i], rest, (Offset)size);
+        }
+        rest += size;
+    }
+    return fuzz_mesh(pool, nodes, error);
+}
+
+Status fuzz_matrix(Pool *pool, InputFile input, Error *error) {
+    Csr matrix;
+    TRY(load(pool, &input, error));
+    TRY(matrix_market_parse(pool, &input, &matrix, error));
+    PROMISE(csr_validate(&matrix, error) == CAIRN_OK);
+    double *values = NULL;
+    Index count = 0;
+    TRY(matrix_market_read_vector(pool, input.path, &values, &count, error));
+    PROMISE(count == (Offset)matrix.rows * matrix.columns);
+    return CAIRN_OK;
+}
+
+Status fuzz_numbers(Pool *pool, InputFile input, Error *error) {
+    NumberList list;
+    TRY(load(pool, &input, error));
+    TRY(number_list_parse(pool, &input, &list, error));
+    PROMISE(list.count > 0 && (list.columns == 0 || list.count % list.columns == 0));
+    for (Index i = 0; i < list.count; i++) {
+        PROMISE(isfinite(list.values[i]));
+    }
+    /* Our conversion against the C library's. */
+    double expected = 0;
+    PROMISE(!text_to_real(input.bytes, &expected) || list.values[0] == expected);
+    return CAIRN_OK;
+}
