@@ -127,4 +127,6 @@ const Method method_amg = {
     .settings_size = sizeof(AmgSettings),
     .create = create,
     .on_ranks = ON_RANKS_SHARES,
+    .variations = "aggressive=0|aggressive=1; threshold=0.1|threshold=0.5|threshold=0.7; "
+                  "cycle=v|cycle=w; truncation=0|truncation=0.25; sweeps=2|coarse-sweeps=2",
 };

@@ -302,6 +302,7 @@ const Method method_agglom = {
     .settings_size = sizeof(AgglomSettings),
     .create = create,
     .on_ranks = ON_RANKS_SHARES,
+    .variations = "theta=4|theta=8|theta=16; cycle=v|cycle=w; sweeps=2|growth=2",
 };
 
 const Method method_agglom_sa = {
@@ -313,4 +314,5 @@ const Method method_agglom_sa = {
     .settings_size = sizeof(AgglomSettings),
     .create = create,
     .on_ranks = ON_RANKS_SHARES,
+    .variations = "theta=8|theta=16|theta=32; cycle=v|cycle=w; sweeps=2|coarse-sweeps=2",
 };

@@ -328,4 +328,5 @@ const Method method_spectral = {
     .settings_size = sizeof(SpectralSettings),
     .create = create,
     .on_ranks = ON_RANKS_SHARES,
+    .variations = "cycle=v|cycle=w; sweeps=1|sweeps=2",
 };

@@ -1,28 +1,11 @@
 /* A coordinate search: each group of alternatives is tried on top of the best spec so far. */
 #include "api/tune.h"
 
-#include "api/threads.h"
+#include "api/methods.h"
+#include "core/threads.h"
 
 #include <math.h>
 #include <string.h>
-
-/* Groups are separated by ';' and alternatives by '|'. */
-static const struct {
-    const char *method;
-    const char *groups;
-} searches[] = {
-    {"gmg", "via=continuous|via=split|via=constants; cycle=v|cycle=w; sweeps=2|coarse-sweeps=2"},
-    {"amg", "aggressive=0|aggressive=1; threshold=0.1|threshold=0.5|threshold=0.7; "
-            "cycle=v|cycle=w; truncation=0|truncation=0.25; sweeps=2|coarse-sweeps=2"},
-    {"agglom", "theta=4|theta=8|theta=16; cycle=v|cycle=w; sweeps=2|growth=2"},
-    {"agglom-sa", "theta=8|theta=16|theta=32; cycle=v|cycle=w; sweeps=2|coarse-sweeps=2"},
-    {"spectral", "cycle=v|cycle=w; sweeps=1|sweeps=2"},
-    {"boomeramg",
-     "relax=l1-sgs,aggressive=1,threshold=0.25|relax=l1-sgs,aggressive=2,threshold=0.25|"
-     "relax=l1-sgs,aggressive=1,threshold=0.5|relax=l1-sgs,aggressive=2,threshold=0.5|"
-     "relax=l1-sgs,aggressive=1,threshold=0.8|relax=l1-sgs,aggressive=2,threshold=0.8; "
-     "coarsen=pmis; interp-entries=2|interp-entries=8"},
-};
 
 /* A variation must beat the best by this factor, or noise would pick the winner. */
 static const double clear_gain = 0.97;
@@ -76,26 +59,23 @@ static Status vary(Pool *pool, const char *base, TextList named, const char *ass
     return CAIRN_OK;
 }
 
-static const char *groups_for(const char *spec) {
-    const size_t length = strcspn(spec, ":");
-    for (int i = 0; i < COUNT_OF(searches); i++) {
-        if (strlen(searches[i].method) == length && !strncmp(searches[i].method, spec, length)) {
-            return searches[i].groups;
-        }
-    }
-    return NULL;
-}
-
 Status tune(Pool *pool, const CairnProblem *problem, const CairnOptions *options,
             Contestant *contestant, double *x, Error *error) {
-    if (contestant->own != NULL || groups_for(contestant->spec) == NULL) {
+    const Method *method = NULL;
+    void *settings = NULL;
+    if (contestant->own == NULL) {
+        TRY(method_parse(pool, method_table, contestant->spec, &method, &settings, error));
+    }
+    if (method == NULL || method->variations == NULL) {
         return CAIRN_OK;
     }
+    const bool has_blocks = problem->system.block_size > 1 && method->block_variations != NULL;
     RunOptions run_options;
     TextList groups;
     TextList named = {0};
     TRY(run_options_read(pool, options, &run_options, error));
-    TRY(text_split(pool, groups_for(contestant->spec), ';', &groups, error));
+    TRY(text_split(pool, has_blocks ? method->block_variations : method->variations, ';', &groups,
+                   error));
     if (strchr(contestant->spec, ':') != NULL) {
         TRY(text_split(pool, strchr(contestant->spec, ':') + 1, ',', &named, error));
     }
@@ -112,9 +92,7 @@ Status tune(Pool *pool, const CairnProblem *problem, const CairnOptions *options
         for (int i = 0; i < alternatives.count; i++) {
             const char *spec = NULL;
             TRY(vary(pool, base, named, alternatives.items[i], &spec, error));
-            const bool is_idle =
-                problem->system.block_size == 1 && !strncmp(groups.items[g], "via=", 4);
-            if (strcmp(spec, base) != 0 && !is_idle) {
+            if (strcmp(spec, base) != 0) {
                 options_notify(options, CAIRN_EVENT_PROGRESS, "tuning: %s", spec);
                 TRY(try_spec(&search, spec, error));
             }

@@ -241,4 +241,9 @@ const Method method_boomeramg = {
     .create = create,
     .on_ranks = ON_RANKS_SHARES,
     .tuned = tuned_spec,
+    .variations =
+        "relax=l1-sgs,aggressive=1,threshold=0.25|relax=l1-sgs,aggressive=2,threshold=0.25|"
+        "relax=l1-sgs,aggressive=1,threshold=0.5|relax=l1-sgs,aggressive=2,threshold=0.5|"
+        "relax=l1-sgs,aggressive=1,threshold=0.8|relax=l1-sgs,aggressive=2,threshold=0.8; "
+        "coarsen=pmis; interp-entries=2|interp-entries=8",
 };

@@ -50,8 +50,9 @@ Index mesh_levels_parent(const MeshLevels *levels, int level, Index cell) {
     return fine->grid != NULL ? box_parent(fine, cell) : cell >> fine->dim;
 }
 
-int mesh_levels_vertex_parents(const MeshLevels *levels, int level, Index vertex,
-                               Index parents[MAX_CORNERS]) {
+/* The vertices of level - 1 whose mean this vertex of `level` is, ascending; returns how many. */
+static int vertex_parents(const MeshLevels *levels, int level, Index vertex,
+                          Index parents[MAX_CORNERS]) {
     const Mesh *const fine = &levels->meshes[level];
     if (fine->grid != NULL) {
         return box_vertex_parents(fine, vertex, parents);
@@ -73,7 +74,7 @@ Status mesh_levels_interpolation(Pool *pool, const MeshLevels *levels, int level
     Offset *const start = interpolation->row_start;
     PARALLEL_FOR (vertex, rows) {
         Index parents[MAX_CORNERS];
-        start[vertex + 1] = mesh_levels_vertex_parents(levels, level, vertex, parents);
+        start[vertex + 1] = vertex_parents(levels, level, vertex, parents);
     }
     for (Index vertex = 0; vertex < rows; vertex++) {
         start[vertex + 1] += start[vertex];
@@ -82,7 +83,7 @@ Status mesh_levels_interpolation(Pool *pool, const MeshLevels *levels, int level
     ALLOCATE(pool, interpolation->value, start[rows]);
     PARALLEL_FOR (vertex, rows) {
         Index parents[MAX_CORNERS];
-        const int count = mesh_levels_vertex_parents(levels, level, vertex, parents);
+        const int count = vertex_parents(levels, level, vertex, parents);
         for (int k = 0; k < count; k++) {
             interpolation->column[start[vertex] + k] = parents[k];
             interpolation->value[start[vertex] + k] = 1.0 / count;

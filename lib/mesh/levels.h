@@ -20,10 +20,6 @@ Status mesh_levels_create(Pool *pool, const Mesh *coarse, int refinements, Refin
 /* The cell of level - 1 that holds this cell of `level`. */
 Index mesh_levels_parent(const MeshLevels *levels, int level, Index cell);
 
-/* The vertices of level - 1 whose mean this vertex of `level` is, ascending; returns how many. */
-int mesh_levels_vertex_parents(const MeshLevels *levels, int level, Index vertex,
-                               Index parents[MAX_CORNERS]);
-
 /* Linear or multilinear interpolation from all vertices of level - 1 to all those of `level`. */
 Status mesh_levels_interpolation(Pool *pool, const MeshLevels *levels, int level,
                                  Csr *interpolation, Error *error);

@@ -88,6 +88,8 @@ static const SettingGroup keys[] = {
     {0},
 };
 
+#define CYCLE_VARIATIONS "cycle=v|cycle=w; sweeps=2|coarse-sweeps=2"
+
 const Method method_gmg = {
     .name = "gmg",
     .summary = "geometric multigrid on the mesh levels",
@@ -95,4 +97,6 @@ const Method method_gmg = {
     .settings_size = sizeof(GmgSettings),
     .create = create,
     .on_ranks = ON_RANKS_SHARES,
+    .variations = CYCLE_VARIATIONS,
+    .block_variations = "via=continuous|via=split|via=constants; " CYCLE_VARIATIONS,
 };

@@ -66,6 +66,10 @@ struct Method {
     bool (*is_needed)(const System *system); /* of a specialist, which enters only then */
     const char *(*tuned)(
         const System *system); /* of a baseline: the spec to enter beside its defaults */
+
+    /* What --tune tries: groups separated by ';', of alternatives separated by '|'. Or NULL. */
+    const char *variations;
+    const char *block_variations; /* in their place for DG, if not NULL */
 };
 
 /* Reads NAME[:key=value,...] into the method and its settings struct. */
