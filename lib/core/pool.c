@@ -56,13 +56,14 @@ static PoolBlock *block_from_mapping(size_t bytes) {
     if (mapping == MAP_FAILED) { /* NOLINT(performance-no-int-to-ptr) */
         return NULL;
     }
-#ifdef MADV_HUGEPAGE
-    madvise(mapping, mapping_bytes, MADV_HUGEPAGE);
-#endif
     const uintptr_t address = (uintptr_t)mapping;
+    char *const first_page = mapping + (round_up(address, HUGE_PAGE) - address);
     const size_t stagger = (size_t)((address / PAGE * 0x9E3779B97F4A7C15U) >> 55) * CACHE_LINE;
-    PoolBlock *const block =
-        (PoolBlock *)(mapping + (round_up(address, HUGE_PAGE) - address) + stagger);
+#ifdef MADV_HUGEPAGE
+    /* A short tail stays in small pages: a huge one would be resident as a whole. */
+    madvise(first_page, (bytes + HUGE_PAGE / 3) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#endif
+    PoolBlock *const block = (PoolBlock *)(first_page + stagger);
     block->mapping = mapping;
     block->mapping_bytes = mapping_bytes;
     return block;
