@@ -147,6 +147,11 @@ void output_file_print(OutputFile *file, const char *format, ...) {
     }
 }
 
+Status output_file_flush(OutputFile *file, Error *error) {
+    remember(file, fflush(file->stream) == 0);
+    return file->failure == 0 ? CAIRN_OK : fail_to_write(file->path, file->failure, error);
+}
+
 Status output_file_commit(OutputFile *file, Error *error) {
     remember(file, fclose(file->stream) == 0);
     file->stream = NULL;

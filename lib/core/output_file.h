@@ -17,6 +17,9 @@ void output_file_write(OutputFile *file, const void *bytes, size_t size);
 void output_file_print(OutputFile *file, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+/* Reports now what the commit would say of the writing, for files that must all appear or none. */
+Status output_file_flush(OutputFile *file, Error *error);
+
 /* Puts the file in place. Nothing may be written afterwards. */
 Status output_file_commit(OutputFile *file, Error *error);
 

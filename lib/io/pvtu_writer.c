@@ -47,9 +47,11 @@ Status pvtu_write(const char *path, Team *team, const VtuGrid *piece, const VtuF
     OutputFile *index_file = NULL;
     TRY(output_file_open(&scratch, piece_path.chars, &piece_file, error));
     TRY(vtu_write_to(piece_file, piece, fields, error));
+    TRY(output_file_flush(piece_file, error));
     if (rank == 0) {
         TRY(output_file_open(&scratch, index_path.chars, &index_file, error));
         write_index(index_file, stem, team != NULL ? team->count : 1, fields);
+        TRY(output_file_flush(index_file, error));
     }
     TRY(team_check(team, error));
     TRY(output_file_commit(piece_file, error));
