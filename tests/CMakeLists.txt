@@ -46,10 +46,8 @@ foreach(source ${test_sources})
 endforeach()
 
 # It makes each allocation fail in turn.
-if(TARGET api.allocations)
-  target_link_options(api.allocations PRIVATE LINKER:--wrap=posix_memalign,--wrap=free
-                      LINKER:--wrap=XML_ParserCreate,--wrap=inflateInit2_,--wrap=uncompress)
-endif()
+target_link_options(api.allocations PRIVATE
+                    LINKER:--wrap=posix_memalign,--wrap=free,--wrap=mmap,--wrap=munmap,--wrap=json_loadb)
 
 if(CAIRN_INSTALL AND NOT CAIRN_SANITIZE)
   foreach(name install archives)

@@ -203,9 +203,10 @@ Status job_record(Pool *pool, const CairnJob *job, const CairnJobResult *result,
                                            [CAIRN_JOB_MEMORY_LIMIT] = "memory_limit"};
     const CairnRun *const run = job->run;
     if (result->end == CAIRN_JOB_RECORDED) {
-        *record = json_loads(result->text, 0, NULL);
-        REQUIRE(*record != NULL, CAIRN_ERROR_FAILED, "the record of a run is not JSON");
-        TRY(json_keep(pool, *record, error));
+        json_error_t fault;
+        TRY(json_parse(pool, result->text, strlen(result->text), record, &fault, error));
+        REQUIRE(*record != NULL, CAIRN_ERROR_FAILED, "the record of a run is not JSON: %s",
+                fault.text);
     } else {
         TRY(failure_record(pool, run, result, record, error));
     }

@@ -54,10 +54,10 @@ typedef struct {
     bool lacks_newline;
 } Extent;
 
-/* Gives NULL and the fault for a text that is no JSON. Jansson blames the text when an allocation
- * fails too, and a sound line must never be cut off as torn. */
-static Status parse_json(Pool *pool, const char *text, size_t size, json_t **value,
-                         json_error_t *fault, Error *error) {
+/* Jansson blames the text when an allocation fails too, and a sound line must never be cut off as
+ * torn. */
+Status json_parse(Pool *pool, const char *text, size_t size, json_t **value, json_error_t *fault,
+                  Error *error) {
     errno = 0;
     *value = json_loadb(text, size, 0, fault);
     const bool is_blamed = *value == NULL && errno != ENOMEM && fault->text[0] != '\0';
@@ -74,7 +74,7 @@ static Status read_line(const char *line, size_t size, int newest_version, json_
     if (mark + strspn(line + mark, " \t\r") + is_ended < size) {
         json_error_t fault;
         json_t *record = NULL;
-        TRY(parse_json(&scratch, line + mark, size - mark, &record, &fault, error));
+        TRY(json_parse(&scratch, line + mark, size - mark, &record, &fault, error));
         /* A power cut can leave zeros. The rest of the test spares a file that is not ours. */
         const bool may_be_torn = line[0] == '{' || line[0] == '\0' || json_object_size(latest) > 0;
         REQUIRE(record != NULL || is_ended || memchr(line, '\r', size) == NULL, CAIRN_ERROR_INPUT,

@@ -15,6 +15,10 @@ typedef struct {
 /* Hands a new JSON value to the pool. NULL, as from a failed allocation, is an error. */
 Status json_keep(Pool *pool, json_t *value, Error *error);
 
+/* The pool owns the value. A text that is no JSON gives NULL and the fault, and no error. */
+Status json_parse(Pool *pool, const char *text, size_t size, json_t **value, json_error_t *fault,
+                  Error *error);
+
 /* Reads a file that a sweep may be writing, and ignores a torn last line. Records whose
  * `format_version` is above `newest_version` are refused. */
 Status results_read(Pool *pool, const char *path, int newest_version, Results *results,
