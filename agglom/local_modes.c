@@ -1,5 +1,6 @@
 #include "agglom/local_modes.h"
 
+#include "core/machine.h"
 #include "core/parts.h"
 #include "core/threads.h"
 
@@ -259,6 +260,7 @@ Status local_modes(Pool *pool, const Csr *matrix, const NeumannLevel *level, Mod
                .parts = neumann_parts(level)};
     ALLOCATE_ZEROED(&scratch, job.modes, aggregates);
     ALLOCATE(&scratch, job.place, matrix->rows);
+    TRY(machine_require_blas_room(job.parts, 0, error));
     TRY(visit_all(&scratch, &job, error));
     TRY(limit_pairs(&job, limits.most_pairs, error));
     job.visit = decouple;

@@ -1,9 +1,9 @@
 #include "agglom/metis_call.h"
 
+#include "core/private_rand.h"
 #include "core/threads.h"
 
 #include <metis.h>
-#include <stdlib.h>
 
 _Static_assert(sizeof(idx_t) == sizeof(Index), "METIS must be built with 32-bit indices");
 
@@ -54,15 +54,12 @@ Status metis_divide(const Graph *graph, Index groups, Index parts, int seed, Ind
     idx_t constraints = 1;
     idx_t cut = 0;
     int outcome = METIS_ERROR;
-    /* METIS seeds and draws from rand(), and swaps signal handlers. */
 #pragma omp critical(cairn_metis)
     {
-        int32_t private_state[32];
-        char *const caller_state = initstate(1, (char *)private_state, sizeof private_state);
+        USE_PRIVATE_RAND();
         outcome = (groups == 2 ? METIS_PartGraphRecursive : METIS_PartGraphKway)(
             &nodes, &constraints, start, graph->neighbour, NULL, NULL, weight, &groups, share, NULL,
             options, &cut, group);
-        setstate(caller_state);
     }
     REQUIRE(outcome != METIS_ERROR_MEMORY, CAIRN_ERROR_MEMORY, "METIS ran out of memory");
     REQUIRE(outcome == METIS_OK, CAIRN_ERROR_FAILED, "METIS failed with code %d", outcome);

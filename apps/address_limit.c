@@ -34,8 +34,8 @@ static void restart_without_blas_threads(int count, char **arguments, char **env
     }
 }
 
-__attribute__((section(".preinit_array"), used)) static void (*const at_load)(int, char **,
-                                                                              char **) =
-    restart_without_blas_threads;
+__attribute__((section(".preinit_array"),
+               used)) static void (*const at_load)(int, char **,
+                                                   char **) = restart_without_blas_threads;
 
 #endif

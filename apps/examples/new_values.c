@@ -10,8 +10,11 @@ static double conductivity(void *contrast, const double point[3], int region) {
     return point[0] < 0.5 ? *(const double *)contrast : 1;
 }
 
-static const char *const settings[][2] = {{"box", "40,40"},        {"pc", "amg"}, {"source", "0"},
-                                          {"dirichlet", "xmin=0"}, {"neumann", "xmax=1"}};
+static const char *const settings[][2] = {{"box", "40,40"},
+                                          {"pc", "amg"},
+                                          {"source", "0"},
+                                          {"dirichlet", "xmin=0"},
+                                          {"neumann", "xmax=1"}};
 
 int main(void) {
     double contrast = 1;

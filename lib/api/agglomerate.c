@@ -9,7 +9,7 @@
 #include "api/overwrite.h"
 #include "api/problem.h"
 #include "api/record.h"
-#include "api/threads.h"
+#include "core/threads.h"
 #include "core/timer.h"
 #include "io/mesh_file.h"
 

@@ -155,9 +155,7 @@ Status agglomerate_options_read(Pool *pool, const CairnOptions *options, Agglome
     if (values->plan.factor == SETTING_AUTO && cairn_options_get(options, "size") != NULL) {
         values->plan.factor = MAX(2, values->plan.size);
     }
-    if (values->threads == SETTING_AUTO) {
-        values->threads = threads_available();
-    }
+    TRY(threads_resolve(&values->threads, error));
     TRY(check_one_target(options, error));
     TRY(decide_weights(values, error));
     return check_outputs(options, values, error);

@@ -77,7 +77,8 @@ Status cairn_options_set_function(CairnOptions *options, const char *name, Cairn
             return CAIRN_OK;
         }
     }
-    return FAIL(CAIRN_ERROR_INPUT, "'%.200s' takes no function; kappa, rho, source and exact do", name);
+    return FAIL(CAIRN_ERROR_INPUT, "'%.200s' takes no function; kappa, rho, source and exact do",
+                name);
 }
 
 ProblemFunctions options_functions(const CairnOptions *options) {

@@ -3,7 +3,7 @@
 
 #include "api/presets.h"
 #include "api/run.h"
-#include "api/threads.h"
+#include "core/threads.h"
 #include "core/timer.h"
 #include "fem/immersed/resolution.h"
 #include "io/matrix_market.h"

@@ -21,7 +21,8 @@ static const Setting source_settings[] = {
      "X0,X1,Y0,Y1[,Z0,Z1]", 0, 0},
     {"matrix", SETTING_TEXT, FIELD(matrix), NULL, "a bare system, as a Matrix Market file", "FILE",
      0, 0},
-    {"rhs", SETTING_TEXT, FIELD(rhs), NULL, "its right-hand side, if not ones; several columns share one setup", "FILE", 0, 0},
+    {"rhs", SETTING_TEXT, FIELD(rhs), NULL,
+     "its right-hand side, if not ones; several columns share one setup", "FILE", 0, 0},
     {0},
 };
 
@@ -121,7 +122,8 @@ static bool keeps_solution(const CairnOptions *options) {
     const char *name = NULL;
     const char *value = NULL;
     const ProblemFunctions functions = options_functions(options);
-    bool kept = functions.kappa.function == NULL && functions.rho.function == NULL && functions.source.function == NULL;
+    bool kept = functions.kappa.function == NULL && functions.rho.function == NULL &&
+                functions.source.function == NULL;
     for (int i = 0; cairn_options_item(options, i, &name, &value); i++) {
         for (int k = 0; k < COUNT_OF(of_equation); k++) {
             kept &= strcmp(name, of_equation[k]) != 0;

@@ -3,7 +3,7 @@
 #include "api/more_solves.h"
 #include "api/profile.h"
 #include "api/record_options.h"
-#include "api/threads.h"
+#include "core/threads.h"
 #include "linalg/vector.h"
 
 #include <math.h>

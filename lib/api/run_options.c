@@ -61,8 +61,8 @@ Status options_thread_count(const CairnOptions *options, int *threads, Error *er
     RunOptions given = {0};
     TRY(options_read(&scratch, options, threads_settings, &given, error));
     const bool compares = options_have(options, &method_list_section);
-    *threads = given.threads != SETTING_AUTO ? given.threads : compares ? 1 : threads_available();
-    return CAIRN_OK;
+    *threads = given.threads == SETTING_AUTO && compares ? 1 : given.threads;
+    return threads_resolve(threads, error);
 }
 
 Status run_options_read(Pool *pool, const CairnOptions *options, RunOptions *run_options,

@@ -3,7 +3,7 @@
 #include "api/more_solves.h"
 #include "api/race.h"
 #include "api/solution_file.h"
-#include "api/threads.h"
+#include "core/threads.h"
 #include "linalg/vector.h"
 
 #include <string.h>

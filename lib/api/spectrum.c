@@ -4,7 +4,7 @@
 #include "api/record_options.h"
 #include "api/run.h"
 #include "api/solution_file.h"
-#include "api/threads.h"
+#include "core/threads.h"
 #include "core/timer.h"
 #include "solve/spectrum.h"
 

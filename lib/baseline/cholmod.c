@@ -2,10 +2,13 @@
 #include "baseline/direct.h"
 
 #include "baseline/budget.h"
+#include "core/machine.h"
+#include "core/private_rand.h"
 #include "linalg/vector.h"
 
 #include <cholmod.h>
 #include <math.h>
+#include <omp.h>
 
 /* Below this size calls to the BLAS cost more than they save, in every solve of a coarse level. */
 enum { SMALLEST_SUPERNODAL = 1000 };
@@ -104,15 +107,21 @@ static Status factorise(const Setup *setup, Cholesky *cholesky, Error *error) {
     TRY(null_space_pin(&scratch, &setup->system->null_space, &setup->system->matrix, &regular,
                        error));
     TRY(copy_triangle(&scratch, &regular, &triangle, error));
-    /* The analysis may call METIS, which keeps global state. */
 #pragma omp critical(cairn_metis)
-    cholesky->factor = cholmod_l_analyze(&triangle, common);
+    {
+        USE_PRIVATE_RAND();
+        cholesky->factor = cholmod_l_analyze(&triangle, common);
+    }
     TRY(check(common, error));
 
     const cholmod_factor *const factor = cholesky->factor;
     const double words =
         factor->is_super ? (double)(factor->xsize + factor->maxcsize) : 2 * common->lnz;
-    TRY(budget_check_cost(setup, common->fl, 8 * (words + 4 * (double)triangle.nzmax), error));
+    const double bytes = 8 * (words + 4 * (double)triangle.nzmax);
+    TRY(budget_check_cost(setup, common->fl, bytes, error));
+    if (factor->is_super) {
+        TRY(machine_require_blas_room(omp_get_max_threads(), bytes, error));
+    }
     const ThreadState threads = budget_hold_threads();
     cholmod_l_factorize(&triangle, cholesky->factor, common);
     budget_restore_threads(threads);

@@ -3,7 +3,10 @@
 #include "baseline/direct.h"
 
 #include "baseline/budget.h"
+#include "core/machine.h"
+#include "core/private_rand.h"
 
+#include <omp.h>
 #include <umfpack.h>
 
 typedef struct {
@@ -40,14 +43,15 @@ static Status check(SuiteSparse_long status, Error *error) {
 
 /* The general estimates are loose bounds; those for a symmetric pattern are nearly exact. */
 static Status check_cost(const Setup *setup, const double *info, Error *error) {
-    if (info[UMFPACK_STRATEGY_USED] == UMFPACK_STRATEGY_SYMMETRIC &&
-        info[UMFPACK_SYMMETRIC_LUNZ] > 0) {
-        return budget_check_cost(setup, 2 * info[UMFPACK_SYMMETRIC_FLOPS],
-                                 16 * info[UMFPACK_SYMMETRIC_LUNZ], error);
-    }
-    return budget_check_cost(setup, info[UMFPACK_FLOPS_ESTIMATE],
-                             info[UMFPACK_PEAK_MEMORY_ESTIMATE] * info[UMFPACK_SIZE_OF_UNIT],
-                             error);
+    const bool is_symmetric = info[UMFPACK_STRATEGY_USED] == UMFPACK_STRATEGY_SYMMETRIC &&
+                              info[UMFPACK_SYMMETRIC_LUNZ] > 0;
+    const double flops =
+        is_symmetric ? 2 * info[UMFPACK_SYMMETRIC_FLOPS] : info[UMFPACK_FLOPS_ESTIMATE];
+    const double bytes = is_symmetric
+                             ? 16 * info[UMFPACK_SYMMETRIC_LUNZ]
+                             : info[UMFPACK_PEAK_MEMORY_ESTIMATE] * info[UMFPACK_SIZE_OF_UNIT];
+    TRY(budget_check_cost(setup, flops, bytes, error));
+    return machine_require_blas_room(omp_get_max_threads(), bytes, error);
 }
 
 static Status factorise(const Setup *setup, Lu *lu, size_t *bytes, Error *error) {
@@ -63,8 +67,11 @@ static Status factorise(const Setup *setup, Lu *lu, size_t *bytes, Error *error)
     double info[UMFPACK_INFO];
     SuiteSparse_long status = 0;
 #pragma omp critical(cairn_metis)
-    status = umfpack_dl_symbolic(lu->size, lu->size, matrix.row_start, index, matrix.value,
-                                 &lu->symbolic, lu->control, info);
+    {
+        USE_PRIVATE_RAND();
+        status = umfpack_dl_symbolic(lu->size, lu->size, matrix.row_start, index, matrix.value,
+                                     &lu->symbolic, lu->control, info);
+    }
     TRY(check(status, error));
     TRY(check_cost(setup, info, error));
     const ThreadState threads = budget_hold_threads();

@@ -64,8 +64,9 @@ static Status fail_to_parse(muParserHandle_t parser, const char *text, Error *er
     const int size = (int)strlen(text);
     if (size > LONGEST_QUOTED) {
         const int position = MAX(0, MIN(mupGetErrorPos(parser), size));
-        return FAIL(CAIRN_ERROR_INPUT, "bad formula '%.40s...': the fault is at position %d, in '%.40s'",
-                    text, position, text + MAX(0, position - 20));
+        return FAIL(CAIRN_ERROR_INPUT,
+                    "bad formula '%.40s...': the fault is at position %d, in '%.40s'", text,
+                    position, text + MAX(0, position - 20));
     }
     const char *const cause = mupGetErrorMsg(parser);
     const int length = (int)strlen(cause);
@@ -98,7 +99,8 @@ Status expression_parse(Pool *pool, const char *text, Expression *expression, Er
         return CAIRN_OK;
     }
     REQUIRE(strlen(text) <= LONGEST_FORMULA, CAIRN_ERROR_INPUT,
-            "a formula of %zu characters is longer than the limit of %d", strlen(text), LONGEST_FORMULA);
+            "a formula of %zu characters is longer than the limit of %d", strlen(text),
+            LONGEST_FORMULA);
     REQUIRE(!has_assignment(text), CAIRN_ERROR_INPUT,
             "bad formula '%.200s': write == to compare two values", text);
     Formula *formula = NULL;
@@ -130,9 +132,10 @@ void expression_evaluate(const Expression *expression, int count, const double *
                          double *values) {
     if (expression->formula == NULL) {
         for (int i = 0; i < count; i++) {
-            values[i] = expression->function != NULL
-                            ? expression->function(expression->context, points + 3 * i, expression->tag)
-                            : expression->constant;
+            values[i] =
+                expression->function != NULL
+                    ? expression->function(expression->context, points + 3 * i, expression->tag)
+                    : expression->constant;
         }
         return;
     }

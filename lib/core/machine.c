@@ -31,7 +31,8 @@ static double read_figure(const char *path, const char *label) {
 
 static double address_limit(void) {
     struct rlimit addresses;
-    const bool is_set = getrlimit(RLIMIT_AS, &addresses) == 0 && addresses.rlim_cur != RLIM_INFINITY;
+    const bool is_set =
+        getrlimit(RLIMIT_AS, &addresses) == 0 && addresses.rlim_cur != RLIM_INFINITY;
     return is_set ? (double)addresses.rlim_cur : HUGE_VAL;
 }
 

@@ -63,6 +63,7 @@ static Status tridiagonal_eigenvalue(const Tridiagonal *matrix, int place, doubl
     const lapack_int info =
         LAPACKE_dstevx(LAPACK_COL_MAJOR, 'V', 'I', size, work + size, work + 2 * size, 0, 0, place,
                        place, 2 * DBL_MIN, &found, work, matrix->vector, size, failed);
+    REQUIRE(info != LAPACK_WORK_MEMORY_ERROR, CAIRN_ERROR_MEMORY, "LAPACK ran out of memory");
     REQUIRE(info == 0 && found == 1, CAIRN_ERROR_FAILED, "LAPACK's dstevx failed with code %d",
             (int)info);
     *value = work[0];

@@ -33,11 +33,14 @@ TEST(columns_of_a_file_share_one_setup) {
 
 TEST(the_break_even_count_follows_from_the_times) {
     const json_t *const records =
-        cairn_records(pool, "compare --box 14,14,14 --neumann 0 --source x-.5 --solves 3 --pc gmg --pc cholmod --pc jacobi");
+        cairn_records(pool, "compare --box 14,14,14 --neumann 0 --source x-.5 --solves 3 --pc gmg "
+                            "--pc cholmod --pc jacobi");
     for (size_t i = 0; i < 3; i++) {
         assert_close(number_in(records, i, "solves"), 3, 0);
-        assert_true(number_in(records, i, "all_iterations") >= number_in(records, i, "iterations") + 2);
-        const double saved = (number_in(records, 0, "solve_s") - number_in(records, i, "solve_s")) / 3;
+        assert_true(number_in(records, i, "all_iterations") >=
+                    number_in(records, i, "iterations") + 2);
+        const double saved =
+            (number_in(records, 0, "solve_s") - number_in(records, i, "solve_s")) / 3;
         const double behind = number_in(records, i, "setup_s") - number_in(records, 0, "setup_s");
         if (saved > 0) {
             assert_between(number_in(records, i, "break_even"), behind / saved, behind / saved + 1);
@@ -48,7 +51,8 @@ TEST(the_break_even_count_follows_from_the_times) {
 }
 
 TEST(auto_moves_on_from_a_slow_method) {
-    const char *const problem = "solve --box 96,96 --kappa '(sin(37*x+3*y)*sin(41*y)>0.93)?1e6:1' --source 1e-25";
+    const char *const problem =
+        "solve --box 96,96 --kappa '(sin(37*x+3*y)*sin(41*y)>0.93)?1e6:1' --source 1e-25";
     const json_t *const slow = cairn_records(pool, "%s --pc gmg", problem);
     const json_t *const records = cairn_records(pool, "%s --history", problem);
     assert_string_equal(text_in(records, 0, "switched_from"), "gmg");
@@ -56,13 +60,16 @@ TEST(auto_moves_on_from_a_slow_method) {
     const double iterations = number_in(records, 0, "iterations");
     assert_between(iterations - number_in(records, 0, "switched_after"), 1, 25);
     assert_true(iterations < number_in(slow, 0, "iterations"));
-    assert_int_equal(json_array_size(json_object_get(json_array_get(records, 0), "history")), iterations + 1);
+    assert_int_equal(json_array_size(json_object_get(json_array_get(records, 0), "history")),
+                     iterations + 1);
     assert_close(number_in(records, 0, "energy"), number_in(slow, 0, "energy"), 1e-8);
 }
 
 TEST(the_slowest_mode_of_jacobi_is_the_lowest_sine) {
     const char *const out = temporary_path(pool, "modes.mtx");
-    cairn_records(pool, "spectrum --box 8,8 --pc jacobi --eigenvalues 1 --eigen-tolerance 1e-9 --out '%s'", out);
+    cairn_records(
+        pool, "spectrum --box 8,8 --pc jacobi --eigenvalues 1 --eigen-tolerance 1e-9 --out '%s'",
+        out);
     double *mode = NULL;
     Index count = 0;
     assert_ok(matrix_market_read_vector(pool, out, &mode, &count, error));
@@ -73,13 +80,16 @@ TEST(the_slowest_mode_of_jacobi_is_the_lowest_sine) {
     }
     const char *const picture = temporary_path(pool, "modes.vtu");
     InputFile file;
-    cairn_records(pool, "spectrum --box 8,8 --dirichlet 5 --pc sgs --eigenvalues 2 --out '%s'", picture);
+    cairn_records(pool, "spectrum --box 8,8 --dirichlet 5 --pc sgs --eigenvalues 2 --out '%s'",
+                  picture);
     assert_ok(input_file_load(pool, picture, &file, error));
     assert_non_null(strstr(file.bytes, "\"mode_2\""));
-    assert_refused(pool, "--estimate lanczos", "spectrum --box 8,8 --estimate cg --out '%s'", picture);
+    assert_refused(pool, "--estimate lanczos", "spectrum --box 8,8 --estimate cg --out '%s'",
+                   picture);
 }
 
-static CairnProblem *create_box(const char *box, const char *kappa, CairnOptions *options, Error *error) {
+static CairnProblem *create_box(const char *box, const char *kappa, CairnOptions *options,
+                                Error *error) {
     CairnProblem *problem = NULL;
     const bool failed = cairn_options_set(options, "box", box, error) ||
                         cairn_options_set(options, "kappa", kappa, error) ||
@@ -103,7 +113,8 @@ TEST(new_values_keep_the_levels_and_change_the_answer) {
     assert_ok(cairn_solver_solve(solver, NULL, x, records, error));
     assert_ok(cairn_solver_update(solver, problems[1], error));
     cairn_problem_destroy(&problems[0]);
-    assert_fails(cairn_solver_update(solver, problems[2], error), CAIRN_ERROR_INPUT, "same unknowns");
+    assert_fails(cairn_solver_update(solver, problems[2], error), CAIRN_ERROR_INPUT,
+                 "same unknowns");
     assert_ok(cairn_solver_solve(solver, NULL, x, records, error));
     assert_ok(cairn_solve(problems[1], options, x, records, error));
     double grid[3];
@@ -125,7 +136,8 @@ TEST(new_values_keep_the_levels_and_change_the_answer) {
 enum { THREADS = 3, METHODS = 5 };
 
 static void *solve_alone(void *energies) {
-    static const char *const methods[METHODS] = {"boomeramg", "agglom-sa:partitioner=bisection", "cholmod", "spectral", "gmg"};
+    static const char *const methods[METHODS] = {"boomeramg", "agglom-sa:partitioner=bisection",
+                                                 "cholmod", "spectral", "gmg"};
     Error error;
     CairnOptions *options = NULL;
     CairnRecords *records = NULL;

@@ -53,7 +53,8 @@ static double number_after(const char *text, const char *label) {
 
 /* The series for the square gives 0.073671. */
 TEST(own_iteration_converges) {
-    assert_close(number_after(run_example(pool, "own_iteration").out, "centre value"), 0.073671, 3e-4);
+    assert_close(number_after(run_example(pool, "own_iteration").out, "centre value"), 0.073671,
+                 3e-4);
 }
 
 TEST(own_preconditioner_matches_jacobi) {

@@ -1,6 +1,7 @@
 /* Bad options and input: a message that names the cause, and the right exit status. */
 #include "support/command.h"
 
+#include "core/text.h"
 #include "io/input_file.h"
 
 #include <string.h>
@@ -53,6 +54,54 @@ TEST(bad_problems) {
     assert_ok(input_file_load(pool, source_path(pool, "data/meshes/part.msh"), &mesh, error));
     assert_refused(pool, "cut.msh", "solve --mesh '%s'",
                    temporary_file(pool, "cut.msh", mesh.bytes, mesh.size / 2));
+}
+
+TEST(data_that_is_not_finite) {
+    static const char *const cases[][2] = {
+        {"--kappa 'sqrt(x-2)'", "--kappa must be positive and finite"},
+        {"--kappa 1/0", "--kappa must be positive and finite"},
+        {"--kappa 1e308", "overflows"},
+        {"--rho 'log(x-2)'", "--rho must be finite"},
+        {"--source '0/(x-x)'", "--source must be finite"},
+        {"--dirichlet 1/x", "--dirichlet must be finite"},
+        {"--neumann xmin=1/x --dirichlet xmax=0", "--neumann must be finite"},
+    };
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        assert_refused(pool, cases[i][1], "solve --box 4,4 %s", cases[i][0]);
+    }
+}
+
+TEST(a_zero_source_gives_zero_at_once) {
+    const json_t *const records = cairn_records(pool, "compare --box 8,8 --source 0");
+    for (size_t i = 0; i < json_array_size(records); i++) {
+        assert_string_equal(text_in(records, i, "status"), "converged");
+        assert_between(number_in(records, i, "iterations"), 0, 0);
+        assert_between(number_in(records, i, "energy"), 0, 0);
+    }
+}
+
+TEST(a_limit_on_address_space_gives_a_cause_and_no_hang) {
+#ifdef __SANITIZE_ADDRESS__
+    skip(); /* the sanitizer itself maps terabytes */
+#endif
+    static const char header[] =
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n2000000000\n1 0 0 0\n";
+    Text info = {.pool = pool};
+    assert_ok(text_append(&info, error, "info '%s'",
+                          temporary_file(pool, "big.msh", header, strlen(header))));
+    const char *const cases[][2] = {
+        {info.chars, "big.msh:5: 2000000000 nodes are declared"},
+        {"solve --problem cube --refine 30", "4.75e+29 cells"},
+        {"solve --problem cube --refine 6", "GB of memory"},
+        {"solve --box 4,4 --threads 8", "ulimit -v"},
+        {"solve --box 100,100 --pc cholmod --format json", "ulimit -v"},
+    };
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        const CommandResult result = run_cairn_within(pool, 180, cases[i][0]);
+        assert_in_range(result.exit_status, 1, 2);
+        assert_non_null(strstr(result.exit_status == 2 ? result.err : result.out, cases[i][1]));
+    }
+    assert_int_equal(run_cairn_within(pool, 180, "solve --box 100,100").exit_status, 0);
 }
 
 TEST(bad_systems) {
@@ -111,6 +160,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(bad_command_lines),
         cmocka_unit_test(bad_problems),
+        cmocka_unit_test(data_that_is_not_finite),
+        cmocka_unit_test(a_zero_source_gives_zero_at_once),
+        cmocka_unit_test(a_limit_on_address_space_gives_a_cause_and_no_hang),
         cmocka_unit_test(bad_systems),
         cmocka_unit_test(the_output_is_checked_before_the_input_is_read),
         cmocka_unit_test(too_small_a_penalty_is_not_spd_with_advice),

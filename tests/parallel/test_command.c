@@ -106,14 +106,17 @@ TEST(a_missing_file_gives_one_message) {
 }
 
 TEST(a_study_lists_ranks_and_survives_its_launcher) {
-    const json_t *const records = sweep(pool, sweep_files(pool,
-        "box = 30,30\n[good]\nranks = 1 | 3\nlauncher = " LAUNCHER "\n"
-        "[absent]\nranks = 2\nlauncher = no-such-launcher;touch -n\n"), "", 1);
+    const json_t *const records =
+        sweep(pool,
+              sweep_files(pool, "box = 30,30\n[good]\nranks = 1 | 3\nlauncher = " LAUNCHER "\n"
+                                "[absent]\nranks = 2\nlauncher = no-such-launcher;touch -n\n"),
+              "", 1);
     assert_close(number_in(records, 0, "ranks"), 1, 0);
     assert_close(number_in(records, 1, "ranks"), 3, 0);
     assert_close(number_in(records, 1, "energy"), number_in(records, 0, "energy"), 1e-9);
     assert_non_null(strstr(text_in(records, 1, "command_line"), "-n 3 cairn solve"));
-    assert_non_null(strstr(text_in(records, 2, "reason"), "no-such-launcher;touch could not be started"));
+    assert_non_null(
+        strstr(text_in(records, 2, "reason"), "no-such-launcher;touch could not be started"));
 }
 
 TEST(the_example_finds_the_parabola) {

@@ -88,6 +88,14 @@ CommandResult run_example(Pool *pool, const char *name) {
     return run_program(pool, path.chars, "", "");
 }
 
+CommandResult run_cairn_within(Pool *pool, int megabytes, const char *arguments) {
+    Error *const error = &(Error){0};
+    Text line = {.pool = pool};
+    assert_ok(text_append(&line, error, "-c 'ulimit -v %d && exec \"$0\" \"$@\"' '%s' %s",
+                          1024 * megabytes, command_path(), arguments));
+    return run_program(pool, "/bin/sh", line.chars, "");
+}
+
 CommandResult run_cairn(Pool *pool, const char *format, ...) {
     va_list values;
     va_start(values, format);

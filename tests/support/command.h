@@ -17,6 +17,9 @@ typedef struct {
 /* Runs `cairn ARGUMENTS` through the shell, so quotes and redirections work. */
 CommandResult run_cairn(Pool *pool, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* The same under `ulimit -v`. */
+CommandResult run_cairn_within(Pool *pool, int megabytes, const char *arguments);
+
 /* Runs a program of apps/examples. */
 CommandResult run_example(Pool *pool, const char *name);
 

@@ -30,7 +30,8 @@ typedef double CairnFunction(void *context, const double point[3], int region);
 /* Gives "kappa", "rho", "source" or "exact" as a function, which wins over any formula. The context
  * must outlive the problems made from these options. NULL removes the function. */
 CAIRN_EXPORT CairnStatus cairn_options_set_function(CairnOptions *options, const char *name,
-    CairnFunction *function, void *context, CairnError *error);
+                                                    CairnFunction *function, void *context,
+                                                    CairnError *error);
 
 /* Returns an option to its default. */
 CAIRN_EXPORT void cairn_options_unset(CairnOptions *options, const char *name);
