@@ -218,7 +218,7 @@ static void decide_settings(const Space *space, SpectralSettings *settings) {
     decide(&settings->cycle.sweeps, 4);
     decide(&settings->cycle.cycle, CYCLE_W);
     if (settings->fill == SETTING_AUTO) {
-        settings->fill = settings->tolerance == SETTING_AUTO ? 0.6 : 0;
+        settings->fill = settings->tolerance == SETTING_AUTO ? 0.45 : 0;
     }
     if (settings->tolerance == SETTING_AUTO) {
         settings->tolerance = 0.09;

@@ -2,6 +2,7 @@
 
 #include "core/threads.h"
 
+#include <malloc.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -58,6 +59,12 @@ MachineMemory machine_memory(void) {
         confine(&memory, container, read_figure("/sys/fs/cgroup/memory.stat", "anon "));
     }
     return memory;
+}
+
+void machine_return_free_heap(void) {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
 }
 
 int machine_thread_limit(void) {

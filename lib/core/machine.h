@@ -11,6 +11,9 @@ typedef struct {
 
 MachineMemory machine_memory(void);
 
+/* Hands the pages that free() has kept back to the system, where the C library can. */
+void machine_return_free_heap(void);
+
 /* The most threads that the limit on address space (ulimit -v) has room for; at least 1. OpenMP
  * ends the process if it cannot start one. */
 int machine_thread_limit(void);

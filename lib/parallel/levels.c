@@ -1,5 +1,6 @@
 #include "parallel/levels.h"
 
+#include "core/machine.h"
 #include "parallel/crossing.h"
 #include "parallel/halo.h"
 #include "parallel/ranks.h"
@@ -47,6 +48,7 @@ Status levels_complete(Hierarchy *hierarchy, const SomeRows *prolongation, const
     RowBlock matrix;
     TRY(crossing_complete(&coarse_pool, &hierarchy->coarsest, prolongation, own_product, &matrix,
                           error));
+    machine_return_free_heap(); /* hypre's workspace would stay resident on every rank */
     return add_finished(hierarchy, prolongation, own, &coarse_pool, &matrix, block_size, error);
 }
 
