@@ -28,18 +28,31 @@ static Status accumulator_create(Pool *pool, Index width, Accumulator *row, Erro
     return CAIRN_OK;
 }
 
-/* Adds a multiple of a matrix row, up to column `last`. Whether a column is new cannot be
- * predicted, so it is always written, and counted without a branch. */
+/* Whether a column is new cannot be predicted, so it is always written, and counted without a
+ * branch. */
+SPECIALISED void add_entry(Accumulator *sum, Index column, double value) {
+    uint64_t bits = 0;
+    memcpy(&bits, &sum->value[column], sizeof bits);
+    sum->value[column] += value + 0.0;
+    sum->columns[sum->count] = column;
+    sum->count += bits == (uint64_t)1 << 63;
+}
+
+/* Adds a multiple of a matrix row, up to column `last`. */
 SPECIALISED void accumulate(Accumulator *sum, double factor, const Csr *matrix, Index row,
                             Index last) {
     const Offset end = matrix->row_start[row + 1];
     for (Offset k = matrix->row_start[row]; k < end && matrix->column[k] <= last; k++) {
-        const Index column = matrix->column[k];
-        uint64_t bits = 0;
-        memcpy(&bits, &sum->value[column], sizeof bits);
-        sum->value[column] += factor * matrix->value[k] + 0.0;
-        sum->columns[sum->count] = column;
-        sum->count += bits == (uint64_t)1 << 63;
+        add_entry(sum, matrix->column[k], factor * matrix->value[k]);
+    }
+}
+
+/* Adds a multiple of a matrix row, each entry to the column that its own is labelled with. */
+SPECIALISED void accumulate_by_labels(Accumulator *sum, double factor, const Csr *matrix, Index row,
+                                      const Index *label) {
+    const Offset end = matrix->row_start[row + 1];
+    for (Offset k = matrix->row_start[row]; k < end; k++) {
+        add_entry(sum, label[matrix->column[k]], factor * matrix->value[k]);
     }
 }
 
@@ -66,6 +79,7 @@ typedef struct {
     const Csr *left;
     const Csr *middle;
     const Csr *right;
+    const Index *label; /* stands for `right`, if that only copies; or NULL */
     bool lower_only;
     int parts;
     Csr slices[MAX_THREADS];
@@ -76,12 +90,13 @@ VECTORISED static Status multiply_part(Pool *pool, void *context, int part, Erro
     const Csr left = *job->left;
     const Csr middle = *job->middle;
     const Csr right = *job->right;
+    const Index *const label = job->label;
     const Range rows = part_range(left.rows, job->parts, part);
 
     SCRATCH_POOL(scratch);
     Accumulator created[2];
-    TRY(accumulator_create(&scratch, middle.columns, &created[0], error));
-    TRY(accumulator_create(&scratch, right.columns, &created[1], error));
+    TRY(accumulator_create(&scratch, label != NULL ? 0 : middle.columns, &created[0], error));
+    TRY(accumulator_create(&scratch, right.columns + 1, &created[1], error));
     /* Copies whose address goes nowhere, so that they stay in registers. */
     Accumulator partial = created[0];
     Accumulator result = created[1];
@@ -93,9 +108,13 @@ VECTORISED static Status multiply_part(Pool *pool, void *context, int part, Erro
     for (Index i = rows.begin; i < rows.end; i++) {
         for (Offset k = left.row_start[i]; k < left.row_start[i + 1]; k++) {
             prefetch_rows(&middle, left.column, k, left.row_start[rows.end]);
-            accumulate(&partial, left.value[k], &middle, left.column[k], INDEX_MAX);
+            if (label != NULL) {
+                accumulate_by_labels(&result, left.value[k], &middle, left.column[k], label);
+            } else {
+                accumulate(&partial, left.value[k], &middle, left.column[k], INDEX_MAX);
+            }
         }
-        const Index last = job->lower_only ? i : INDEX_MAX;
+        const Index last = job->lower_only ? i : right.columns - 1;
         for (Index k = 0; k < partial.count; k++) {
             prefetch_rows(&right, partial.columns, k, partial.count);
             accumulate(&result, take(&partial, partial.columns[k]), &right, partial.columns[k],
@@ -108,7 +127,8 @@ VECTORISED static Status multiply_part(Pool *pool, void *context, int part, Erro
         }
         for (Index k = 0; k < result.count; k++) {
             slice->column[filled] = result.columns[k];
-            slice->value[filled++] = take(&result, result.columns[k]);
+            slice->value[filled] = take(&result, result.columns[k]);
+            filled += result.columns[k] <= last;
         }
         slice->row_start[i - rows.begin + 1] = filled;
         partial.count = 0;
@@ -117,10 +137,32 @@ VECTORISED static Status multiply_part(Pool *pool, void *context, int part, Erro
     return CAIRN_OK;
 }
 
+/* If each row of `right` is a single 1 or empty, as from DG or plain aggregates, lists their
+ * columns. An empty row gets the one past the last. */
+static Status find_labels(Pool *pool, ProductJob *job, Error *error) {
+    const Csr *const right = job->right;
+    if (csr_entries(right) > right->rows) {
+        return CAIRN_OK;
+    }
+    Index *label = NULL;
+    ALLOCATE(pool, label, right->rows);
+    for (Index i = 0; i < right->rows; i++) {
+        const Offset first = right->row_start[i];
+        const Offset length = right->row_start[i + 1] - first;
+        if (length > 1 || (length == 1 && right->value[first] != 1)) {
+            return CAIRN_OK;
+        }
+        label[i] = length == 1 ? right->column[first] : right->columns;
+    }
+    job->label = label;
+    return CAIRN_OK;
+}
+
 /* The product, with unsorted rows. */
 static Status multiply(Pool *pool, ProductJob *job, Csr *product, Error *error) {
     job->parts = parts_for(csr_entries(job->left));
     SCRATCH_POOL(scratch);
+    TRY(find_labels(&scratch, job, error));
     TRY(parts_run(&scratch, job->parts, multiply_part, job, error));
     return csr_stack(pool, &scratch, job->slices, job->parts, product, error);
 }

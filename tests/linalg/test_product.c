@@ -24,8 +24,17 @@ TEST(products_agree_with_their_factors_on_any_thread_count) {
     const Index offsets[] = {1, 30};
     const Csr symmetric = seeded_banded(pool, &random, 9000, offsets, 2, 50);
     const Csr general = seeded_rectangle(pool, &random, 9000, 9000, 4);
-    const Csr prolongation = seeded_rectangle(pool, &random, 9000, 400, 3);
-    for (int threads = 1; threads <= 3; threads += 2) {
+    Csr copying;
+    assert_ok(csr_allocate(pool, 9000, 400, 9000, &copying, error));
+    for (Index i = 0; i < copying.rows; i++) {
+        copying.row_start[i + 1] = copying.row_start[i] + (i % 7 > 0);
+        copying.column[i] = random_index(&random, copying.columns);
+        copying.value[i] = 1;
+    }
+    const Csr weighing = seeded_rectangle(pool, &random, 9000, 400, 3);
+    for (int trial = 0; trial < 4; trial++) {
+        const Csr prolongation = trial < 2 ? weighing : copying;
+        const int threads = trial % 2 == 0 ? 1 : 3;
         omp_set_num_threads(threads);
         Csr coarse;
         assert_ok(csr_galerkin(pool, &symmetric, &prolongation, true, &coarse, error));
