@@ -38,6 +38,10 @@ function(cairn_add_test name)
 endfunction()
 
 file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
+if(CAIRN_SANITIZE)
+  # It would take minutes there, on code that the other tests run too.
+  list(REMOVE_ITEM test_sources study/test_published.c)
+endif()
 foreach(source ${test_sources})
   string(REGEX REPLACE "^(.*)/test_(.*)\\.c$" "\\1.\\2" name ${source})
   add_executable(${name} ${source})

@@ -172,6 +172,15 @@ Status csr_add(Pool *pool, const Csr *a, double factor, const Csr *b, Csr *sum, 
     Offset in_a = 0;
     Offset in_b = 0;
     for (Index i = 0; i < a->rows; i++) {
+        /* The rows up to the next entry of b are copied in one piece. */
+        const Offset copied = in_a;
+        for (; i < a->rows - 1 && b->row_start[i + 1] == in_b; i++) {
+            in_a = a->row_start[i + 1];
+            sum->row_start[i + 1] = filled + in_a - copied;
+        }
+        memcpy(sum->column + filled, a->column + copied, (size_t)(in_a - copied) * sizeof(Index));
+        memcpy(sum->value + filled, a->value + copied, (size_t)(in_a - copied) * sizeof(double));
+        filled += in_a - copied;
         for (; in_a < a->row_start[i + 1] || in_b < b->row_start[i + 1]; filled++) {
             const Index from_a = in_a < a->row_start[i + 1] ? a->column[in_a] : INDEX_MAX;
             const Index from_b = in_b < b->row_start[i + 1] ? b->column[in_b] : INDEX_MAX;

@@ -3,12 +3,11 @@
  * code gives the own blocks. */
 #include "parallel/brick_levels.h"
 
-#include "mesh/box.h"
+#include "parallel/brick_crossing.h"
+#include "parallel/crossing.h"
+#include "parallel/halo.h"
 #include "parallel/levels.h"
 #include "solve/lattice_levels.h"
-
-/* The rows that the cuts affect lie this near to a brick's face. */
-enum { SKIN = 2 };
 
 /* The brick as a lattice. It starts at an even vertex, so that it keeps the same ones. */
 static Lattice own_lattice(const Layout *layout) {
@@ -44,93 +43,69 @@ static Status coarsen_layout(Pool *pool, const Layout *fine, const LatticeStep *
     return CAIRN_OK;
 }
 
-static bool is_in_skin(const Layout *layout, const Index position[3]) {
-    bool near = false;
-    for (int axis = 0; axis < 3; axis++) {
-        const Range own = layout->own[axis];
-        near |= (own.begin > 0 && position[axis] < own.begin + SKIN) ||
-                (own.end < layout->whole.axes[axis].count && position[axis] >= own.end - SKIN);
-    }
-    return near;
-}
-
-/* Appends a row of the prolongation; returns where it ends. */
-static Offset append_parents(const LatticeStep *step, const Layout *coarse, const Index position[3],
-                             const GlobalRows *rows, Offset filled) {
-    const int choices = step->fine.multilinear ? 8 : 2;
-    for (int choice = 0; choice < choices; choice++) {
-        Index parent[3];
-        for (int axis = 0; axis < 3; axis++) {
-            const int side = step->fine.multilinear ? choice >> axis & 1 : choice;
-            parent[axis] = lattice_parent(step, axis, position[axis], side);
-        }
-        const GlobalIndex column = layout_number(coarse, parent);
-        rows->column[filled] = column;
-        rows->value[filled] = 1.0 / choices;
-        filled += column != NO_INDEX;
-    }
-    return filled;
-}
-
-static void position_of(const Layout *layout, Index row, Index position[3]) {
-    const Range *const own = layout->own;
-    box_split(row, own[0].end - own[0].begin, own[1].end - own[1].begin, position);
-    for (int axis = 0; axis < 3; axis++) {
-        position[axis] += own[axis].begin;
-    }
-}
-
-static Status list_skin(Pool *pool, const Layout *layout, Index **rows, Index *count,
-                        Error *error) {
-    const Range *const own = layout->own;
-    Offset capacity = 1;
-    Index row = 0;
-    Index at[3];
-    *count = 0;
-    ALLOCATE(pool, *rows, capacity);
-    for (at[2] = own[2].begin; at[2] < own[2].end; at[2]++) {
-        for (at[1] = own[1].begin; at[1] < own[1].end; at[1]++) {
-            for (at[0] = own[0].begin; at[0] < own[0].end; at[0]++, row++) {
-                if (is_in_skin(layout, at)) {
-                    RESERVE(pool, *rows, capacity, *count + 1);
-                    (*rows)[(*count)++] = row;
-                }
-            }
-        }
-    }
-    return CAIRN_OK;
-}
-
 static Status make_prolongation(Pool *pool, const Layout *fine, const Layout *coarse, bool all_rows,
                                 SomeRows *prolongation, Error *error) {
     SCRATCH_POOL(scratch);
-    const LatticeStep step = {fine->whole, coarse->whole};
-    Index count = layout_share(fine).count;
-    Index *listed = NULL;
+    Skin listed = {.count = layout_share(fine).count};
     if (!all_rows) {
-        TRY(list_skin(pool, fine, &listed, &count, error));
+        TRY(layout_skin(pool, fine, &listed, error));
     }
     GlobalRows rows;
-    TRY(global_rows_allocate(&scratch, count, (Offset)count * (step.fine.multilinear ? 8 : 2),
-                             &rows, error));
-    for (Index k = 0; k < count; k++) {
+    TRY(global_rows_allocate(&scratch, listed.count,
+                             (Offset)listed.count * (fine->whole.multilinear ? 8 : 2), &rows,
+                             error));
+    Offset filled = 0;
+    for (Index k = 0; k < listed.count; k++) {
         Index position[3];
-        position_of(fine, listed != NULL ? listed[k] : k, position);
-        rows.row_start[k + 1] = append_parents(&step, coarse, position, &rows, rows.row_start[k]);
+        Parents parents;
+        layout_own_position(fine, all_rows ? k : listed.rows[k], position);
+        layout_parents(fine, coarse, position, &parents);
+        for (int m = 0; m < parents.count; m++) {
+            rows.column[filled] = layout_number(coarse, parents.items[m].position);
+            rows.value[filled++] = parents.items[m].weight;
+        }
+        rows.row_start[k + 1] = filled;
     }
-    prolongation->rows = listed;
-    return row_block_from_global(pool, &rows, (Share){0, count, count}, layout_share(coarse),
-                                 &prolongation->block, error);
+    prolongation->rows = listed.rows;
+    return row_block_from_global(pool, &rows, (Share){0, listed.count, listed.count},
+                                 layout_share(coarse), &prolongation->block, error);
+}
+
+static bool fills_every_brick(const Layout *layout) {
+    bool fills = true;
+    for (int axis = 0; axis < 3; axis++) {
+        for (int part = 0; part < layout->parts[axis]; part++) {
+            fills &= layout->cuts[axis][part] < layout->cuts[axis][part + 1];
+        }
+    }
+    return fills;
+}
+
+/* As levels_complete, at a third of the cost. */
+static Status complete_by_stencils(Hierarchy *hierarchy, const Layout *fine, const Layout *coarse,
+                                   const SomeRows *prolongation, const Transfer *own,
+                                   const Csr *own_product, Error *error) {
+    SCRATCH_POOL(scratch);
+    SCRATCH_POOL(coarse_pool);
+    const System *const system = &hierarchy->coarsest;
+    const Border *border = NULL;
+    RowBlock matrix;
+    TRY(border_create_on_rows(hierarchy->setup.pool, system_team(system), &prolongation->block,
+                              prolongation->rows, &border, error));
+    TRY(brick_crossing(&scratch, system, fine, coarse, border, &matrix, error));
+    const Csr lacking = matrix.own;
+    TRY(crossing_add(&coarse_pool, own_product, &lacking, &matrix.own, error));
+    return levels_add_finished(hierarchy, border, own, &coarse_pool, &matrix, 1, error);
 }
 
 static Status add_level(Pool *pool, Hierarchy *hierarchy, unsigned axes, Layout *layout,
                         Error *error) {
-    const int rank = system_team(&hierarchy->coarsest)->rank;
+    const Team *const team = system_team(&hierarchy->coarsest);
     const LatticeStep step = lattice_coarsen(&layout->whole, axes);
     const Layout fine = *layout;
     const Axis *const to = step.coarse.axes;
-    const bool gathers = (double)to[0].count * to[1].count * to[2].count <= LARGEST_GATHERED_LEVEL;
-    TRY(coarsen_layout(pool, &fine, &step, gathers, rank, layout, error));
+    const bool gathers = levels_gather_at(team, (double)to[0].count * to[1].count * to[2].count);
+    TRY(coarsen_layout(pool, &fine, &step, gathers, team->rank, layout, error));
     const bool is_plain = gathers || layout_share(layout).count == 0;
 
     SCRATCH_POOL(scratch);
@@ -144,7 +119,10 @@ static Status add_level(Pool *pool, Hierarchy *hierarchy, unsigned axes, Layout 
     Transfer transfer;
     Csr product;
     TRY(lattice_coarsen_own(hierarchy, axes, &own, &transfer, &product_pool, &product, error));
-    return levels_complete(hierarchy, &prolongation, &transfer, &product, 1, error);
+    return fine.whole.compact && fills_every_brick(layout)
+               ? complete_by_stencils(hierarchy, &fine, layout, &prolongation, &transfer, &product,
+                                      error)
+               : levels_complete(hierarchy, &prolongation, &transfer, &product, 1, error);
 }
 
 Status brick_levels_add(Hierarchy *hierarchy, const Bricks *bricks, const Space *space,

@@ -76,6 +76,12 @@ static Status drop_noise(const Csr *matrix, Error *error) {
     return CAIRN_OK;
 }
 
+Status crossing_add(Pool *pool, const Csr *own_product, const Csr *lacking, Csr *sum,
+                    Error *error) {
+    TRY(csr_add(pool, own_product, 1, lacking, sum, error));
+    return drop_noise(sum, error);
+}
+
 Status crossing_complete(Pool *pool, const System *system, const SomeRows *prolongation,
                          const Csr *own_product, RowBlock *coarse, Error *error) {
     SCRATCH_POOL(scratch);
@@ -87,6 +93,5 @@ Status crossing_complete(Pool *pool, const System *system, const SomeRows *prolo
                  error));
     TRY(csr_galerkin(&scratch, &thin.matrix.own, &thin.prolongation.own, false, &twice, error));
     TRY(csr_add(&scratch, &coarse->own, -1, &twice, &lacking, error));
-    TRY(csr_add(pool, own_product, 1, &lacking, &coarse->own, error));
-    return drop_noise(&coarse->own, error);
+    return crossing_add(pool, own_product, &lacking, &coarse->own, error);
 }

@@ -12,4 +12,7 @@
 Status crossing_complete(Pool *pool, const System *system, const SomeRows *prolongation,
                          const Csr *own_product, RowBlock *coarse, Error *error);
 
+/* Its last step: the own block of P' A P, from Q' D Q and what that lacks. */
+Status crossing_add(Pool *pool, const Csr *own_product, const Csr *lacking, Csr *sum, Error *error);
+
 #endif

@@ -8,6 +8,12 @@
 /* Below this many unknowns for each rank that has any, so many ranks merge into one. */
 enum { FEWEST_ROWS = 250, MERGED_RANKS = 8 };
 
+enum { LARGEST_GATHERED_LEVEL = 4000 };
+
+bool levels_gather_at(const Team *team, double unknowns) {
+    return unknowns <= MIN(LARGEST_GATHERED_LEVEL, 2.0 * FEWEST_ROWS * team->count);
+}
+
 typedef struct {
     Transfer own;
     const Border *border;
@@ -25,21 +31,27 @@ static void spread(void *state, const double *coarse, double *fine) {
     border_add(transfer->border, coarse, fine);
 }
 
-/* `coarse_pool` owns the own part of `matrix`. */
-static Status add_finished(Hierarchy *hierarchy, const SomeRows *prolongation, const Transfer *own,
+Status levels_add_finished(Hierarchy *hierarchy, const Border *border, const Transfer *own,
                            Pool *coarse_pool, const RowBlock *matrix, int block_size,
                            Error *error) {
     Pool *const pool = hierarchy->setup.pool;
     Team *const team = system_team(&hierarchy->coarsest);
     SharedTransfer *shared = NULL;
     ALLOCATE(pool, shared, 1);
-    shared->own = *own;
+    *shared = (SharedTransfer){*own, border};
     System coarse = {.matrix = matrix->own, .block_size = block_size};
-    TRY(border_create_on_rows(pool, team, &prolongation->block, prolongation->rows, &shared->border,
-                              error));
     TRY(border_create(pool, team, matrix, &coarse.border, error));
     const Transfer transfer = {shared, gather, spread, own->bytes};
     return hierarchy_add_level(hierarchy, &transfer, coarse_pool, coarse, error);
+}
+
+static Status add_finished(Hierarchy *hierarchy, const SomeRows *prolongation, const Transfer *own,
+                           Pool *coarse_pool, const RowBlock *matrix, int block_size,
+                           Error *error) {
+    const Border *border = NULL;
+    TRY(border_create_on_rows(hierarchy->setup.pool, system_team(&hierarchy->coarsest),
+                              &prolongation->block, prolongation->rows, &border, error));
+    return levels_add_finished(hierarchy, border, own, coarse_pool, matrix, block_size, error);
 }
 
 Status levels_complete(Hierarchy *hierarchy, const SomeRows *prolongation, const Transfer *own,
@@ -48,7 +60,9 @@ Status levels_complete(Hierarchy *hierarchy, const SomeRows *prolongation, const
     RowBlock matrix;
     TRY(crossing_complete(&coarse_pool, &hierarchy->coarsest, prolongation, own_product, &matrix,
                           error));
-    machine_return_free_heap(); /* hypre's workspace would stay resident on every rank */
+    if (hierarchy->count == 1) {
+        machine_return_free_heap(); /* hypre's largest workspace would stay resident */
+    }
     return add_finished(hierarchy, prolongation, own, &coarse_pool, &matrix, block_size, error);
 }
 
@@ -108,7 +122,7 @@ Status levels_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *err
 static Status merge_shares(Team *team, Share *share, Error *error) {
     const double active = team_sum(team, share->count > 0);
     Offset group = 1;
-    if (share->total <= LARGEST_GATHERED_LEVEL) {
+    if (levels_gather_at(team, (double)share->total)) {
         group = team->count;
     } else if ((double)share->total < FEWEST_ROWS * active) {
         group = MERGED_RANKS * (Offset)(team->count / active);

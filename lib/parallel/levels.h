@@ -5,8 +5,8 @@
 #include "parallel/thin.h"
 #include "solve/distribution.h"
 
-/* A level with at most so many unknowns costs more in messages than it saves in work. */
-enum { LARGEST_GATHERED_LEVEL = 4000 };
+/* Whether a level is so small that sharing it costs more in messages than it saves in work. */
+bool levels_gather_at(const Team *team, double unknowns);
 
 Status levels_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error);
 
@@ -20,5 +20,10 @@ Status levels_add_block(Hierarchy *hierarchy, const RowBlock *prolongation, Erro
  * the rows that have a foreign entry, in it or in the matrix, and their neighbours. */
 Status levels_complete(Hierarchy *hierarchy, const SomeRows *prolongation, const Transfer *own,
                        const Csr *own_product, int block_size, Error *error);
+
+/* Adds a level whose matrix is made too. `border` is that of the prolongation, in the hierarchy's
+ * pool, and `coarse_pool` owns the own part of `matrix`. */
+Status levels_add_finished(Hierarchy *hierarchy, const Border *border, const Transfer *own,
+                           Pool *coarse_pool, const RowBlock *matrix, int block_size, Error *error);
 
 #endif

@@ -2,6 +2,8 @@
  * can tell each other the numbers in those cells without naming them. */
 #include "parallel/numbering.h"
 
+#include "parallel/layout.h"
+
 #include <stdlib.h>
 
 typedef struct {

@@ -2,6 +2,7 @@
 #ifndef CAIRN_PARALLEL_NUMBERING_H
 #define CAIRN_PARALLEL_NUMBERING_H
 
+#include "linalg/row_block.h"
 #include "parallel/subdomain.h"
 
 /* An unknown belongs to the highest rank among its cells, and own unknowns keep their order. Only

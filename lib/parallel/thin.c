@@ -12,25 +12,29 @@ static Index row_at(const SomeRows *some, Index place) {
     return some->rows != NULL ? some->rows[place] : place;
 }
 
+/* Marks both ends of each entry of this row that touches a crossing one. */
+static void mark_entries(const Csr *matrix, Index i, uint8_t *role) {
+    for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+        const Index j = matrix->column[k];
+        if (role[i] == CROSSING || role[j] == CROSSING) {
+            role[i] = MAX(role[i], INVOLVED);
+            role[j] = MAX(role[j], INVOLVED);
+        }
+    }
+}
+
 static void mark_rows(const System *system, const SomeRows *prolongation, uint8_t *role) {
-    const Csr *const matrix = &system->matrix;
     for (Index k = 0; k < system->border->count; k++) {
         role[system->border->rows[k]] = INVOLVED;
     }
     for (Index place = 0; place < prolongation->block.own.rows; place++) {
         if (has_entries(&prolongation->block.foreign, place)) {
             role[row_at(prolongation, place)] = CROSSING;
+            mark_entries(&system->matrix, row_at(prolongation, place), role);
         }
     }
-    for (Index i = 0; i < matrix->rows; i++) {
-        const Offset end = role[i] == CROSSING || !system->symmetric ? matrix->row_start[i + 1] : 0;
-        for (Offset k = matrix->row_start[i]; k < end; k++) {
-            const Index j = matrix->column[k];
-            if (role[i] == CROSSING || role[j] == CROSSING) {
-                role[i] = MAX(role[i], INVOLVED);
-                role[j] = MAX(role[j], INVOLVED);
-            }
-        }
+    for (Index i = 0; !system->symmetric && i < system->matrix.rows; i++) {
+        mark_entries(&system->matrix, i, role);
     }
 }
 

@@ -25,7 +25,9 @@ typedef struct {
 typedef struct {
     const LatticeStep *step;
     const Csr *matrix;
-    Codes *codes; /* of each fine unknown */
+    Codes *codes;  /* of each fine unknown */
+    Index stride;  /* between fine lines whose parents are adjacent along y */
+    bool *repeats; /* for each fine line: it is the one a stride earlier, moved along */
     int parts;
     Csr slices[MAX_THREADS];
 } GalerkinJob;
@@ -39,6 +41,52 @@ static void find_codes(const LatticeStep *step, Index line, Codes *codes) {
             codes[x].of_parent[side] = (uint8_t)(base + lattice_parent(step, 0, x, side));
         }
     }
+}
+
+VECTORISED static bool line_repeats(const GalerkinJob *job, Index line) {
+    const Axis *const axes = job->step->fine.axes;
+    const Index y = line % axes[1].count;
+    /* The last vertex of an axis has parents of its own kind. */
+    if (y < job->stride || y + 1 + axes[1].first >= axes[1].cells) {
+        return false;
+    }
+    const Csr *const matrix = job->matrix;
+    const Index shift = job->stride * axes[0].count;
+    const Offset *const start = matrix->row_start + line * axes[0].count;
+    const Offset first = start[0];
+    const Offset last = start[axes[0].count];
+    const Offset distance = first - start[-shift];
+    Offset misfit = 0;
+    for (Index x = 0; x <= axes[0].count; x++) {
+        misfit |= start[x] - start[x - shift] - distance;
+    }
+    if (misfit != 0 || memcmp(matrix->value + first, matrix->value + first - distance,
+                              (size_t)(last - first) * sizeof *matrix->value) != 0) {
+        return false;
+    }
+    Index moved = 0;
+    for (Offset k = first; k < last; k++) {
+        moved |= matrix->column[k] - matrix->column[k - distance] - shift;
+    }
+    return moved == 0;
+}
+
+/* Where kappa is piecewise constant, most coarse lines have the stencils of the one before. */
+static bool children_repeat(const GalerkinJob *job, Index line) {
+    for (int side = 0; side < 2; side++) {
+        Index children[MAX_CHILD_LINES];
+        Index earlier[MAX_CHILD_LINES];
+        const int count = lattice_child_lines(job->step, line, side, children);
+        if (count != lattice_child_lines(job->step, line - 1, side, earlier)) {
+            return false;
+        }
+        for (int k = 0; k < count; k++) {
+            if (!job->repeats[children[k]] || children[k] != earlier[k] + job->stride) {
+                return false;
+            }
+        }
+    }
+    return true;
 }
 
 /* Even and odd vertices go in turn, so that consecutive rows add to different stencils. */
@@ -148,10 +196,16 @@ static Status multiply_part(Pool *pool, void *context, int part, Error *error) {
     Csr *const slice = &job->slices[part];
     TRY(csr_allocate(pool, rows, lattice_size(coarse), (Offset)rows * POINTS, slice, error));
 
-    Index ahead = MAX(0, lines.begin - reach);
+    const Index first = MAX(0, lines.begin - reach);
+    Index ahead = first;
     for (Index line = lines.begin; line < lines.end; line++) {
         for (; ahead <= line + reach && ahead < lattice_lines(coarse); ahead++) {
-            fill_line(job, &ring, ahead);
+            if (ahead > first && children_repeat(job, ahead)) {
+                memcpy(ring_line(&ring, ahead), ring_line(&ring, ahead - 1),
+                       (size_t)ring.length * sizeof *ring.halves);
+            } else {
+                fill_line(job, &ring, ahead);
+            }
         }
         write_line(coarse->axes, &ring, line, slice,
                    slice->row_start + (line - lines.begin) * ring.length);
@@ -163,9 +217,12 @@ Status lattice_galerkin(Pool *pool, const LatticeStep *step, const Csr *matrix, 
                         Error *error) {
     SCRATCH_POOL(scratch);
     GalerkinJob job = {.step = step, .matrix = matrix, .parts = parts_for(matrix->rows)};
+    job.stride = step->coarse.axes[1].cells != step->fine.axes[1].cells ? 2 : 1;
     ALLOCATE(&scratch, job.codes, matrix->rows);
+    ALLOCATE(&scratch, job.repeats, lattice_lines(&step->fine));
     PARALLEL_FOR (line, lattice_lines(&step->fine)) {
         find_codes(step, line, job.codes + line * step->fine.axes[0].count);
+        job.repeats[line] = line_repeats(&job, line);
     }
     SCRATCH_POOL(slices);
     TRY(parts_run(&slices, job.parts, multiply_part, &job, error));

@@ -81,7 +81,7 @@ TEST(every_space_agrees_with_the_direct_solve) {
 
 TEST(the_media_defeat_mesh_levels_but_not_what_follows_kappa) {
     const char *const problem =
-        "--problem inclusions --box " SQUARE " --feature-size 0.11 --contrast 1e6";
+        "--problem inclusions --box 64,64 --feature-size 0.11 --contrast 1e6";
     assert_true(iterations_of(pool, problem, "gmg") > 60);
     assert_true(iterations_of(pool, problem, "agglom-sa:jump=1e30") > 60);
     assert_between(iterations_of(pool, problem, "agglom-sa"), 3, 35);

@@ -49,49 +49,51 @@ static void forget(const void *block) {
     }
 }
 
-/* NOLINTBEGIN(*reserved-identifier, readability-identifier-naming, cert-dcl*, *-int-to-ptr) */
-__typeof__(posix_memalign) __real_posix_memalign, __wrap_posix_memalign;
-__typeof__(free) __real_free, __wrap_free;
-__typeof__(mmap) __real_mmap, __wrap_mmap;
-__typeof__(munmap) __real_munmap, __wrap_munmap;
-__typeof__(json_loadb) __real_json_loadb, __wrap_json_loadb;
+/* Declares real_NAME and wrap_NAME, under the names that the linker's --wrap expects. */
+#define WRAPPED(name)                                                                              \
+    __typeof__(name) real_##name __asm__("__real_" #name), wrap_##name __asm__("__wrap_" #name)
 
-int __wrap_posix_memalign(void **block, size_t alignment, size_t size) {
-    if (is_next_to_fail() || __real_posix_memalign(block, alignment, size) != 0) {
+WRAPPED(posix_memalign);
+WRAPPED(free);
+WRAPPED(mmap);
+WRAPPED(munmap);
+WRAPPED(json_loadb);
+
+int wrap_posix_memalign(void **block, size_t alignment, size_t size) {
+    if (is_next_to_fail() || real_posix_memalign(block, alignment, size) != 0) {
         return ENOMEM;
     }
     remember(*block);
     return 0;
 }
 
-void __wrap_free(void *block) {
+void wrap_free(void *block) {
     forget(block);
-    __real_free(block);
+    real_free(block);
 }
 
-void *__wrap_mmap(void *place, size_t size, int protection, int flags, int file, off_t offset) {
-    return is_next_to_fail() ? MAP_FAILED
-                             : remember(__real_mmap(place, size, protection, flags, file, offset));
+void *wrap_mmap(void *place, size_t size, int protection, int flags, int file, off_t offset) {
+    return is_next_to_fail() ? MAP_FAILED /* NOLINT(performance-no-int-to-ptr) */
+                             : remember(real_mmap(place, size, protection, flags, file, offset));
 }
 
-int __wrap_munmap(void *place, size_t size) {
+int wrap_munmap(void *place, size_t size) {
     forget(place);
-    return __real_munmap(place, size);
+    return real_munmap(place, size);
 }
 
 /* The parser of Jansson 2.14 overruns its buffer if that cannot grow, so it fails as a whole. */
-json_t *__wrap_json_loadb(const char *text, size_t size, size_t flags, json_error_t *fault) {
+json_t *wrap_json_loadb(const char *text, size_t size, size_t flags, json_error_t *fault) {
     if (is_next_to_fail()) {
         *fault = (json_error_t){0};
         return NULL;
     }
     const long made = watch.made;
     watch.made = MAX(made, watch.failing);
-    json_t *const value = __real_json_loadb(text, size, flags, fault);
+    json_t *const value = real_json_loadb(text, size, flags, fault);
     watch.made = made;
     return value;
 }
-/* NOLINTEND(*reserved-identifier, readability-identifier-naming, cert-dcl*, *-int-to-ptr) */
 
 static void *allocate_for_json(size_t size) {
     if (is_next_to_fail()) {

@@ -151,6 +151,8 @@ TEST(geometric_levels_do_not_depend_on_the_ranks) {
         "box 135,131 kappa 1+x dirichlet xmax=0",
         "box 131,134 space q1 rho 1",
         "box 35,34,35",
+        "box 22,23,24 space q1 kappa 1+x*y+z dirichlet zmin=0",
+        "problem square refine 5 kappa 2=10",
         "mesh data/meshes/two-materials.msh refine 4 kappa 1+y*y",
     };
     for (int k = 0; k < COUNT_OF(problems); k++) {

@@ -14,8 +14,9 @@ static Lattice random_lattice(Random *random, Index longest) {
     return lattice;
 }
 
-/* Symmetric, with all couplings between the vertices of each cube. */
-static Csr compact_matrix(Pool *pool, Error *error, const Lattice *lattice) {
+/* Symmetric, with all couplings between the vertices of each cube. Past the first `varied` rows
+ * they depend on x and the direction alone, so that the lines repeat. */
+static Csr compact_matrix(Pool *pool, Error *error, const Lattice *lattice, Index varied) {
     const Axis *const axes = lattice->axes;
     const Index rows = lattice_size(lattice);
     Csr matrix;
@@ -29,7 +30,9 @@ static Csr compact_matrix(Pool *pool, Error *error, const Lattice *lattice) {
             if (MIN(x, MIN(y, z)) >= 0 && x < axes[0].count && y < axes[1].count &&
                 z < axes[2].count) {
                 const Index column = x + axes[0].count * (y + axes[1].count * z);
-                Random pair = {(uint64_t)MIN(row, column) << 32 | (uint64_t)MAX(row, column)};
+                const Index first = MIN(row, column);
+                const uint64_t place = first < varied ? first : first % axes[0].count;
+                Random pair = {place << 32 | (uint64_t)(MAX(row, column) - first)};
                 matrix.column[filled] = column;
                 matrix.value[filled++] = random_real(&pair, -1, 1);
             }
@@ -59,7 +62,8 @@ static void check_step(Pool *pool, Error *error, Random *random, const LatticeSt
     csr_multiply(&restriction, v, expected);
     assert_between(relative_gap(prolongation.columns, found, expected), 0, 1e-14);
 
-    const Csr matrix = compact_matrix(pool, error, &step->fine);
+    const Csr matrix =
+        compact_matrix(pool, error, &step->fine, random_index(random, prolongation.rows + 1));
     assert_ok(lattice_galerkin(pool, step, &matrix, &coarse, error));
     assert_between(galerkin_gap(pool, &matrix, &prolongation, &coarse), 0, 1e-13);
 }
@@ -68,7 +72,7 @@ TEST(stencil_transfers_and_products_match_their_matrices) {
     Random random = {1};
     omp_set_num_threads(3);
     for (int trial = 0; trial < 200; trial++) {
-        const Lattice lattice = random_lattice(&random, trial < 196 ? 7 : 34);
+        const Lattice lattice = random_lattice(&random, trial < 196 ? 7 + trial % 7 : 34);
         const unsigned axes = lattice_choose_axes(&lattice) & (1U + random_index(&random, 7));
         const LatticeStep step = lattice_coarsen(&lattice, axes);
         check_step(pool, error, &random, &step);
