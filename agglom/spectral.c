@@ -206,17 +206,13 @@ static Status coarsen(Hierarchy *hierarchy, const SpectralSettings *settings, Er
     return CAIRN_OK;
 }
 
-static void decide(int *setting, int choice) {
-    *setting = *setting == SETTING_AUTO ? choice : *setting;
-}
-
 static void decide_settings(const Space *space, SpectralSettings *settings) {
     const bool flat = space->mesh->dim == 2;
-    decide(&settings->size, flat ? 32 : 64);
-    decide(&settings->factor, flat ? 8 : 12);
+    setting_decide(&settings->size, flat ? 32 : 64);
+    setting_decide(&settings->factor, flat ? 8 : 12);
     /* The setup is the larger part of the time, so the cycle can afford to be thorough. */
-    decide(&settings->cycle.sweeps, 4);
-    decide(&settings->cycle.cycle, CYCLE_W);
+    setting_decide(&settings->cycle.sweeps, 4);
+    setting_decide(&settings->cycle.cycle, CYCLE_W);
     if (settings->fill == SETTING_AUTO) {
         settings->fill = settings->tolerance == SETTING_AUTO ? 0.45 : 0;
     }
@@ -224,7 +220,7 @@ static void decide_settings(const Space *space, SpectralSettings *settings) {
         settings->tolerance = 0.09;
     }
     if (settings->cycle.levels == SETTING_AUTO) {
-        decide(&settings->cycle.coarse_size, COARSE_SIZE);
+        setting_decide(&settings->cycle.coarse_size, COARSE_SIZE);
     }
 }
 
@@ -243,7 +239,7 @@ static Status decide_via(const System *system, SpectralSettings *settings, Error
                 ? system->distribution->has_jumps(system, space, &jumps, error)
                 : problem_has_jumps(space->problem, space->level, &jumps, error));
     }
-    decide(&settings->via, jumps ? SPECTRAL_VIA_MODES : SPECTRAL_VIA_CONTINUOUS);
+    setting_decide(&settings->via, jumps ? SPECTRAL_VIA_MODES : SPECTRAL_VIA_CONTINUOUS);
     return CAIRN_OK;
 }
 

@@ -17,6 +17,13 @@ typedef enum {
 /* The value of a number or choice whose fallback is "auto", until its owner decides. */
 enum { SETTING_AUTO = -1 };
 
+/* Replaces "auto" with the choice. */
+static inline void setting_decide(int *setting, int choice) {
+    if (*setting == SETTING_AUTO) {
+        *setting = choice;
+    }
+}
+
 typedef struct {
     const char *name;
     SettingKind kind;

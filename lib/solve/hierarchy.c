@@ -37,20 +37,14 @@ const Setting cycle_keys[] = {
     {0},
 };
 
-static void decide(int *setting, int choice) {
-    if (*setting == SETTING_AUTO) {
-        *setting = choice;
-    }
-}
-
 static void decide_settings(const System *system, CycleSettings *settings) {
-    decide(&settings->smoother, system->block_size > 1 ? SMOOTHER_BLOCK_GS : SMOOTHER_GS);
-    decide(&settings->sweeps, 1);
+    setting_decide(&settings->smoother, system->block_size > 1 ? SMOOTHER_BLOCK_GS : SMOOTHER_GS);
+    setting_decide(&settings->sweeps, 1);
     if (settings->growth == SETTING_AUTO) {
         settings->growth = 1;
     }
     /* Whoever counts the levels means to get them, however small the problem. */
-    decide(&settings->coarse_size, settings->levels == SETTING_AUTO ? DEFAULT_COARSE_SIZE : 1);
+    setting_decide(&settings->coarse_size, settings->levels == SETTING_AUTO ? DEFAULT_COARSE_SIZE : 1);
 }
 
 static int sweeps_on_level(const CycleSettings *settings, int level) {
@@ -191,7 +185,7 @@ static CycleShape choose_cycle(const Hierarchy *hierarchy) {
 
 Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error) {
     pool_adopt(hierarchy->setup.pool, &hierarchy->coarsest_pool);
-    decide(&hierarchy->settings->cycle, choose_cycle(hierarchy));
+    setting_decide(&hierarchy->settings->cycle, choose_cycle(hierarchy));
     Setup coarse_setup = hierarchy->setup;
     coarse_setup.system = &hierarchy->coarsest;
     coarse_setup.previous = NULL;
