@@ -6,15 +6,22 @@
 #include "fem/assemble.h"
 #include "fem/cell.h"
 #include "linalg/dense_block.h"
+#include "linalg/product.h"
 
 #include <string.h>
 
+typedef enum { MEANS_PENALTY, MEANS_SCHUR } Means;
+
 typedef struct {
+    int means; /* a Means */
     double penalty;
     const char *coarse;
 } BaumannOdenSettings;
 
 static const Setting keys[] = {
+    {"means", SETTING_CHOICE, offsetof(BaumannOdenSettings, means), "auto",
+     "their matrix: Dobrev's penalty alone, or with the Schur complement of the cell blocks",
+     "penalty|schur", 0, 0},
     {"penalty", SETTING_REAL, offsetof(BaumannOdenSettings, penalty), "auto",
      "weighs the jumps of the cell means in the preconditioner; the matrix has none", "X", 1e-12,
      1e12},
@@ -87,6 +94,51 @@ static Status invert_cells(Pool *pool, const Space *space, Splitting *splitting,
     return CAIRN_OK;
 }
 
+/* A applied to the constant of each cell. */
+static Status couple_to_means(Pool *pool, const Csr *matrix, int nodes, Csr *coupling,
+                              Error *error) {
+    TRY(csr_allocate(pool, matrix->rows, matrix->rows / nodes, csr_entries(matrix), coupling,
+                     error));
+    Offset filled = 0;
+    for (Index i = 0; i < matrix->rows; i++) {
+        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+            const Index cell = matrix->column[k] / nodes;
+            if (k == matrix->row_start[i] || cell != coupling->column[filled - 1]) {
+                coupling->column[filled] = cell;
+                coupling->value[filled++] = 0;
+            }
+            coupling->value[filled - 1] += matrix->value[k];
+        }
+        coupling->row_start[i + 1] = filled;
+    }
+    return CAIRN_OK;
+}
+
+/* Adds C' G C to the matrix of the means, for that coupling C and the inverted blocks G. Linear
+ * elements hardly feel a checkerboard of slowly varying height. The penalty weighs it heavily, and
+ * this does not. */
+static Status add_schur_complement(const Setup *setup, Splitting *splitting, Error *error) {
+    SCRATCH_POOL(scratch);
+    const Csr *const matrix = &setup->system->matrix;
+    const int nodes = splitting->nodes;
+    Csr blocks = {.rows = matrix->rows, .columns = matrix->rows, .value = splitting->blocks};
+    ALLOCATE_ZEROED(&scratch, blocks.row_start, (Offset)blocks.rows + 1);
+    ALLOCATE(&scratch, blocks.column, (Offset)blocks.rows * nodes);
+    PARALLEL_FOR (i, blocks.rows) {
+        blocks.row_start[i + 1] = ((Offset)i + 1) * nodes;
+        for (int k = 0; k < nodes; k++) {
+            blocks.column[(Offset)i * nodes + k] = i / nodes * nodes + k;
+        }
+    }
+    Csr coupling;
+    Csr complement;
+    const Csr penalty = splitting->system.matrix;
+    TRY(couple_to_means(&scratch, matrix, nodes, &coupling, error));
+    TRY(csr_galerkin(&scratch, &blocks, &coupling, true, &complement, error));
+    splitting->system.space = NULL;
+    return csr_add(setup->pool, &complement, 1, &penalty, &splitting->system.matrix, error);
+}
+
 static Status prepare_means(const Setup *setup, BaumannOdenSettings *settings, Splitting *splitting,
                             Error *error) {
     const Space *const space = setup->system->space;
@@ -97,6 +149,9 @@ static Status prepare_means(const Setup *setup, BaumannOdenSettings *settings, S
     TRY(space_create(setup->pool, &splitting->problem, space->level, ELEMENT_DG0, CONTINUITY_PLAIN,
                      &splitting->space, error));
     TRY(system_from_space(setup->pool, &splitting->space, &splitting->system, error));
+    if (settings->means == MEANS_SCHUR) {
+        TRY(add_schur_complement(setup, splitting, error));
+    }
     Setup coarse = *setup;
     coarse.system = &splitting->system;
     if (preconditioner_create(&coarse, settings->coarse, &splitting->solver, error) != CAIRN_OK) {
@@ -108,6 +163,29 @@ static Status prepare_means(const Setup *setup, BaumannOdenSettings *settings, S
     return CAIRN_OK;
 }
 
+/* Under the penalty alone linear elements are barely stable, and so are arithmetic averages at a
+ * jump under anything. Such `fragile` cases need exact means, and restarts stall GMRES. */
+static Status decide_settings(const Space *space, BaumannOdenSettings *settings, bool *fragile,
+                              Error *error) {
+    const bool is_linear = space->element == ELEMENT_DG1;
+    bool has_jumps = false;
+    if (space->problem->dg.average == AVERAGE_ARITHMETIC) {
+        TRY(problem_has_jumps(space->problem, space->level, &has_jumps, error));
+    }
+    setting_decide(&settings->means, is_linear && !has_jumps && settings->penalty == SETTING_AUTO
+                                         ? MEANS_SCHUR
+                                         : MEANS_PENALTY);
+    const bool has_schur = settings->means == MEANS_SCHUR;
+    *fragile = has_jumps || (is_linear && !has_schur);
+    if (settings->penalty == SETTING_AUTO) {
+        settings->penalty = has_schur ? 1e-6 : *fragile ? 0.1 : 2;
+    }
+    if (strcmp(settings->coarse, "auto") == 0) {
+        settings->coarse = *fragile ? "cholmod" : has_schur ? "amg:cycle=w,sweeps=2" : "amg";
+    }
+    return CAIRN_OK;
+}
+
 static Status create(const Setup *setup, void *values, Preconditioner *preconditioner,
                      Error *error) {
     BaumannOdenSettings *const settings = values;
@@ -115,18 +193,8 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     const Space *const space = system->space;
     REQUIRE(space != NULL && (space->element == ELEMENT_DG1 || space->element == ELEMENT_DG2),
             CAIRN_ERROR_INAPPLICABLE, "baumann-oden needs a problem in the space dg1 or dg2");
-    /* Linear elements are barely stable, and so are arithmetic averages at a jump: they need exact
-     * means, and restarts stall GMRES. */
-    bool fragile = space->element == ELEMENT_DG1;
-    if (!fragile && space->problem->dg.average == AVERAGE_ARITHMETIC) {
-        TRY(problem_has_jumps(space->problem, space->level, &fragile, error));
-    }
-    if (settings->penalty == SETTING_AUTO) {
-        settings->penalty = fragile ? 0.1 : 2;
-    }
-    if (strcmp(settings->coarse, "auto") == 0) {
-        settings->coarse = fragile ? "cholmod" : "amg";
-    }
+    bool fragile = false;
+    TRY(decide_settings(space, settings, &fragile, error));
     Splitting *splitting = NULL;
     ALLOCATE_ZEROED(setup->pool, splitting, 1);
     splitting->nodes = space->cell_nodes;

@@ -44,7 +44,8 @@ static void decide_settings(const System *system, CycleSettings *settings) {
         settings->growth = 1;
     }
     /* Whoever counts the levels means to get them, however small the problem. */
-    setting_decide(&settings->coarse_size, settings->levels == SETTING_AUTO ? DEFAULT_COARSE_SIZE : 1);
+    setting_decide(&settings->coarse_size,
+                   settings->levels == SETTING_AUTO ? DEFAULT_COARSE_SIZE : 1);
 }
 
 static int sweeps_on_level(const CycleSettings *settings, int level) {

@@ -267,7 +267,7 @@ TEST(in_every_method_and_space) {
         "box 4,4 space dg1 form nipg pc agglom:coarse-size=4",
         "box 8,8 pc agglom-sa:coarse-size=4 history yes level-sizes yes solves 2",
         "problem channels box 8,8 pc spectral:size=8,coarse-size=4",
-        "box 2,2 space dg2 form baumann-oden",
+        "box 2,2 space dg1 form baumann-oden",
         "box 8,8 interface x^2+y^2-0.4 kappa 2=10 pc gmg:coarse-size=4",
         "box 4,4 pc boomeramg",
         "box 4,4 pc lu",

@@ -157,6 +157,19 @@ TEST(the_baumann_oden_methods_take_dobrevs_counts) {
                  2.06660276855e-2, 1e-9);
 }
 
+TEST(the_schur_complement_bounds_the_count_of_linear_baumann_oden) {
+    for (int level = 1; level <= 3; level++) {
+        const System system = dg_cube(pool, level, "space=dg1 dirichlet=x*x+y " DOBREV);
+        assert_between(converged_solve(pool, &system, "baumann-oden:coarse=cholmod", "").iterations,
+                       1, 45);
+        assert_between(converged_solve(pool, &system, "baumann-oden", "").iterations, 1, 55);
+        assert_close(
+            converged_solve(pool, &system, "baumann-oden", "rtol=1e-11").energy,
+            converged_solve(pool, &system, "baumann-oden:means=penalty", "rtol=1e-11").energy,
+            1e-8);
+    }
+}
+
 TEST(too_small_a_penalty_gives_advice) {
     const System system = dg_cube(pool, 1, "space=dg1 penalty=1");
     assert_fails(try_method(pool, &system, "cholmod", &(Preconditioner){0}, error),
@@ -171,6 +184,7 @@ int main(void) {
         cmocka_unit_test(one_pass_reaches_the_accuracy_of_the_discretisation),
         cmocka_unit_test(every_variant_solves_singular_and_discontinuous_problems),
         cmocka_unit_test(the_baumann_oden_methods_take_dobrevs_counts),
+        cmocka_unit_test(the_schur_complement_bounds_the_count_of_linear_baumann_oden),
         cmocka_unit_test(too_small_a_penalty_gives_advice),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
