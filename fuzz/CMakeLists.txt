@@ -15,13 +15,16 @@ set(parsers core/*.c io/*.c report/*.c study/*.c linalg/csr.c solve/precondition
             api/options.c api/problem_options.c fem/problem.c
             mesh/builder.c mesh/checks.c mesh/elements.c mesh/hanging.c mesh/plane.c mesh/tags.c)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/lib/)
-file(GLOB sources CONFIGURE_DEPENDS *.c ${parsers})
-list(FILTER sources EXCLUDE REGEX "/(vtu_writer|drawing|gnuplot|verdicts|checksum)\\.c$")
-
-add_executable(cairn_fuzz ${sources})
-target_compile_definitions(cairn_fuzz PRIVATE __SANITIZE_ADDRESS__)
-target_link_libraries(cairn_fuzz PRIVATE cairn_testing)
+file(GLOB parser_sources CONFIGURE_DEPENDS ${parsers})
+list(FILTER parser_sources EXCLUDE REGEX "/(vtu_writer|drawing|gnuplot|verdicts|checksum)\\.c$")
+add_library(cairn_fuzzed_parsers OBJECT ${parser_sources})
+target_compile_definitions(cairn_fuzzed_parsers PRIVATE __SANITIZE_ADDRESS__)
+target_link_libraries(cairn_fuzzed_parsers PUBLIC cairn_testing)
 # The linter would otherwise read each parser twice.
-set_target_properties(cairn_fuzz PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+set_target_properties(cairn_fuzzed_parsers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_executable(cairn_fuzz ${sources})
+target_link_libraries(cairn_fuzz PRIVATE cairn_fuzzed_parsers)
 
 add_test(NAME fuzz.short COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run $<TARGET_FILE:cairn_fuzz>)
