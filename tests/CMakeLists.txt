@@ -39,8 +39,10 @@ endfunction()
 
 file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
 if(CAIRN_SANITIZE)
-  # It would take minutes there, on code that the other tests run too.
-  list(REMOVE_ITEM test_sources study/test_published.c)
+  # These check figures on large problems. They would take minutes there, on code that the other
+  # tests run too.
+  list(REMOVE_ITEM test_sources study/test_published.c solve/test_interface.c
+                                solve/test_multigrid.c api/test_check_values.c fem/test_values.c)
 endif()
 foreach(source ${test_sources})
   string(REGEX REPLACE "^(.*)/test_(.*)\\.c$" "\\1.\\2" name ${source})
