@@ -91,6 +91,9 @@ static void find_ranges(const Chart *chart, Range *x, Range *y) {
             *y = widen(*y, point->y);
         }
     }
+    /* No value may have been one that can be drawn. */
+    *x = x->low <= x->high ? *x : (Range){1, 1};
+    *y = y->low <= y->high ? *y : (Range){1, 1};
 }
 
 static Status write_line_data(const Chart *chart, Text *script, Error *error) {

@@ -54,7 +54,8 @@ Status script_write_axis(Text *script, char letter, Axis axis, Range range, Erro
     TRY(escape_gnuplot(script, axis.label, error));
     WRITE(script, " offset %s\n", letter == 'x' ? "0,0.4" : "1,0");
     if (axis.logarithmic) {
-        range = (Range){fmax(range.low, 1e-280), fmin(fmax(range.high, 1e-280), 1e280)};
+        range.high = fmin(fmax(range.high, 1e-280), 1e280);
+        range.low = fmin(fmax(range.low, 1e-280), range.high);
         const double room = fmax(pow(range.high / 2, 0.05) / pow(range.low / 2, 0.05),
                                  sqrt(3 * range.low / range.high));
         range = (Range){range.low / room, range.high * room};
