@@ -1,7 +1,7 @@
 #include "agglom/element_matrices.h"
 
-#include "fem/assemble.h"
-#include "fem/pattern.h"
+#include "fem/assembly/assemble.h"
+#include "fem/assembly/pattern.h"
 
 /* A pivot below this share of its diagonal entry is rounding noise. */
 static const double smallest_pivot = 1e-13;

@@ -3,7 +3,7 @@
 #ifndef CAIRN_AGGLOM_ELEMENT_MATRICES_H
 #define CAIRN_AGGLOM_ELEMENT_MATRICES_H
 
-#include "fem/face_form.h"
+#include "fem/assembly/face_form.h"
 #include "solve/system.h"
 
 /* In place of a row: another rank's unknown. A Dirichlet node has NO_INDEX. */

@@ -2,7 +2,7 @@
 
 #include "agglom/outline.h"
 #include "agglom/polygon.h"
-#include "io/vtu_writer.h"
+#include "io/formats/vtu_writer.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -2,8 +2,8 @@
  *     pipeline_speed MESH [REFINEMENTS [p1|dg1 [KAPPA]]]
  * Each figure is the least of several runs, on as many threads as OMP_NUM_THREADS allows. */
 #include "core/timer.h"
-#include "fem/assemble.h"
-#include "fem/prolongation.h"
+#include "fem/assembly/assemble.h"
+#include "fem/space/prolongation.h"
 #include "io/mesh_file.h"
 
 #include <limits.h>

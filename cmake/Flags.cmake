@@ -13,8 +13,8 @@ endif()
 # GCC would vectorise short sparse rows with gather instructions, which are slower than loads.
 # Loops marked "omp simd" are still vectorised.
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
-  set_source_files_properties(lib/linalg/csr.c lib/linalg/kernel_stencil.c
-                              lib/linalg/kernel_triangle.c lib/linalg/product.c
+  set_source_files_properties(lib/linalg/csr.c lib/linalg/kernels/kernel_stencil.c
+                              lib/linalg/kernels/kernel_triangle.c lib/linalg/product.c
                               PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-ftree-slp-vectorize")
 endif()
 

@@ -1,7 +1,7 @@
 /* Meshes, matrices and lists of numbers. */
 #include "fuzz.h"
 
-#include "io/matrix_market.h"
+#include "io/formats/matrix_market.h"
 #include "io/mesh_file.h"
 #include "io/number_list.h"
 

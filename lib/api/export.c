@@ -1,7 +1,7 @@
 #include <cairn/tasks.h>
 
 #include "api/run.h"
-#include "io/matrix_market.h"
+#include "io/formats/matrix_market.h"
 
 typedef struct {
     const char *matrix;

@@ -2,7 +2,7 @@
 
 #include "api/problem.h"
 #include "api/record.h"
-#include "io/matrix_market.h"
+#include "io/formats/matrix_market.h"
 
 #include <math.h>
 #include <stdlib.h>

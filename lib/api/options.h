@@ -3,7 +3,7 @@
 #ifndef CAIRN_API_OPTIONS_H
 #define CAIRN_API_OPTIONS_H
 
-#include "fem/problem.h"
+#include "fem/problem/equation.h"
 
 #include <cairn/options.h>
 

@@ -6,7 +6,7 @@
 #include "core/threads.h"
 #include "core/timer.h"
 #include "fem/immersed/resolution.h"
-#include "io/matrix_market.h"
+#include "io/formats/matrix_market.h"
 #include "io/mesh_file.h"
 #include "mesh/box.h"
 #include "parallel/mesh_system.h"

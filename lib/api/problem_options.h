@@ -4,7 +4,7 @@
 
 #include "api/options.h"
 #include "api/output_paths.h"
-#include "fem/problem.h"
+#include "fem/problem/equation.h"
 
 enum { MOST_REFINEMENTS = 30 };
 

@@ -1,8 +1,8 @@
 #include "api/solution_file.h"
 
 #include "api/output_paths.h"
-#include "io/matrix_market.h"
-#include "io/pvtu_writer.h"
+#include "io/formats/matrix_market.h"
+#include "io/formats/pvtu_writer.h"
 #include "linalg/vector.h"
 #include "parallel/scatter.h"
 #include "parallel/seen_solution.h"

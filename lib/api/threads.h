@@ -2,7 +2,7 @@
 #ifndef CAIRN_API_THREADS_H
 #define CAIRN_API_THREADS_H
 
-#include "core/status.h"
+#include "core/failure.h"
 #include "core/threads.h"
 
 /* The available cores, at most 8; OMP_NUM_THREADS, or the caller's own setting, can lower it.

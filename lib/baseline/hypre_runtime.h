@@ -2,7 +2,7 @@
 #ifndef CAIRN_BASELINE_HYPRE_RUNTIME_H
 #define CAIRN_BASELINE_HYPRE_RUNTIME_H
 
-#include "core/status.h"
+#include "core/failure.h"
 #include "core/types.h"
 
 /* Whether mpirun or its like started this process. */

@@ -1,7 +1,7 @@
 #ifndef CAIRN_CORE_MACHINE_H
 #define CAIRN_CORE_MACHINE_H
 
-#include "core/status.h"
+#include "core/failure.h"
 
 /* In bytes, within the limits of the process and of its container. */
 typedef struct {

@@ -4,7 +4,7 @@
 #ifndef CAIRN_CORE_POOL_H
 #define CAIRN_CORE_POOL_H
 
-#include "core/status.h"
+#include "core/failure.h"
 #include "core/types.h"
 
 /* All zero is an empty pool. A pool may be moved by assignment. */

@@ -2,9 +2,9 @@
 
 #include "core/parts.h"
 #include "core/threads.h"
-#include "fem/face_form.h"
+#include "fem/assembly/face_form.h"
+#include "fem/assembly/pattern.h"
 #include "fem/immersed/cut_basis.h"
-#include "fem/pattern.h"
 
 #include <math.h>
 

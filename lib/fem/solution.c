@@ -1,8 +1,8 @@
 #include "fem/solution.h"
 
-#include "fem/boundary.h"
-#include "fem/cell.h"
+#include "fem/assembly/boundary.h"
 #include "fem/immersed/cut_plot.h"
+#include "fem/space/cell.h"
 
 #include <string.h>
 

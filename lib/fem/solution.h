@@ -2,7 +2,7 @@
 #ifndef CAIRN_FEM_SOLUTION_H
 #define CAIRN_FEM_SOLUTION_H
 
-#include "fem/space.h"
+#include "fem/space/space.h"
 #include "linalg/null_space.h"
 
 /* The value at each node: the unknowns `x`, with the Dirichlet data put back. */

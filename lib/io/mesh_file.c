@@ -1,6 +1,6 @@
 #include "io/mesh_file.h"
 
-#include "io/matrix_market.h"
+#include "io/formats/matrix_market.h"
 #include "io/mesh_reader.h"
 
 typedef struct {

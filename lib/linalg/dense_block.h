@@ -3,7 +3,7 @@
 #ifndef CAIRN_LINALG_DENSE_BLOCK_H
 #define CAIRN_LINALG_DENSE_BLOCK_H
 
-#include "linalg/kernel.h"
+#include "linalg/kernels/kernel.h"
 
 #include <math.h>
 

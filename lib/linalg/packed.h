@@ -6,7 +6,7 @@
 #ifndef CAIRN_LINALG_PACKED_H
 #define CAIRN_LINALG_PACKED_H
 
-#include "linalg/kernel.h"
+#include "linalg/kernels/kernel.h"
 
 typedef struct {
     Index count;

@@ -6,7 +6,7 @@
 #ifndef CAIRN_LINALG_TEAM_H
 #define CAIRN_LINALG_TEAM_H
 
-#include "core/status.h"
+#include "core/failure.h"
 #include "core/types.h"
 
 typedef enum { REDUCE_SUM, REDUCE_MAX } Reduction;

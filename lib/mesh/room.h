@@ -2,7 +2,7 @@
 #ifndef CAIRN_MESH_ROOM_H
 #define CAIRN_MESH_ROOM_H
 
-#include "core/status.h"
+#include "core/failure.h"
 
 /* The counts are estimates, and `bytes` is what the mesh itself would take. The few vectors that
  * any solve needs are added to that. */

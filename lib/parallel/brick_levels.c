@@ -6,7 +6,7 @@
 #include "parallel/brick_crossing.h"
 #include "parallel/crossing.h"
 #include "parallel/halo.h"
-#include "parallel/levels.h"
+#include "parallel/shared_levels.h"
 #include "solve/lattice_levels.h"
 
 /* The brick as a lattice. It starts at an even vertex, so that it keeps the same ones. */

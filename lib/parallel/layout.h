@@ -2,7 +2,7 @@
 #ifndef CAIRN_PARALLEL_LAYOUT_H
 #define CAIRN_PARALLEL_LAYOUT_H
 
-#include "fem/space.h"
+#include "fem/space/space.h"
 #include "linalg/row_block.h"
 #include "parallel/bricks.h"
 #include "solve/lattice.h"

@@ -1,6 +1,6 @@
 #include "parallel/mesh_system.h"
 
-#include "fem/assemble.h"
+#include "fem/assembly/assemble.h"
 #include "parallel/brick_levels.h"
 #include "parallel/floating.h"
 #include "parallel/numbering.h"

@@ -3,7 +3,7 @@
 #include "baseline/parcsr.h"
 #include "parallel/gather.h"
 #include "parallel/halo.h"
-#include "parallel/levels.h"
+#include "parallel/shared_levels.h"
 
 static const Distribution without_mesh = {
     .add_level = levels_add,

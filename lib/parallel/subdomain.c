@@ -1,8 +1,8 @@
 #include "parallel/subdomain.h"
 
 #include "agglom/cell_graph.h"
-#include "fem/data.h"
-#include "fem/element.h"
+#include "fem/problem/data.h"
+#include "fem/space/element.h"
 #include "mesh/box.h"
 #include "mesh/part.h"
 #include "parallel/mesh_transit.h"

@@ -3,8 +3,8 @@
  * functions of zero mean on each cell, and one sparse system for the cell means. */
 #include "solve/baumann_oden.h"
 
-#include "fem/assemble.h"
-#include "fem/cell.h"
+#include "fem/assembly/assemble.h"
+#include "fem/space/cell.h"
 #include "linalg/dense_block.h"
 #include "linalg/product.h"
 

@@ -1,6 +1,6 @@
 #include "solve/cascade.h"
 
-#include "fem/extension.h"
+#include "fem/assembly/extension.h"
 #include "linalg/vector.h"
 #include "solve/cycle.h"
 #include "solve/iteration.h"

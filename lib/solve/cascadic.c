@@ -2,7 +2,7 @@
  * (Brandt). */
 #include "solve/cascadic.h"
 
-#include "fem/boundary.h"
+#include "fem/assembly/boundary.h"
 #include "solve/cascade.h"
 #include "solve/cycle.h"
 #include "solve/geometric.h"

@@ -1,6 +1,6 @@
 #include "solve/corner_rule.h"
 
-#include "fem/data.h"
+#include "fem/problem/data.h"
 #include "linalg/product.h"
 
 #include <math.h>

@@ -1,8 +1,8 @@
 #include "solve/geometric.h"
 
-#include "fem/assemble.h"
+#include "fem/assembly/assemble.h"
 #include "fem/immersed/cut_prolongation.h"
-#include "fem/prolongation.h"
+#include "fem/space/prolongation.h"
 #include "solve/corner_rule.h"
 #include "solve/distribution.h"
 #include "solve/lattice_levels.h"

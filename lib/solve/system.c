@@ -1,6 +1,6 @@
 #include "solve/system.h"
 
-#include "fem/assemble.h"
+#include "fem/assembly/assemble.h"
 
 System system_for_space(const Space *space) {
     return (System){

@@ -2,7 +2,7 @@
 #ifndef CAIRN_SOLVE_SYSTEM_H
 #define CAIRN_SOLVE_SYSTEM_H
 
-#include "fem/space.h"
+#include "fem/space/space.h"
 #include "linalg/null_space.h"
 
 /* Another program's assembly may leave the two triangles a few roundings apart. */

@@ -1,10 +1,10 @@
 #include "solve/transfer_errors.h"
 
-#include "fem/data.h"
 #include "fem/immersed/cut_prolongation.h"
 #include "fem/immersed/interface.h"
-#include "fem/prolongation.h"
+#include "fem/problem/data.h"
 #include "fem/solution.h"
+#include "fem/space/prolongation.h"
 #include "linalg/vector.h"
 
 typedef struct {

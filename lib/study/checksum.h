@@ -3,7 +3,7 @@
 #ifndef CAIRN_STUDY_CHECKSUM_H
 #define CAIRN_STUDY_CHECKSUM_H
 
-#include "core/status.h"
+#include "core/failure.h"
 #include "core/types.h"
 
 #define CHECKSUM_START UINT64_C(0xcbf29ce484222325)

@@ -1,6 +1,6 @@
 /* What outlives one solve: a setup for several right-hand sides or new values, a method that is
  * given up, and handles on several threads. */
-#include "io/matrix_market.h"
+#include "io/formats/matrix_market.h"
 #include "support/command.h"
 
 #include <cairn/cairn.h>

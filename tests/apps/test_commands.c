@@ -1,7 +1,7 @@
 /* What the commands print and write. */
 #include "support/command.h"
 
-#include "io/matrix_market.h"
+#include "io/formats/matrix_market.h"
 
 #include <math.h>
 #include <stdlib.h>

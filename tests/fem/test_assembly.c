@@ -1,7 +1,7 @@
-#include "fem/assemble.h"
-#include "fem/assemble_tetrahedra.h"
+#include "fem/assembly/assemble.h"
+#include "fem/assembly/assemble_tetrahedra.h"
 #include "fem/cases.h"
-#include "fem/prolongation.h"
+#include "fem/space/prolongation.h"
 #include "linalg/product.h"
 
 #include <math.h>

@@ -3,7 +3,7 @@
 #include "fem/cases.h"
 #include "fem/immersed/cut_basis.h"
 #include "fem/immersed/cut_prolongation.h"
-#include "fem/prolongation.h"
+#include "fem/space/prolongation.h"
 
 #include <math.h>
 #include <stdio.h>

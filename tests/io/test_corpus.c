@@ -1,7 +1,7 @@
 /* Every file of the corpus must match the facts in its manifest. */
 #include "support/testing.h"
 
-#include "io/matrix_market.h"
+#include "io/formats/matrix_market.h"
 #include "io/mesh_file.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 #include "io/files.h"
 
 #include "core/random.h"
-#include "io/matrix_market.h"
+#include "io/formats/matrix_market.h"
 #include "io/number_list.h"
 
 #include <stdio.h>

@@ -1,8 +1,8 @@
 #include "io/files.h"
 
 #include "core/random.h"
+#include "io/formats/matrix_market.h"
 #include "io/id_map.h"
-#include "io/matrix_market.h"
 #include "io/number_list.h"
 #include "io/scanner.h"
 

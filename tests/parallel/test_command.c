@@ -1,6 +1,6 @@
 /* The real command under mpirun. */
 #include "core/text.h"
-#include "io/matrix_market.h"
+#include "io/formats/matrix_market.h"
 #include "io/mesh_file.h"
 #include "parallel/launcher.h"
 #include "study/study_testing.h"

@@ -3,8 +3,8 @@
 #ifndef CAIRN_FEM_IMMERSED_CUT_H
 #define CAIRN_FEM_IMMERSED_CUT_H
 
-#include "fem/cell.h"
 #include "fem/immersed/interface.h"
+#include "fem/space/cell.h"
 
 enum { CUT_NODES = 4, MAX_CHORDS = 2, MAX_PIECE_CORNERS = 6 };
 

@@ -1,6 +1,6 @@
 #include "fem/immersed/cut_assembly.h"
 
-#include "fem/boundary.h"
+#include "fem/assembly/boundary.h"
 #include "fem/immersed/correction.h"
 #include "fem/immersed/cut_form.h"
 

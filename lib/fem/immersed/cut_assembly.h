@@ -1,7 +1,7 @@
 #ifndef CAIRN_FEM_IMMERSED_CUT_ASSEMBLY_H
 #define CAIRN_FEM_IMMERSED_CUT_ASSEMBLY_H
 
-#include "fem/space.h"
+#include "fem/space/space.h"
 
 /* Adds the crossed squares and their cut edges to the matrix of all other cells, which the pool
  * owns, and to `rhs` unless that is NULL. */

@@ -1,6 +1,6 @@
 #include "fem/immersed/cut_form.h"
 
-#include "fem/cell_form.h"
+#include "fem/assembly/cell_form.h"
 #include "fem/immersed/cut_basis.h"
 
 #include <math.h>

@@ -4,7 +4,7 @@
 #define CAIRN_FEM_IMMERSED_INTERFACE_H
 
 #include "core/expression.h"
-#include "fem/space.h"
+#include "fem/space/space.h"
 #include "mesh/box.h"
 
 /* How the interface lies on one mesh level. */

@@ -3,7 +3,7 @@
 #ifndef CAIRN_FEM_IMMERSED_NAMES_H
 #define CAIRN_FEM_IMMERSED_NAMES_H
 
-#include "fem/data.h"
+#include "fem/problem/data.h"
 
 bool names_occur(const char *text);
 

@@ -1,0 +1,387 @@
+#include "fem/immersed/interface.h"
+#include "fem/immersed/names.h"
+#include "fem/problem/data.h"
+#include "fem/problem/medium.h"
+#include "fem/space/element.h"
+#include "io/number_list.h"
+
+#include <string.h>
+
+#define FIELD(name) offsetof(ProblemOptions, name)
+
+const Setting problem_settings[] = {
+    {"space", SETTING_CHOICE, FIELD(space), "auto",
+     "the finite element space; auto is p1 on simplices and q1 on quadrilaterals and hexahedra",
+     "p1|p2|q1|cr|rt|dg0|dg1|dg2", 0, 0},
+    {"kappa", SETTING_LIST, FIELD(kappa), NULL,
+     "the diffusion coefficient, 1 unless given; [a,b,c] is a diagonal tensor, and [xx,yy,xy] or "
+     "[xx,yy,zz,xy,xz,yz] a full one",
+     "[REGION=]EXPR", 0, 0},
+    {"kappa-file", SETTING_TEXT, FIELD(kappa_file), NULL,
+     "kappa for each cell before refinement (x fastest on a box), in one file or one for each axis",
+     "F[,F[,F]]", 0, 0},
+    {"medium", SETTING_CHOICE, FIELD(medium.kind), "none", "a seeded kappa, on any mesh",
+     "none|inclusions|channels|checkerboard|lognormal|anisotropy", 0, 0},
+    {"contrast", SETTING_REAL, FIELD(medium.contrast), "1e4",
+     "medium: kappa in the features, or along the anisotropy; it is 1 otherwise", "X", 1e-12, 1e12},
+    {"feature-size", SETTING_REAL, FIELD(medium.feature_size), "auto",
+     "medium: the spacing of the features; auto is 0.03 in 2D and 0.09 in 3D", "X", 1e-30, 1e30},
+    {"medium-seed", SETTING_INTEGER, FIELD(medium.seed), "1", "medium: which of its kind", "N", 0,
+     INDEX_MAX},
+    {"rho", SETTING_LIST, FIELD(rho), NULL, "the reaction coefficient, 0 unless given",
+     "[REGION=]EXPR", 0, 0},
+    {"source", SETTING_LIST, FIELD(source), NULL, "the source f, 1 unless given", "[REGION=]EXPR",
+     0, 0},
+    {"exact", SETTING_LIST, FIELD(exact), NULL, "the exact solution, to measure errors against",
+     "[REGION=]EXPR", 0, 0},
+    {"dirichlet", SETTING_LIST, FIELD(dirichlet), NULL,
+     "the value of u on a boundary; with no condition at all, u = 0 on the whole boundary",
+     "[BOUNDARY=]EXPR", 0, 0},
+    {"neumann", SETTING_LIST, FIELD(neumann), NULL,
+     "kappa grad u . n on a boundary; once any condition is given, the rest has no flux",
+     "[BOUNDARY=]EXPR", 0, 0},
+    {"form", SETTING_CHOICE, FIELD(dg.form), "sipg", "DG: the bilinear form",
+     "sipg|nipg|iipg|baumann-oden", 0, 0},
+    {"penalty", SETTING_REAL, FIELD(dg.penalty), "auto",
+     "DG, and pointwise edge terms: X in X {kappa} / h_F; auto (DG) is safe on each face", "X", 0,
+     1e30},
+    {"face-size", SETTING_CHOICE, FIELD(dg.face_size), "sqrt-area", "DG in 3D: what h_F is",
+     "sqrt-area|sqrt-2area", 0, 0},
+    {"average", SETTING_CHOICE, FIELD(dg.average), "arithmetic",
+     "DG: how the two sides of a face are weighted", "arithmetic|harmonic", 0, 0},
+    {"quadrature", SETTING_CHOICE, FIELD(dg.quadrature), "full",
+     "DG: low takes boundary data at face centroids and measures errors by low-order rules",
+     "full|low", 0, 0},
+    {"interface", SETTING_TEXT, FIELD(interface), NULL,
+     "a level set on a 2D box, for an immersed space; it is negative in region 1, positive in 2",
+     "EXPR", 0, 0},
+    {"edge-terms", SETTING_CHOICE, FIELD(edge_terms), "lifted",
+     "immersed: the terms on cut edges; pointwise needs --penalty", "lifted|pointwise|none", 0, 0},
+    {"cut-edges", SETTING_CHOICE, FIELD(cut_edges), "all",
+     "immersed: which get those terms; interior leaves out a Dirichlet boundary", "all|interior", 0,
+     0},
+    {0}};
+
+typedef Status Selector(const Mesh *mesh, const char *name, bool *selected, Error *error);
+
+/* One use of an option: the regions or patches that it covers, and what follows the name. */
+typedef struct {
+    bool named;
+    bool *selected;
+    const char *text;
+} Assignment;
+
+/* The sign that ends the name in NAME=EXPR, or NULL. */
+static const char *find_name_end(const char *item) {
+    const char *const sign = strchr(item, '=');
+    const bool named =
+        sign != NULL && sign != item && sign[1] != '=' && strchr("<>!", sign[-1]) == NULL;
+    return named ? sign : NULL;
+}
+
+static Status read_assignment(Pool *scratch, const Mesh *mesh, Selector *select, Index count,
+                              const char *item, Assignment *assignment, Error *error) {
+    const char *const sign = find_name_end(item);
+    assignment->named = sign != NULL;
+    char *text = NULL;
+    TRY(text_copy_trimmed(scratch, assignment->named ? sign + 1 : item, strchr(item, '\0'), &text,
+                          error));
+    assignment->text = text;
+    ALLOCATE(scratch, assignment->selected, count);
+    memset(assignment->selected, !assignment->named, (size_t)count);
+    if (!assignment->named) {
+        return CAIRN_OK;
+    }
+    char *name = NULL;
+    TRY(text_copy_trimmed(scratch, item, sign, &name, error));
+    return select(mesh, name, assignment->selected, error);
+}
+
+/* Puts the option in front of the message of a failure. */
+static Status within(const char *option, Status status, Error *error) {
+    return status == CAIRN_OK ? CAIRN_OK : error_prefix(error, "--%s", option);
+}
+
+static Status parse_kappa(Pool *pool, const char *text, int dim, Kappa *kappa, Error *error) {
+    const size_t length = strlen(text);
+    TextList entries = {&text, 1};
+    *kappa = (Kappa){0};
+    if (length >= 2 && text[0] == '[' && text[length - 1] == ']') {
+        char *inside = NULL;
+        TRY(text_copy(pool, text + 1, length - 2, &inside, error));
+        TRY(text_split(pool, inside, ',', &entries, error));
+        REQUIRE(entries.count == dim || entries.count == 3 * (dim - 1), CAIRN_ERROR_INPUT,
+                "a tensor in %dD has %d or %d entries, but '%.200s' has %d", dim, dim,
+                3 * (dim - 1), text, entries.count);
+        kappa->kind = entries.count == dim ? KAPPA_DIAGONAL : KAPPA_FULL;
+    }
+    char *first = NULL;
+    TRY(text_copy(pool, entries.items[0], strlen(entries.items[0]), &first, error));
+    kappa->text = first;
+    for (int k = 0; k < entries.count; k++) {
+        Expression *const entry = &kappa->entry[k < dim ? k : k + 3 - dim];
+        TRY(expression_parse(pool, entries.items[k], entry, error));
+        kappa->varies |= !expression_is_constant(entry);
+    }
+    return CAIRN_OK;
+}
+
+static Status read_kappa(Pool *pool, const Mesh *mesh, const char *item, ProblemData *data,
+                         Error *error) {
+    SCRATCH_POOL(scratch);
+    Assignment assignment;
+    Kappa kappa;
+    TRY(read_assignment(&scratch, mesh, mesh_select_regions, mesh->region_count, item, &assignment,
+                        error));
+    REQUIRE(assignment.named || data->file_kappa[0] == NULL, CAIRN_ERROR_INPUT,
+            "'%.200s' would replace all of --kappa-file; name a region, or drop one of the two",
+            item);
+    REQUIRE(assignment.named || data->medium == NULL, CAIRN_ERROR_INPUT,
+            "'%.200s' would replace all of the medium; name a region, or drop one of the two",
+            item);
+    TRY(parse_kappa(pool, assignment.text, mesh->dim, &kappa, error));
+    for (Index r = 0; r < mesh->region_count; r++) {
+        if (assignment.selected[r]) {
+            data->materials[r].kappa = kappa;
+        }
+    }
+    return CAIRN_OK;
+}
+
+/* Sets given[r] for the regions that it covers. */
+static Status read_field(Pool *pool, const Mesh *mesh, TextList items, Field field,
+                         ProblemData *data, bool *given, Error *error) {
+    for (int i = 0; i < items.count; i++) {
+        SCRATCH_POOL(scratch);
+        Assignment assignment;
+        Expression expression;
+        TRY(read_assignment(&scratch, mesh, mesh_select_regions, mesh->region_count, items.items[i],
+                            &assignment, error));
+        TRY(names_parse(pool, data, assignment.text, &expression, error));
+        for (Index r = 0; r < mesh->region_count; r++) {
+            if (assignment.selected[r]) {
+                data->materials[r].field[field] = expression;
+                given[r] = true;
+            }
+        }
+    }
+    return CAIRN_OK;
+}
+
+static Status read_kappa_files(Pool *pool, const Mesh *mesh, const char *names, ProblemData *data,
+                               Error *error) {
+    TextList paths;
+    TRY(text_split(pool, names, ',', &paths, error));
+    REQUIRE(paths.count == 1 || paths.count == mesh->dim, CAIRN_ERROR_INPUT,
+            "give one file, or one for each of the %d axes", mesh->dim);
+    const Grid *const grid = mesh->grid;
+    Index expected = grid ? grid->cells[0] * grid->cells[1] * grid->cells[2] : mesh->cell_count;
+    for (int axis = 0; axis < mesh->dim; axis++) {
+        if (axis > 0 &&
+            (paths.count == 1 || strcmp(paths.items[axis], paths.items[axis - 1]) == 0)) {
+            data->file_kappa[axis] = data->file_kappa[axis - 1];
+            continue;
+        }
+        const char *const path = paths.items[axis];
+        NumberList list;
+        TRY(number_list_read(pool, path, &list, error));
+        expected = axis == 0 && list.count == mesh->cell_count ? list.count : expected;
+        REQUIRE(list.count == expected, CAIRN_ERROR_INPUT,
+                "%s holds %d values, but there are %d cells before refinement", path, list.count,
+                expected);
+        for (Index i = 0; i < list.count; i++) {
+            REQUIRE(list.values[i] > 0, CAIRN_ERROR_INPUT,
+                    "%s: kappa must be positive, but value %d is %g", path, i + 1, list.values[i]);
+        }
+        data->file_kappa[axis] = list.values;
+    }
+    data->cells_per_value = mesh->cell_count / expected;
+    return CAIRN_OK;
+}
+
+static Status check_constants(const Material *material, int dim, Error *error) {
+    if (!material->kappa.varies && material->kappa.kind != KAPPA_FILE) {
+        Tensor tensor;
+        TRY(kappa_evaluate(&material->kappa, dim, 1, NULL, &tensor, error));
+    }
+    for (Field field = 0; field < FIELD_COUNT; field++) {
+        if (expression_is_constant(&material->field[field])) {
+            double value = 0;
+            TRY(field_evaluate(material, field, 1, NULL, &value, error));
+        }
+    }
+    return CAIRN_OK;
+}
+
+static void apply_functions(const Mesh *mesh, const ProblemFunctions *functions, Index region,
+                            Material *material) {
+    int tag = 0;
+    for (int i = mesh->region_label_count - 1; i >= 0; i--) {
+        tag = mesh->region_labels[i].member == region ? mesh->region_labels[i].tag : tag;
+    }
+    if (functions->kappa.function != NULL) {
+        material->kappa = (Kappa){.varies = true, .entry[0] = functions->kappa};
+        material->kappa.entry[0].tag = tag;
+    }
+    const Expression fields[FIELD_COUNT] = {functions->rho, functions->source, functions->exact};
+    for (Field field = 0; field < FIELD_COUNT; field++) {
+        if (fields[field].function != NULL) {
+            material->field[field] = fields[field];
+            material->field[field].tag = tag;
+        }
+    }
+}
+
+static Status read_materials(Pool *pool, const Mesh *mesh, const ProblemOptions *options,
+                             ProblemData *data, Error *error) {
+    Material plain = {.kappa = {.entry[0].constant = 1, .text = "1"},
+                      .field[FIELD_SOURCE].constant = 1};
+    if (options->kappa_file != NULL) {
+        TRY(within("kappa-file", read_kappa_files(pool, mesh, options->kappa_file, data, error),
+                   error));
+        plain.kappa = (Kappa){.kind = KAPPA_FILE};
+    }
+    if (options->medium.kind != MEDIUM_NONE) {
+        REQUIRE(options->kappa_file == NULL && options->interface == NULL, CAIRN_ERROR_INPUT,
+                "--medium cannot be combined with --kappa-file or --interface");
+        TRY(medium_create(pool, &options->medium, mesh->dim, &data->medium, error));
+        data->cells_per_value = 1;
+        plain.kappa = medium_kappa(data->medium);
+    }
+    ALLOCATE(pool, data->materials, mesh->region_count);
+    for (Index r = 0; r < mesh->region_count; r++) {
+        data->materials[r] = plain;
+    }
+    for (int i = 0; i < options->kappa.count; i++) {
+        TRY(within("kappa", read_kappa(pool, mesh, options->kappa.items[i], data, error), error));
+    }
+    SCRATCH_POOL(scratch);
+    const TextList fields[FIELD_COUNT] = {options->rho, options->source, options->exact};
+    bool *given = NULL;
+    for (Field field = 0; field < FIELD_COUNT; field++) {
+        ALLOCATE_ZEROED(&scratch, given, mesh->region_count);
+        TRY(within(field_options[field],
+                   read_field(pool, mesh, fields[field], field, data, given, error), error));
+    }
+    const bool exact_is_function = options->functions.exact.function != NULL;
+    data->has_exact = options->exact.count > 0 || exact_is_function;
+    for (Index r = 0; r < mesh->region_count; r++) {
+        apply_functions(mesh, &options->functions, r, &data->materials[r]);
+        REQUIRE(given[r] || exact_is_function || !data->has_exact, CAIRN_ERROR_INPUT,
+                "--exact must cover every region of the mesh");
+        TRY(check_constants(&data->materials[r], mesh->dim, error));
+    }
+    return CAIRN_OK;
+}
+
+static Status read_condition(Pool *pool, const Mesh *mesh, const char *item, Condition condition,
+                             ProblemData *data, Error *error) {
+    SCRATCH_POOL(scratch);
+    Assignment assignment;
+    TRY(read_assignment(&scratch, mesh, mesh_select_patches, mesh->patch_count, item, &assignment,
+                        error));
+    TRY(names_parse(pool, data, assignment.text, &condition.value, error));
+    for (Index p = 0; p < mesh->patch_count; p++) {
+        if (assignment.selected[p]) {
+            data->conditions[p] = condition;
+        }
+    }
+    return CAIRN_OK;
+}
+
+static Status read_boundary(Pool *pool, const Mesh *mesh, const ProblemOptions *options,
+                            ProblemData *data, Error *error) {
+    const int count = options->dirichlet.count + options->neumann.count;
+    ALLOCATE_ZEROED(pool, data->conditions, mesh->patch_count);
+    for (Index p = 0; p < mesh->patch_count; p++) {
+        data->conditions[p].dirichlet = count == 0;
+    }
+    int fluxes = 0;
+    for (int rank = 0; rank < count; rank++) {
+        const bool is_flux = options->is_neumann != NULL ? options->is_neumann[rank]
+                                                         : rank >= options->dirichlet.count;
+        const char *const item =
+            is_flux ? options->neumann.items[fluxes++] : options->dirichlet.items[rank - fluxes];
+        const Condition condition = {.dirichlet = !is_flux, .rank = rank};
+        TRY(within(is_flux ? "neumann" : "dirichlet",
+                   read_condition(pool, mesh, item, condition, data, error), error));
+    }
+    return CAIRN_OK;
+}
+
+/* Replaces the problem's meshes by ones whose regions are the two sides of the interface. */
+static Status immerse(Pool *pool, const ProblemOptions *options, Problem *problem, Error *error) {
+    const Element element = problem->element;
+    REQUIRE(element != ELEMENT_P2 && !element_is_discontinuous(element), CAIRN_ERROR_INPUT,
+            "--interface needs the space p1, q1, cr or rt, not %s", element_name(element));
+    REQUIRE(options->edge_terms != EDGE_TERMS_POINTWISE || options->dg.penalty != SETTING_AUTO,
+            CAIRN_ERROR_INPUT, "--edge-terms pointwise needs a number for --penalty");
+    TRY(interface_create(pool, problem->levels, options->interface, &problem->interface, error));
+    problem->levels = &problem->interface->meshes;
+    return CAIRN_OK;
+}
+
+Status problem_create(Pool *pool, const MeshLevels *levels, const ProblemOptions *options,
+                      Problem *problem, Error *error) {
+    const Mesh *const mesh = levels->meshes;
+    const bool cubes = mesh->shape == SHAPE_QUADRILATERAL || mesh->shape == SHAPE_HEXAHEDRON;
+    ProblemData *data = NULL;
+    ALLOCATE_ZEROED(pool, data, 1);
+    data->dim = mesh->dim;
+    data->level_set = options->interface;
+    *problem = (Problem){.levels = levels,
+                         .element = cubes ? ELEMENT_Q1 : ELEMENT_P1,
+                         .dg = options->dg,
+                         .data = data,
+                         .edge_terms = options->edge_terms,
+                         .cut_edges = options->cut_edges};
+    if (options->space != SETTING_AUTO) {
+        problem->element = (Element)options->space;
+    }
+    if (options->interface != NULL) {
+        TRY(immerse(pool, options, problem, error));
+    }
+    if (options->space != SETTING_AUTO) {
+        TRY(element_check_mesh(problem->element, mesh, error));
+    }
+    REQUIRE(problem->element != ELEMENT_DG0 ||
+                (options->dg.form != FORM_BAUMANN_ODEN && options->dg.penalty != 0),
+            CAIRN_ERROR_INPUT,
+            "--space dg0 needs a penalty: with --form baumann-oden or --penalty 0 its cells are "
+            "not coupled");
+    TRY(read_materials(pool, problem->levels->meshes, options, data, error));
+    return read_boundary(pool, mesh, options, data, error);
+}
+
+Status problem_check_option(const char *name, const char *value, Error *error) {
+    const Setting *setting = problem_settings;
+    while (setting->name != NULL && strcmp(setting->name, name) != 0) {
+        setting++;
+    }
+    SCRATCH_POOL(scratch);
+    Kappa kappa;
+    if (setting->offset == FIELD(interface)) {
+        return expression_parse(&scratch, value, kappa.entry, error);
+    }
+    if (setting->name == NULL || setting->kind != SETTING_LIST || names_occur(value)) {
+        return CAIRN_OK;
+    }
+    const char *const sign = find_name_end(value);
+    char *text = NULL;
+    TRY(text_copy_trimmed(&scratch, sign != NULL ? sign + 1 : value, strchr(value, '\0'), &text,
+                          error));
+    if (setting->offset != FIELD(kappa)) {
+        return expression_parse(&scratch, text, kappa.entry, error);
+    }
+    TextList entries;
+    TRY(text_split(&scratch, text + (text[0] == '['), ',', &entries, error));
+    return parse_kappa(&scratch, text, entries.count == 2 ? 2 : 3, &kappa, error);
+}
+
+bool problem_names_a_part(const char *value) {
+    return find_name_end(value) != NULL;
+}
+
+bool problem_has_exact(const Problem *problem) {
+    return problem->data->has_exact;
+}

@@ -1,0 +1,32 @@
+/* The Matrix Market exchange format (Boisvert, Pozo and Remington), for matrices and vectors. */
+#ifndef CAIRN_IO_FORMATS_MATRIX_MARKET_H
+#define CAIRN_IO_FORMATS_MATRIX_MARKET_H
+
+#include "io/input_file.h"
+#include "linalg/csr.h"
+
+/* Whether a file is meant as a matrix rather than a mesh, by its banner or failing that its name.
+ */
+bool matrix_market_recognise(const InputFile *file);
+
+/* A real or integer matrix of any shape. Symmetric storage is expanded, and repeats add up. */
+Status matrix_market_read(Pool *pool, const char *path, Csr *matrix, Error *error);
+Status matrix_market_parse(Pool *pool, const InputFile *file, Csr *matrix, Error *error);
+
+/* A matrix of one column or one row, dense or sparse; or a plain list of numbers. */
+Status matrix_market_read_vector(Pool *pool, const char *path, double **values, Index *count,
+                                 Error *error);
+
+/* The same, or several columns of `length` values, one after another; fewer than `length` of them.
+ */
+Status matrix_market_read_columns(Pool *pool, const char *path, Index length, double **values,
+                                  Index *count, Index *columns, Error *error);
+
+/* Values read back exactly. An exactly symmetric matrix is stored by its lower triangle. */
+Status matrix_market_write(const char *path, const Csr *matrix, Error *error);
+Status matrix_market_write_vector(const char *path, const double *values, Index count,
+                                  Error *error);
+Status matrix_market_write_columns(const char *path, const double *values, Index count,
+                                   Index columns, Error *error);
+
+#endif
