@@ -3,8 +3,8 @@
 #include "agglom/matrix_traits.h"
 #include "agglom/partition.h"
 #include "agglom/smoothed_prolongation.h"
-#include "solve/cycle.h"
-#include "solve/geometric.h"
+#include "geometric/geometric.h"
+#include "multilevel/cycle.h"
 
 typedef enum { AGGREGATES_GREEDY, AGGREGATES_METIS } AggregateKind;
 

@@ -1,7 +1,7 @@
 #ifndef CAIRN_AGGLOM_AMG_H
 #define CAIRN_AGGLOM_AMG_H
 
-#include "solve/preconditioner.h"
+#include "system/preconditioner.h"
 
 /* Smoothed aggregation. */
 extern const Method method_amg;

@@ -4,7 +4,7 @@
 #define CAIRN_AGGLOM_ELEMENT_MATRICES_H
 
 #include "fem/assembly/face_form.h"
-#include "solve/system.h"
+#include "system/system.h"
 
 /* In place of a row: another rank's unknown. A Dirichlet node has NO_INDEX. */
 enum { GHOST_ROW = -2 };

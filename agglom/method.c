@@ -3,7 +3,7 @@
 #include "agglom/labels.h"
 #include "agglom/smoothed_prolongation.h"
 #include "linalg/product.h"
-#include "solve/cycle.h"
+#include "multilevel/cycle.h"
 
 typedef enum { COUNTS_EVEN, COUNTS_BINARY } Counts;
 

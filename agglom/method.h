@@ -2,7 +2,7 @@
 #ifndef CAIRN_AGGLOM_METHOD_H
 #define CAIRN_AGGLOM_METHOD_H
 
-#include "solve/preconditioner.h"
+#include "system/preconditioner.h"
 
 /* With piecewise constant prolongations, and with smoothed ones. */
 extern const Method method_agglom;

@@ -2,7 +2,7 @@
 
 #include "core/parts.h"
 #include "core/threads.h"
-#include "solve/distribution.h"
+#include "system/distribution.h"
 
 #include <math.h>
 

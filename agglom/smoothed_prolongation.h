@@ -3,7 +3,7 @@
 #define CAIRN_AGGLOM_SMOOTHED_PROLONGATION_H
 
 #include "agglom/aggregation.h"
-#include "solve/hierarchy.h"
+#include "multilevel/hierarchy.h"
 
 typedef enum {
     SMOOTHING_NONE,     /* S = I */

@@ -3,9 +3,9 @@
 #include "agglom/jacobi_step.h"
 #include "agglom/local_modes.h"
 #include "agglom/partition.h"
-#include "solve/cycle.h"
-#include "solve/distribution.h"
-#include "solve/geometric.h"
+#include "geometric/geometric.h"
+#include "multilevel/cycle.h"
+#include "system/distribution.h"
 
 #include <float.h>
 #include <math.h>

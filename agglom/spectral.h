@@ -2,7 +2,7 @@
 #ifndef CAIRN_AGGLOM_SPECTRAL_H
 #define CAIRN_AGGLOM_SPECTRAL_H
 
-#include "solve/preconditioner.h"
+#include "system/preconditioner.h"
 
 extern const Method method_spectral;
 

@@ -4,10 +4,10 @@
 #include "api/auto.h"
 
 #include "core/random.h"
+#include "geometric/baumann_oden.h"
+#include "geometric/geometric.h"
+#include "geometric/lattice/lattice_levels.h"
 #include "mesh/point.h"
-#include "solve/baumann_oden.h"
-#include "solve/geometric.h"
-#include "solve/lattice_levels.h"
 
 enum { SAMPLED_ROWS = 2000, SAMPLED_CELLS = 20000, LARGEST_FACTORISED = 200000 };
 

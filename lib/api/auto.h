@@ -1,7 +1,7 @@
 #ifndef CAIRN_API_AUTO_H
 #define CAIRN_API_AUTO_H
 
-#include "solve/preconditioner.h"
+#include "system/preconditioner.h"
 
 /* Passes the work to the method that suits the system. */
 extern const Method method_auto;

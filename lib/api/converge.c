@@ -2,7 +2,7 @@
 
 #include "api/methods.h"
 #include "api/race.h"
-#include "solve/transfer_errors.h"
+#include "geometric/transfer_errors.h"
 
 #include <math.h>
 #include <string.h>

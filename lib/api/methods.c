@@ -6,12 +6,12 @@
 #include "api/auto.h"
 #include "baseline/boomeramg.h"
 #include "baseline/direct.h"
-#include "solve/baumann_oden.h"
-#include "solve/bpx.h"
-#include "solve/cascadic.h"
-#include "solve/gmg.h"
-#include "solve/inner_solve.h"
-#include "solve/one_level.h"
+#include "geometric/baumann_oden.h"
+#include "geometric/bpx.h"
+#include "geometric/cascadic.h"
+#include "geometric/gmg.h"
+#include "krylov/inner_solve.h"
+#include "multilevel/one_level.h"
 
 /* In the order of the help. */
 const Method *const method_table[] = {

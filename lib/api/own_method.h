@@ -2,7 +2,7 @@
 #ifndef CAIRN_API_OWN_METHOD_H
 #define CAIRN_API_OWN_METHOD_H
 
-#include "solve/preconditioner.h"
+#include "system/preconditioner.h"
 
 #include <cairn/tasks.h>
 

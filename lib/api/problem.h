@@ -4,7 +4,7 @@
 #include "api/problem_options.h"
 #include "io/input_file.h"
 #include "parallel/ranks.h"
-#include "solve/system.h"
+#include "system/system.h"
 
 #include <cairn/problem.h>
 

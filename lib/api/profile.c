@@ -3,7 +3,7 @@
 #include "core/threads.h"
 #include "core/timer.h"
 #include "linalg/vector.h"
-#include "solve/hierarchy.h"
+#include "multilevel/hierarchy.h"
 
 #include <math.h>
 

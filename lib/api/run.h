@@ -4,7 +4,7 @@
 
 #include "api/problem.h"
 #include "api/record.h"
-#include "solve/krylov.h"
+#include "krylov/krylov.h"
 
 #include <cairn/tasks.h>
 

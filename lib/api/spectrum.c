@@ -6,7 +6,7 @@
 #include "api/solution_file.h"
 #include "core/threads.h"
 #include "core/timer.h"
-#include "solve/spectrum.h"
+#include "krylov/spectrum.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #ifndef CAIRN_BASELINE_BOOMERAMG_H
 #define CAIRN_BASELINE_BOOMERAMG_H
 
-#include "solve/preconditioner.h"
+#include "system/preconditioner.h"
 
 /* One cycle of hypre's BoomerAMG. */
 extern const Method method_boomeramg;

@@ -1,7 +1,7 @@
 #ifndef CAIRN_BASELINE_BUDGET_H
 #define CAIRN_BASELINE_BUDGET_H
 
-#include "solve/preconditioner.h"
+#include "system/preconditioner.h"
 
 /* Keeping a dependency within the caller's time, memory and threads. */
 

@@ -1,7 +1,7 @@
 #ifndef CAIRN_BASELINE_DIRECT_H
 #define CAIRN_BASELINE_DIRECT_H
 
-#include "solve/preconditioner.h"
+#include "system/preconditioner.h"
 
 /* Sparse Cholesky factorisation by CHOLMOD, and LU by UMFPACK for any regular matrix. */
 extern const Method method_cholmod;

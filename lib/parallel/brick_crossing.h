@@ -7,7 +7,7 @@
 #define CAIRN_PARALLEL_BRICK_CROSSING_H
 
 #include "parallel/layout.h"
-#include "solve/system.h"
+#include "system/system.h"
 
 /* Every brick must have coarse unknowns. `transfer` is the border of the prolongation.
  * Collective. */

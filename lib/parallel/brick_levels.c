@@ -3,11 +3,11 @@
  * code gives the own blocks. */
 #include "parallel/brick_levels.h"
 
+#include "geometric/lattice/lattice_levels.h"
 #include "parallel/brick_crossing.h"
 #include "parallel/crossing.h"
 #include "parallel/halo.h"
 #include "parallel/shared_levels.h"
-#include "solve/lattice_levels.h"
 
 /* The brick as a lattice. It starts at an even vertex, so that it keeps the same ones. */
 static Lattice own_lattice(const Layout *layout) {

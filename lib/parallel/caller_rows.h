@@ -3,7 +3,7 @@
 #define CAIRN_PARALLEL_CALLER_ROWS_H
 
 #include "parallel/ranks.h"
-#include "solve/system.h"
+#include "system/system.h"
 
 /* As system_from_matrix; `pool` must own the block. Collective. */
 Status system_from_row_block(Pool *pool, const Ranks *ranks, RowBlock *block, const double *rhs,

@@ -2,7 +2,7 @@
 #ifndef CAIRN_PARALLEL_FLOATING_H
 #define CAIRN_PARALLEL_FLOATING_H
 
-#include "solve/system.h"
+#include "system/system.h"
 
 /* A body is held if any rank marks one of its rows. Collective. */
 Status floating_bodies_find(Pool *pool, const System *system, const bool *held,

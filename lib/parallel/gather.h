@@ -1,8 +1,8 @@
-/* Methods that run on one rank, for a system on several. See solve/distribution.h. */
+/* Methods that run on one rank, for a system on several. See system/distribution.h. */
 #ifndef CAIRN_PARALLEL_GATHER_H
 #define CAIRN_PARALLEL_GATHER_H
 
-#include "solve/preconditioner.h"
+#include "system/preconditioner.h"
 
 Status gather_create(const Setup *setup, const Method *method, void *settings,
                      Preconditioner *preconditioner, Error *error);

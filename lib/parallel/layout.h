@@ -3,9 +3,9 @@
 #define CAIRN_PARALLEL_LAYOUT_H
 
 #include "fem/space/space.h"
+#include "geometric/lattice/lattice.h"
 #include "linalg/row_block.h"
 #include "parallel/bricks.h"
-#include "solve/lattice.h"
 
 /* The unknowns of a lattice on the whole box, by brick. Within a brick x runs fastest. */
 typedef struct {

@@ -5,7 +5,7 @@
 #include "parallel/floating.h"
 #include "parallel/numbering.h"
 #include "parallel/shared_system.h"
-#include "solve/distribution.h"
+#include "system/distribution.h"
 
 const Subdomain *system_subdomain(const System *system) {
     return system->distribution != NULL ? system->distribution->subdomain : NULL;

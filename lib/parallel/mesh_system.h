@@ -3,7 +3,7 @@
 #define CAIRN_PARALLEL_MESH_SYSTEM_H
 
 #include "parallel/subdomain.h"
-#include "solve/system.h"
+#include "system/system.h"
 
 /* As system_from_space, for the finest space of the subdomain. Borrows both. Collective. */
 Status system_from_subdomain(Pool *pool, const Subdomain *subdomain, const Space *space,

@@ -3,7 +3,7 @@
 #define CAIRN_PARALLEL_SCATTER_H
 
 #include "parallel/ranks.h"
-#include "solve/system.h"
+#include "system/system.h"
 
 /* `whole` counts on rank 0 only. The rows are reordered, so that those of a rank hang together;
  * `origins` gets the row of `whole` for each own one. Collective. */

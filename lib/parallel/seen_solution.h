@@ -3,7 +3,7 @@
 #define CAIRN_PARALLEL_SEEN_SOLUTION_H
 
 #include "fem/solution.h"
-#include "solve/system.h"
+#include "system/system.h"
 
 /* Fetches the ghosts of a system on a mesh; one on a single rank is borrowed. Collective. */
 Status seen_solution_create(Pool *pool, const System *system, const double *x,

@@ -1,9 +1,9 @@
-/* Adding levels to a hierarchy on several ranks. See solve/distribution.h. */
+/* Adding levels to a hierarchy on several ranks. See system/distribution.h. */
 #ifndef CAIRN_PARALLEL_SHARED_LEVELS_H
 #define CAIRN_PARALLEL_SHARED_LEVELS_H
 
 #include "parallel/thin.h"
-#include "solve/distribution.h"
+#include "system/distribution.h"
 
 /* Whether a level is so small that sharing it costs more in messages than it saves in work. */
 bool levels_gather_at(const Team *team, double unknowns);

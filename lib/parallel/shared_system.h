@@ -3,7 +3,7 @@
 #define CAIRN_PARALLEL_SHARED_SYSTEM_H
 
 #include "parallel/ranks.h"
-#include "solve/system.h"
+#include "system/system.h"
 
 /* Gives a system that has all else its matrix. `pool` must own the block, whose foreign part is
  * used up. */

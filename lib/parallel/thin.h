@@ -2,7 +2,7 @@
 #ifndef CAIRN_PARALLEL_THIN_H
 #define CAIRN_PARALLEL_THIN_H
 
-#include "solve/system.h"
+#include "system/system.h"
 
 /* A rank's rows of a prolongation, or some of them. */
 typedef struct {

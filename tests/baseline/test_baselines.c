@@ -1,5 +1,5 @@
 #include "api/methods.h"
-#include "solve/small_systems.h"
+#include "support/small_systems.h"
 #include "support/testing.h"
 
 TEST(direct_solvers_need_one_iteration) {

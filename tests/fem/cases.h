@@ -3,8 +3,8 @@
 #define CAIRN_TESTS_FEM_CASES_H
 
 #include "fem/solution.h"
-#include "solve/system.h"
 #include "support/testing.h"
+#include "system/system.h"
 
 typedef enum {
     DOMAIN_SQUARE,

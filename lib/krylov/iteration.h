@@ -1,0 +1,66 @@
+/* The recurrences behind krylov/krylov.h. They know operators only, and trust their own residual:
+ * checking it is the caller's job. */
+#ifndef CAIRN_KRYLOV_ITERATION_H
+#define CAIRN_KRYLOV_ITERATION_H
+
+#include "krylov/krylov.h"
+
+typedef enum {
+    STOP_NOT_YET,
+    STOP_TOLERANCE,
+    STOP_RESTART, /* GMRES has filled its basis */
+    STOP_MAX_ITERATIONS,
+    STOP_BUDGET,
+    STOP_SLOW,
+    STOP_DIVERGED,
+    STOP_BREAKDOWN,
+    STOP_INDEFINITE_MATRIX,
+    STOP_INDEFINITE_PRECONDITIONER
+} Stop;
+
+typedef struct {
+    KrylovOptions options; /* with the method decided */
+    Operator matrix;
+    Operator inverse;
+    Operator transpose; /* CGNR only */
+    bool linear;
+    bool tests_definiteness; /* GMRES stands in for CG, and is to notice what CG would */
+    bool inner_product;      /* the preconditioned norm is (r, B r)^1/2, and not |B r| */
+
+    int count;
+    double reference; /* the norm of b; if 0, the first norm that a recurrence sees */
+    double deadline;
+    double *history;      /* these two may be NULL */
+    ConjugateStep *steps; /* filled in by CG */
+
+    double *residual;
+    double *work[4];
+    struct Arnoldi *arnoldi;
+} Iteration;
+
+/* Decides the method, or refuses one that is not valid, and confines the operators to the
+ * complement of the null space. */
+Status iteration_create(Pool *pool, const System *system, const Preconditioner *preconditioner,
+                        const KrylovOptions *options, Iteration *iteration, Error *error);
+
+/* Improves x, whose residual must be in `residual`. All but GMRES keep that up to date. */
+Stop iteration_run(Iteration *iteration, double *x);
+
+/* As an inner solve: improves x, or starts from zero if `from_zero`, for a new right-hand side. */
+void iteration_solve(Iteration *iteration, const double *b, double *x, bool from_zero);
+
+/* The stopping norm of a residual. */
+double iteration_norm(const Iteration *iteration, const double *residual);
+
+/* For the recurrences: notes the norm at the start of a run, and after each step. */
+Stop iteration_begin(Iteration *iteration, double norm);
+Stop iteration_step(Iteration *iteration, double norm);
+
+Stop cg_run(Iteration *iteration, double *x);
+Stop cgnr_run(Iteration *iteration, double *x);
+/* Leaves s = A' B r and B s in the first two work vectors, and returns their product. */
+double cgnr_gradient(const Iteration *iteration, const double *residual);
+Status gmres_allocate(Pool *pool, GlobalIndex unknowns, Iteration *iteration, Error *error);
+Stop gmres_run(Iteration *iteration, double *x);
+
+#endif

@@ -1,0 +1,73 @@
+/* The outer iteration, with the one stopping rule that every method is held to. */
+#ifndef CAIRN_KRYLOV_KRYLOV_H
+#define CAIRN_KRYLOV_KRYLOV_H
+
+#include "system/preconditioner.h"
+
+typedef enum {
+    KRYLOV_CG,
+    KRYLOV_FCG,
+    KRYLOV_GMRES,
+    KRYLOV_FGMRES,
+    KRYLOV_NONE,
+    KRYLOV_CGNR
+} KrylovMethod;
+#define KRYLOV_NAMES "cg|fcg|gmres|fgmres|none|cgnr"
+
+typedef enum { NORM_RESIDUAL, NORM_PRECONDITIONED } StoppingNorm;
+
+/* The command-line options of the same names. */
+typedef struct {
+    int krylov; /* a KrylovMethod, or SETTING_AUTO */
+    int restart;
+    double rtol;
+    StoppingNorm norm;
+    int max_iterations;
+    double limit_seconds; /* not an option: if positive, the iteration gives up after this long */
+    bool gives_up;        /* nor these: it stops once it is clearly slow, */
+    bool resumes;         /* and it starts from the x that it is given */
+} KrylovOptions;
+
+extern const Setting krylov_settings[];
+
+typedef enum {
+    OUTCOME_CONVERGED,
+    OUTCOME_LIMITED, /* the recurrence met the tolerance; the true residual is at its floor */
+    OUTCOME_MAX_ITERATIONS,
+    OUTCOME_BREAKDOWN,
+    OUTCOME_NOT_SPD
+} Outcome;
+
+/* p = z + beta p, then x += alpha p. */
+typedef struct {
+    double alpha;
+    double beta;
+} ConjugateStep;
+
+typedef struct {
+    KrylovMethod method;
+    Outcome outcome;
+    const char *reason; /* NULL if converged */
+    bool was_slow;      /* it gave up for that reason */
+    int iterations;
+    double factor;   /* the mean reduction per iteration */
+    double *history; /* iterations + 1 values of the stopping norm, relative to the first */
+    double residual;
+    double backward_error;
+    double energy;
+    double imbalance;  /* as in Rhs */
+    double last_ratio; /* of the last two values of the history */
+    int step_count;    /* of plain CG, up to its first restart */
+    ConjugateStep *steps;
+} KrylovResult;
+
+/* Solves the system from zero, or from the method's own start. How the iteration ended is a
+ * result, not a failure; the pool owns its arrays and reason. */
+Status krylov_solve(Pool *pool, const System *system, const Preconditioner *preconditioner,
+                    const KrylovOptions *options, double *x, KrylovResult *result, Error *error);
+
+/* Makes a resumed solve's result that of both. */
+Status krylov_result_prepend(Pool *pool, const KrylovResult *first, KrylovResult *result,
+                             Error *error);
+
+#endif

@@ -1,0 +1,216 @@
+#include "multilevel/hierarchy.h"
+
+#include "core/threads.h"
+#include "core/timer.h"
+#include "linalg/product.h"
+#include "multilevel/coarse_null_space.h"
+#include "multilevel/shuffled.h"
+#include "system/distribution.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { DEFAULT_COARSE_SIZE = 400, LARGEST_DIRECT_SOLVE = 3000, MOST_SWEEPS = 4096 };
+
+#define FIELD(name) offsetof(CycleSettings, name)
+
+const Setting cycle_keys[] = {
+    {"cycle", SETTING_CHOICE, FIELD(cycle), "auto",
+     "the shape of the cycle; auto takes w where it is cheap", "v|w|f", 0, 0},
+    {"smoother", SETTING_CHOICE, FIELD(smoother), "auto",
+     "gs sweeps forward before and backward after, sgs both ways on each side; blocks are DG cells",
+     SMOOTHER_NAMES, 0, 0},
+    {"sweeps", SETTING_INTEGER, FIELD(sweeps), "auto",
+     "on each side of the coarse correction; the degree of chebyshev", "N", 1, MOST_SWEEPS},
+    {"coarse-sweeps", SETTING_INTEGER, FIELD(coarse_sweeps), "auto",
+     "the sweeps on the second level, if not sweeps times growth", "N", 1, MOST_SWEEPS},
+    {"shuffle", SETTING_INTEGER, FIELD(shuffle), "0",
+     "if not 0, the seed of a random order for the Gauss-Seidel sweeps", "N", 0, INDEX_MAX},
+    {"growth", SETTING_REAL, FIELD(growth), "auto",
+     "multiplies the sweeps on each level down; 2 gives the variable V-cycle", "X", 1, 16},
+    {"levels", SETTING_INTEGER, FIELD(levels), "auto",
+     "the most levels; 2 gives a two-level method", "N", 1, MAX_LEVELS},
+    {"coarse-size", SETTING_INTEGER, FIELD(coarse_size), "auto",
+     "coarsening stops at this many unknowns", "N", 0, INDEX_MAX},
+    {"coarse", SETTING_TEXT, FIELD(coarse), "auto",
+     "the method for the coarsest level, in [brackets] if it has commas", "PC", 0, 0},
+    {0},
+};
+
+static void decide_settings(const System *system, CycleSettings *settings) {
+    setting_decide(&settings->smoother, system->block_size > 1 ? SMOOTHER_BLOCK_GS : SMOOTHER_GS);
+    setting_decide(&settings->sweeps, 1);
+    if (settings->growth == SETTING_AUTO) {
+        settings->growth = 1;
+    }
+    /* Whoever counts the levels means to get them, however small the problem. */
+    setting_decide(&settings->coarse_size,
+                   settings->levels == SETTING_AUTO ? DEFAULT_COARSE_SIZE : 1);
+}
+
+static int sweeps_on_level(const CycleSettings *settings, int level) {
+    const bool from_second = level > 0 && settings->coarse_sweeps != SETTING_AUTO;
+    const double sweeps = (from_second ? settings->coarse_sweeps : settings->sweeps) *
+                          pow(settings->growth, level - from_second);
+    return (int)lround(MIN(sweeps, MOST_SWEEPS));
+}
+
+static void release_coarsest(void *hierarchy) {
+    pool_release(&((Hierarchy *)hierarchy)->coarsest_pool);
+}
+
+Status hierarchy_start(const Setup *setup, CycleSettings *settings, Hierarchy **hierarchy,
+                       Error *error) {
+    decide_settings(setup->system, settings);
+    ALLOCATE(setup->pool, *hierarchy, 1);
+    **hierarchy = (Hierarchy){
+        .setup = *setup,
+        .settings = settings,
+        .last_added = timer_now(),
+        .count = 1,
+        .levels = {{.size = setup->system->matrix.rows, .total = system_size(setup->system)}},
+        .coarsest = *setup->system,
+    };
+    return pool_defer(setup->pool, release_coarsest, *hierarchy, error);
+}
+
+bool hierarchy_wants_more(const Hierarchy *hierarchy) {
+    const CycleSettings *const settings = hierarchy->settings;
+    return hierarchy->count < (settings->levels == SETTING_AUTO ? MAX_LEVELS : settings->levels) &&
+           system_share(&hierarchy->coarsest).total > settings->coarse_size;
+}
+
+Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool *coarse_pool,
+                           System coarse, Error *error) {
+    REQUIRE(hierarchy->count < MAX_LEVELS, CAIRN_ERROR_FAILED, "more than %d levels", MAX_LEVELS);
+    Pool *const pool = hierarchy->setup.pool;
+    Level *const fine = &hierarchy->levels[hierarchy->count - 1];
+    const double coarsened = timer_now();
+    fine->coarsening_seconds = coarsened - hierarchy->last_added;
+    fine->transfer = *transfer;
+    fine->sweeps = sweeps_on_level(hierarchy->settings, hierarchy->count - 1);
+    TRY(smoother_create_shuffled(pool, &hierarchy->coarsest, hierarchy->settings->smoother,
+                                 hierarchy->settings->shuffle, &fine->smoother, error));
+    if (hierarchy->refit.call != NULL) {
+        TRY(hierarchy->refit.call(hierarchy->refit.state, &hierarchy->coarsest, fine, error));
+    }
+    ALLOCATE(pool, fine->residual, fine->size);
+
+    coarse.symmetric = hierarchy->coarsest.symmetric;
+    coarse.distribution = hierarchy->coarsest.distribution;
+    TRY(coarse_null_space_find(coarse_pool, &hierarchy->coarsest, transfer, &coarse, error));
+    pool_release(&hierarchy->coarsest_pool);
+    pool_adopt(&hierarchy->coarsest_pool, coarse_pool);
+    hierarchy->coarsest = coarse;
+
+    Level *const added = &hierarchy->levels[hierarchy->count++];
+    *added = (Level){.size = coarse.matrix.rows, .total = system_size(&coarse)};
+    ALLOCATE(pool, added->rhs, added->size);
+    ALLOCATE(pool, added->solution, added->size);
+    hierarchy->last_added = timer_now();
+    fine->packing_seconds = hierarchy->last_added - coarsened;
+    return CAIRN_OK;
+}
+
+Status hierarchy_coarsen_own(const Hierarchy *hierarchy, const Coarsening *coarsening,
+                             Transfer *transfer, Pool *coarse_pool, Csr *coarse, Error *error) {
+    Pool *const pool = hierarchy->setup.pool;
+    const bool galerkin = coarsening->matrix.row_start == NULL;
+    SCRATCH_POOL(scratch);
+    Csr prolongation = coarsening->prolongation;
+    Csr restriction;
+    TRY(transfer_from_pairs(pool, &prolongation, transfer, error));
+    if (transfer->state == NULL) {
+        const bool threaded = parts_for(prolongation.rows) > 1;
+        if (threaded && coarsening->prolongation_pool != NULL) {
+            pool_adopt(pool, coarsening->prolongation_pool);
+        } else if (threaded) {
+            TRY(csr_copy(pool, &coarsening->prolongation, &prolongation, error));
+        }
+        TRY(csr_transpose(pool, &prolongation, &restriction, error));
+        TRY(transfer_from_csr(pool, threaded ? &prolongation : NULL, &restriction, transfer,
+                              error));
+    } else if (galerkin) {
+        TRY(csr_transpose(&scratch, &prolongation, &restriction, error));
+    }
+    return galerkin
+               ? csr_triple_product(coarse_pool, &restriction, &hierarchy->coarsest.matrix,
+                                    &prolongation, hierarchy->coarsest.symmetric, coarse, error)
+               : csr_copy(coarse_pool, &coarsening->matrix, coarse, error);
+}
+
+Status hierarchy_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error) {
+    if (hierarchy->coarsest.distribution != NULL) {
+        return hierarchy->coarsest.distribution->add_level(hierarchy, coarsening, error);
+    }
+    if (hierarchy->setup.keeps_transfers && coarsening->matrix.row_start == NULL &&
+        hierarchy->refit.call == NULL) {
+        Coarsening *const kept = &hierarchy->levels[hierarchy->count - 1].kept;
+        kept->block_size = coarsening->block_size;
+        TRY(csr_copy(hierarchy->setup.pool, &coarsening->prolongation, &kept->prolongation, error));
+    }
+    SCRATCH_POOL(coarse_pool);
+    Transfer transfer;
+    System coarse = {.block_size = MAX(1, coarsening->block_size)};
+    TRY(hierarchy_coarsen_own(hierarchy, coarsening, &transfer, &coarse_pool, &coarse.matrix,
+                              error));
+    return hierarchy_add_level(hierarchy, &transfer, &coarse_pool, coarse, error);
+}
+
+/* A level that is large only because the coarsening ran out goes on by aggregation. */
+static const char *choose_coarse_solver(const Hierarchy *hierarchy) {
+    const char *const chosen = hierarchy->settings->coarse;
+    if (chosen != NULL && strcmp(chosen, "auto") != 0) {
+        return chosen;
+    }
+    if (hierarchy_wants_more(hierarchy) &&
+        system_share(&hierarchy->coarsest).total > LARGEST_DIRECT_SOLVE) {
+        const char *const one_level = hierarchy->coarsest.border != NULL ? "jacobi" : "sgs";
+        return hierarchy->stalled ? one_level : "amg";
+    }
+    return hierarchy->coarsest.symmetric ? "cholmod" : "lu";
+}
+
+/* A W-cycle saves about a third of the iterations, and so pays while it adds less than that. */
+static CycleShape choose_cycle(const Hierarchy *hierarchy) {
+    double work[2] = {0, 0};
+    for (int depth = 0; depth < hierarchy->count - 1; depth++) {
+        const Level *const level = &hierarchy->levels[depth];
+        /* The outer iteration counts as one more sweep of the finest level. */
+        const double visit = (double)level->total.nonzeros * (level->sweeps + (depth == 0));
+        work[CYCLE_V] += visit;
+        work[CYCLE_W] += ldexp(visit, depth);
+    }
+    return work[CYCLE_W] < 1.33 * work[CYCLE_V] ? CYCLE_W : CYCLE_V;
+}
+
+Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error) {
+    pool_adopt(hierarchy->setup.pool, &hierarchy->coarsest_pool);
+    setting_decide(&hierarchy->settings->cycle, choose_cycle(hierarchy));
+    Setup coarse_setup = hierarchy->setup;
+    coarse_setup.system = &hierarchy->coarsest;
+    coarse_setup.previous = NULL;
+    Preconditioner *const coarse = &hierarchy->coarse_solver;
+    if (preconditioner_create(&coarse_setup, choose_coarse_solver(hierarchy), coarse, error)) {
+        return error_prefix(error, "on the coarsest level");
+    }
+    hierarchy->settings->coarse = coarse->settings;
+
+    const bool multilevel = hierarchy->count > 1;
+    preconditioner->product = multilevel ? hierarchy->levels[0].smoother.product : coarse->product;
+    preconditioner->symmetric = coarse->symmetric && hierarchy->coarsest.symmetric;
+    preconditioner->hierarchy = hierarchy;
+    preconditioner->linear = coarse->linear;
+    preconditioner->sends_uncounted = coarse->sends_uncounted;
+    preconditioner->foreign_bytes += coarse->foreign_bytes;
+    preconditioner->uncounted_seconds += coarse->uncounted_seconds;
+    int count = 0;
+    for (; count < hierarchy->count - 1; count++) {
+        preconditioner->levels[count] = hierarchy->levels[count].total;
+    }
+    for (int level = 0; level < coarse->level_count && count < MAX_LEVELS; level++) {
+        preconditioner->levels[count++] = coarse->levels[level];
+    }
+    preconditioner->level_count = count;
+    return CAIRN_OK;
+}

@@ -1,0 +1,92 @@
+/* The levels of a multilevel method. Coarsenings build them; the cycle, BPX and the cascade walk
+ * them. */
+#ifndef CAIRN_MULTILEVEL_HIERARCHY_H
+#define CAIRN_MULTILEVEL_HIERARCHY_H
+
+#include "linalg/transfer.h"
+#include "multilevel/smoother.h"
+
+typedef enum { CYCLE_V, CYCLE_W, CYCLE_F } CycleShape;
+
+/* The keys that all multilevel methods share. A method may decide those that are still "auto"
+ * before it starts its hierarchy, which decides the rest. */
+typedef struct {
+    int cycle;    /* a CycleShape */
+    int smoother; /* a SmootherKind */
+    int sweeps;
+    int coarse_sweeps;
+    int shuffle; /* a seed, or 0 */
+    double growth;
+    int levels;
+    int coarse_size;
+    const char *coarse;
+} CycleSettings;
+
+extern const Setting cycle_keys[];
+
+/* The next level down. */
+typedef struct {
+    Csr prolongation;        /* borrowed during hierarchy_add only */
+    Csr matrix;              /* likewise; all zero asks for the Galerkin product */
+    int block_size;          /* 0 means 1 */
+    Pool *prolongation_pool; /* if it owns just that matrix, it may be taken over to spare a copy */
+    /* On several ranks, the numbers of the prolongation's rows and columns. NULL rows begin with
+     * the rank's own, in order; NULL columns are all its own. */
+    const Numbering *rows;
+    const Numbering *columns;
+} Coarsening;
+
+typedef struct {
+    Index size;      /* of the rank's part */
+    LevelSize total; /* over all ranks */
+    Coarsening kept; /* what made the next level, if the setup keeps transfers and may repeat it */
+    Transfer transfer; /* between this level and the next coarser one */
+    Smoother smoother;
+    int sweeps;
+    double *rhs; /* on the finest level the caller's vectors serve for rhs and solution */
+    double *solution;
+    double *residual;
+    double coarsening_seconds; /* for the transfer and the next matrix */
+    double packing_seconds;
+} Level;
+
+typedef struct Hierarchy {
+    Setup setup;
+    CycleSettings *settings;
+    double last_added; /* the time of the last level */
+    int count; /* finest first; the last has the coarse solver instead of transfer and smoother */
+    Level levels[MAX_LEVELS];
+    System coarsest; /* what a coarsening looks at to make the next level */
+    bool stalled;    /* set by an algebraic coarsening that can go no further */
+    Preconditioner coarse_solver;
+    Pool coarsest_pool; /* owns the coarsest matrix, which is dropped once it has been packed */
+    /* Optional: may replace the smoother of each level, while its matrix is still there. */
+    struct {
+        void *state;
+        Status (*call)(void *state, const System *system, Level *level, Error *error);
+    } refit;
+} Hierarchy;
+
+/* Begins with the system's matrix as the only level. */
+Status hierarchy_start(const Setup *setup, CycleSettings *settings, Hierarchy **hierarchy,
+                       Error *error);
+
+/* Whether the settings call for a level below the coarsest. */
+bool hierarchy_wants_more(const Hierarchy *hierarchy);
+
+Status hierarchy_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error);
+
+/* Adds a level whose transfer is made already. The hierarchy takes over `coarse_pool`, which must
+ * own the matrix of `coarse`. Its other fields that count are the block size and the border. */
+Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool *coarse_pool,
+                           System coarse, Error *error);
+
+/* For the rank's own blocks alone: the transfer and, unless the coarsening has one, the coarse
+ * matrix. Adds no level. */
+Status hierarchy_coarsen_own(const Hierarchy *hierarchy, const Coarsening *coarsening,
+                             Transfer *transfer, Pool *coarse_pool, Csr *coarse, Error *error);
+
+/* Builds the coarse solver, and fills in all of the preconditioner but its `inverse`. */
+Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error);
+
+#endif

@@ -1,0 +1,32 @@
+#include "multilevel/repeat.h"
+
+#include "core/text.h"
+#include "multilevel/cycle.h"
+
+bool repeat_is_possible(const Setup *setup) {
+    const Hierarchy *const hierarchy = setup->previous != NULL ? setup->previous->hierarchy : NULL;
+    bool possible = hierarchy != NULL && hierarchy->count > 1 && cycle_is_all_of(setup->previous);
+    for (int depth = 0; possible && depth < hierarchy->count - 1; depth++) {
+        possible = hierarchy->levels[depth].kept.prolongation.row_start != NULL;
+    }
+    return possible;
+}
+
+Status repeat_setup(const Setup *setup, Preconditioner *preconditioner, Error *error) {
+    const Preconditioner *const previous = setup->previous;
+    CycleSettings *settings = NULL;
+    ALLOCATE(setup->pool, settings, 1);
+    *settings = *previous->hierarchy->settings;
+    Hierarchy *hierarchy = NULL;
+    TRY(hierarchy_start(setup, settings, &hierarchy, error));
+    for (int depth = 0; depth < previous->hierarchy->count - 1; depth++) {
+        TRY(hierarchy_add(hierarchy, &previous->hierarchy->levels[depth].kept, error));
+    }
+    TRY(cycle_create(hierarchy, preconditioner, error));
+    Text spec = {.pool = setup->pool};
+    TRY(text_append(&spec, error, "%s", previous->settings));
+    preconditioner->stronger = previous->stronger;
+    preconditioner->name = previous->name;
+    preconditioner->settings = spec.chars;
+    return CAIRN_OK;
+}

@@ -1,0 +1,204 @@
+#include "multilevel/smoother.h"
+
+#include "linalg/packed.h"
+#include "linalg/vector.h"
+
+#include <math.h>
+
+/* On several ranks each sweeps its own block, with the others' values as they were before. */
+typedef struct {
+    Packed matrix;
+    const Border *border;
+    double *excess;   /* that the packed diagonal has in each row of the border */
+    bool symmetrised; /* Gauss-Seidel: each sweep goes forward and back */
+    bool accelerated; /* Chebyshev rather than Jacobi */
+    double *step;     /* workspace */
+    double *scaling;  /* Jacobi and Chebyshev: S, with the eigenvalues of S A in (0, 1] */
+} SmootherState;
+
+/* y += sign R x, where R is what A has beyond the packed matrix. Returns x . R x. */
+static double add_rest(const SmootherState *smoother, double sign, const double *x, double *y) {
+    const Border *const border = smoother->border;
+    if (border == NULL) {
+        return 0;
+    }
+    border->fetch(border, x);
+    double energy = 0;
+    for (Index k = 0; k < border->count; k++) {
+        const Index row = border->rows[k];
+        const double rest = csr_row_times(&border->block.foreign, row, border->values) -
+                            smoother->excess[k] * x[row];
+        y[row] += sign * rest;
+        energy += x[row] * rest;
+    }
+    return energy;
+}
+
+static double multiply_dot(void *state, const double *x, double *y) {
+    const SmootherState *const smoother = state;
+    const double energy = packed_multiply(&smoother->matrix, x, y);
+    return energy + add_rest(smoother, 1, x, y);
+}
+
+static void multiply(void *state, const double *x, double *y) {
+    multiply_dot(state, x, y);
+}
+
+static void find_residual(const SmootherState *smoother, const double *b, const double *x,
+                          double *r) {
+    packed_multiply(&smoother->matrix, x, r);
+    add_rest(smoother, 1, x, r);
+    vector_combine(smoother->matrix.size, 1, b, -1, r);
+}
+
+static void sweep_from_zero(const SmootherState *smoother, const double *b, double *x, double *r) {
+    packed_forward(&smoother->matrix, b, x, r);
+    add_rest(smoother, -1, x, r);
+}
+
+/* A forward sweep from any x, given its residual, which is kept up to date. */
+static void sweep_forward(const SmootherState *smoother, double *x, double *r) {
+    sweep_from_zero(smoother, r, smoother->step, r);
+    vector_combine(smoother->matrix.size, 1, smoother->step, 1, x);
+}
+
+static void sweep_backward(const SmootherState *smoother, const double *b, double *x,
+                           double *work) {
+    if (smoother->border != NULL) {
+        vector_copy(smoother->matrix.size, b, work);
+        add_rest(smoother, -1, x, work);
+        b = work;
+    }
+    packed_backward(&smoother->matrix, b, x, work);
+}
+
+static void gauss_seidel_before(void *state, int sweeps, const double *b, double *x, double *r) {
+    const SmootherState *const smoother = state;
+    for (int sweep = 0; sweep < sweeps; sweep++) {
+        if (sweep == 0) {
+            sweep_from_zero(smoother, b, x, r);
+        } else {
+            sweep_forward(smoother, x, r);
+        }
+        if (smoother->symmetrised) {
+            sweep_backward(smoother, b, x, r);
+            find_residual(smoother, b, x, r);
+        }
+    }
+}
+
+static void gauss_seidel_after(void *state, int sweeps, const double *b, double *x, double *r) {
+    const SmootherState *const smoother = state;
+    for (int sweep = 0; sweep < sweeps; sweep++) {
+        if (smoother->symmetrised) {
+            find_residual(smoother, b, x, r);
+            sweep_forward(smoother, x, r);
+        }
+        sweep_backward(smoother, b, x, r);
+    }
+}
+
+/* Step k of Jacobi's iteration, or of Lottes's Chebyshev iteration of the fourth kind, which needs
+ * no lower eigenvalue bound. */
+static void polynomial_step(const SmootherState *smoother, int k, const double *r, double *x) {
+    const double momentum = smoother->accelerated ? (2.0 * k - 1) / (2.0 * k + 3) : 0;
+    const double gain = smoother->accelerated ? (8.0 * k + 4) / (2.0 * k + 3) : 4.0 / 3;
+    double *const step = smoother->step;
+    PARALLEL_FOR (i, smoother->matrix.size) {
+        step[i] = gain * smoother->scaling[i] * r[i] + (k > 0 ? momentum * step[i] : 0);
+        x[i] += step[i];
+    }
+}
+
+static void polynomial_before(void *state, int sweeps, const double *b, double *x, double *r) {
+    const SmootherState *const smoother = state;
+    vector_zero(smoother->matrix.size, x);
+    for (int k = 0; k < sweeps; k++) {
+        polynomial_step(smoother, k, k == 0 ? b : r, x);
+        find_residual(smoother, b, x, r);
+    }
+}
+
+static void polynomial_after(void *state, int sweeps, const double *b, double *x, double *r) {
+    const SmootherState *const smoother = state;
+    for (int k = 0; k < sweeps; k++) {
+        find_residual(smoother, b, x, r);
+        polynomial_step(smoother, k, r, x);
+    }
+}
+
+/* The l1 scaling of Baker, Falgout, Kolev and Yang: a bound that needs no eigenvalue estimate. */
+static void find_scaling(const RowBlock *rows, double *scaling) {
+    PARALLEL_FOR (i, rows->own.rows) {
+        const double foreign =
+            rows->foreign.row_start != NULL ? csr_row_magnitude(&rows->foreign, i) : 0;
+        scaling[i] =
+            copysign(1 / (csr_row_magnitude(&rows->own, i) + foreign), csr_entry(&rows->own, i, i));
+    }
+}
+
+/* Their l1 Gauss-Seidel. With e added to the diagonal d, sweeps that ignore foreign entries of
+ * total size f converge if d + 2 e > f. A block's d says too little, and counts for nothing. */
+static double excess_of(double diagonal, double foreign, int block_size) {
+    const double covered = block_size > 1 ? 0 : 0.5 * fabs(diagonal);
+    return copysign(MAX(0, foreign - covered) / 2, diagonal);
+}
+
+/* The diagonal is raised in place while it is packed, which spares a copy of the matrix. */
+static Status pack(Pool *pool, const System *system, bool by_points, SmootherState *state,
+                   Error *error) {
+    const int block_size = by_points ? 1 : system->block_size;
+    const Border *const border = system->border;
+    const Index count = border != NULL ? border->count : 0;
+    SCRATCH_POOL(scratch);
+    double *diagonal = NULL;
+    ALLOCATE(&scratch, diagonal, count);
+    ALLOCATE_ZEROED(pool, state->excess, count);
+    for (Index k = 0; k < count; k++) {
+        const Index row = border->rows[k];
+        double *const entry = csr_find(&system->matrix, row, row);
+        if (entry != NULL) {
+            diagonal[k] = *entry;
+            *entry += excess_of(*entry, csr_row_magnitude(&border->block.foreign, row), block_size);
+            state->excess[k] = *entry - diagonal[k];
+        }
+    }
+    const Status status = packed_create(pool, &system->matrix, system->symmetric,
+                                        system->block_size, by_points, &state->matrix, error);
+    for (Index k = 0; k < count; k++) {
+        if (state->excess[k] != 0) {
+            *csr_find(&system->matrix, border->rows[k], border->rows[k]) = diagonal[k];
+        }
+    }
+    return status;
+}
+
+Status smoother_create(Pool *pool, const System *system, SmootherKind kind, Smoother *smoother,
+                       Error *error) {
+    const bool polynomial = kind == SMOOTHER_JACOBI || kind == SMOOTHER_CHEBYSHEV;
+    const bool by_points = kind == SMOOTHER_GS || kind == SMOOTHER_SGS;
+    const Index size = system->matrix.rows;
+    SmootherState *state = NULL;
+    ALLOCATE_ZEROED(pool, state, 1);
+    state->symmetrised = kind == SMOOTHER_SGS || kind == SMOOTHER_BLOCK_SGS;
+    state->accelerated = kind == SMOOTHER_CHEBYSHEV;
+    state->border = system->border;
+    TRY(pack(pool, system, by_points, state, error));
+    ALLOCATE(pool, state->step, size);
+    if (polynomial) {
+        ALLOCATE(pool, state->scaling, size);
+        const RowBlock rows = system_rows(system);
+        find_scaling(&rows, state->scaling);
+    }
+    *smoother = (Smoother){
+        .state = state,
+        .before = polynomial ? polynomial_before : gauss_seidel_before,
+        .after = polynomial ? polynomial_after : gauss_seidel_after,
+        .product = {.size = size, .state = state, .apply = multiply, .apply_dot = multiply_dot},
+        .storage = state->matrix.kernels[0].storage,
+    };
+    for (int part = 0; part < state->matrix.parts; part++) {
+        smoother->bytes += state->matrix.kernels[part].bytes;
+    }
+    return CAIRN_OK;
+}

@@ -1,9 +1,0 @@
-#ifndef CAIRN_SOLVE_INNER_SOLVE_H
-#define CAIRN_SOLVE_INNER_SOLVE_H
-
-#include "solve/preconditioner.h"
-
-/* A Krylov solve with another method, as a preconditioner or coarse solver. */
-extern const Method method_krylov;
-
-#endif

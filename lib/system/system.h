@@ -1,0 +1,69 @@
+/* A linear system, and whatever else is known that a method may use. */
+#ifndef CAIRN_SYSTEM_SYSTEM_H
+#define CAIRN_SYSTEM_SYSTEM_H
+
+#include "fem/space/space.h"
+#include "linalg/null_space.h"
+
+/* Another program's assembly may leave the two triangles a few roundings apart. */
+#define SYMMETRY_TOLERANCE 1e-13
+
+/* Borrows everything. */
+typedef struct {
+    Csr matrix;
+    const double *rhs; /* NULL on a coarse level */
+    bool symmetric;
+    int block_size; /* the unknowns of each cell of a DG space, otherwise 1 */
+    NullSpace null_space;
+    const Space *space; /* NULL for a bare matrix; leads to the mesh levels and the form */
+
+    /* On several ranks, the matrix above is the rank's own block and the vectors its own entries.
+     * The space has ghosts besides. On one rank these three are NULL. */
+    const Border *border;
+    const struct Distribution *distribution;
+    const Numbering *numbering; /* of the unknowns of the space */
+} System;
+
+typedef struct {
+    GlobalIndex unknowns;
+    Offset nonzeros;
+} LevelSize;
+
+static inline Team *system_team(const System *system) {
+    return system->border != NULL ? system->border->team : NULL;
+}
+
+static inline Share system_share(const System *system) {
+    const Index rows = system->matrix.rows;
+    return system->border != NULL ? system->border->block.rows : (Share){0, rows, rows};
+}
+
+/* Over all ranks. */
+LevelSize system_size(const System *system);
+
+/* The rank's rows; on one rank they have no foreign part. */
+RowBlock system_rows(const System *system);
+
+/* The row of an unknown of the space, or NO_INDEX if that is a ghost or NO_INDEX itself. */
+static inline Index system_row_of(const System *system, Index unknown) {
+    return system->numbering != NULL && unknown != NO_INDEX
+               ? numbering_own(system->numbering, unknown)
+               : unknown;
+}
+
+/* What follows from the space alone. */
+System system_for_space(const Space *space);
+
+Status system_from_space(Pool *pool, const Space *space, System *system, Error *error);
+
+/* Finds out whether the matrix is symmetric, and whether constants are in its null space. */
+Status system_from_matrix(Pool *pool, const Csr *matrix, const double *rhs, System *system,
+                          Error *error);
+
+/* Fails unless the diagonal of the system's own block, or of a copy, can be divided by. */
+Status system_check_diagonal(const System *system, const Csr *own, Error *error);
+
+/* What to try if the matrix is not positive definite, to follow a message; may be empty. */
+const char *system_definiteness_advice(const System *system);
+
+#endif
