@@ -5,7 +5,7 @@
  * Cairn's time includes finding the neighbours and building the graph, which METIS is handed. METIS
  * bisects recursively: for so many parts its k-way routine is several times slower. Times are those
  * of the processor. With 0 runs Cairn runs once, alone. */
-#include "agglom/validate.h"
+#include "agglom/partition/validate.h"
 #include "core/text.h"
 #include "io/mesh_file.h"
 #include "mesh/levels.h"

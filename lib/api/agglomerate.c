@@ -1,10 +1,10 @@
 #include <cairn/agglomerate.h>
 
-#include "agglom/labels.h"
-#include "agglom/picture.h"
-#include "agglom/quality.h"
-#include "agglom/validate.h"
-#include "agglom/vtu_output.h"
+#include "agglom/partition/labels.h"
+#include "agglom/partition/validate.h"
+#include "agglom/shape/picture.h"
+#include "agglom/shape/quality.h"
+#include "agglom/shape/vtu_output.h"
 #include "api/agglomerate_options.h"
 #include "api/overwrite.h"
 #include "api/problem.h"

@@ -2,7 +2,7 @@
 #ifndef CAIRN_API_AGGLOMERATE_OPTIONS_H
 #define CAIRN_API_AGGLOMERATE_OPTIONS_H
 
-#include "agglom/agglomeration.h"
+#include "agglom/partition/agglomeration.h"
 #include "api/problem_options.h"
 
 typedef enum { VIEW_CUTAWAY, VIEW_SURFACE } View;

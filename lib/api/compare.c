@@ -1,6 +1,6 @@
 #include <cairn/tasks.h>
 
-#include "agglom/amg.h"
+#include "agglom/amg/amg.h"
 #include "api/methods.h"
 #include "api/race.h"
 #include "api/report.h"

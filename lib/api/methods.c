@@ -1,8 +1,8 @@
 #include "api/methods.h"
 
-#include "agglom/amg.h"
-#include "agglom/method.h"
-#include "agglom/spectral.h"
+#include "agglom/amg/amg.h"
+#include "agglom/amg/element_agglomeration.h"
+#include "agglom/amg/spectral.h"
 #include "api/auto.h"
 #include "baseline/boomeramg.h"
 #include "baseline/direct.h"

@@ -1,6 +1,6 @@
 #include "parallel/owners.h"
 
-#include "agglom/partition.h"
+#include "agglom/partition/partition.h"
 
 Status owners_of_graph(Pool *pool, const Graph *graph, int ranks, Index **owners, Error *error) {
     SCRATCH_POOL(scratch);

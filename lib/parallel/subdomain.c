@@ -1,6 +1,6 @@
 #include "parallel/subdomain.h"
 
-#include "agglom/cell_graph.h"
+#include "agglom/partition/cell_graph.h"
 #include "fem/problem/data.h"
 #include "fem/space/element.h"
 #include "mesh/box.h"

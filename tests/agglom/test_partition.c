@@ -1,4 +1,4 @@
-#include "agglom/partition.h"
+#include "agglom/partition/partition.h"
 #include "core/random.h"
 #include "support/testing.h"
 

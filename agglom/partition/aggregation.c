@@ -1,0 +1,147 @@
+#include "agglom/partition/aggregation.h"
+
+#include "core/threads.h"
+
+#include <math.h>
+
+/* A row whose negative entries are below this share of its diagonal needs no coarse correction. */
+static const double dominance = 0.1;
+
+static double strongest_coupling(const Csr *matrix, Index row) {
+    double strongest = 0;
+    for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
+        strongest = MAX(strongest, -matrix->value[k]);
+    }
+    return strongest;
+}
+
+/* Returns the end of the row's links. */
+static inline Offset link_row(const Csr *matrix, const double *strongest, double threshold,
+                              Index row, Offset next, const Strength *strength) {
+    strength->start[row] = next;
+    const double scale = 1 / strongest[row];
+    double row_sum = 0;
+    double linked = 0;
+    for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
+        const Index column = matrix->column[k];
+        const double coupling = -matrix->value[k];
+        const bool strong = coupling > threshold * strongest[row];
+        const double direction = coupling - threshold * strongest[column];
+        strength->links[next] = (Link){column, (float)copysign(coupling * scale, direction)};
+        next += strong;
+        linked += strong * coupling;
+        row_sum -= coupling;
+    }
+    const double pull = linked > 0 ? linked / (linked + MAX(row_sum, 0)) : 0;
+    strength->pull[row] = pull;
+    next = pull > dominance ? next : strength->start[row];
+    strength->count[row] = (Index)(next - strength->start[row]);
+    return next;
+}
+
+Status strength_create(Pool *pool, const Csr *matrix, double threshold, Strength *strength,
+                       Error *error) {
+    SCRATCH_POOL(scratch);
+    double *strongest = NULL;
+    strength->rows = matrix->rows;
+    ALLOCATE(&scratch, strongest, matrix->rows);
+    ALLOCATE(pool, strength->start, matrix->rows);
+    ALLOCATE(pool, strength->count, matrix->rows);
+    ALLOCATE(pool, strength->links, csr_entries(matrix));
+    ALLOCATE(pool, strength->pull, matrix->rows);
+    PARALLEL_FOR (i, matrix->rows) {
+        strongest[i] = strongest_coupling(matrix, i);
+    }
+    const int parts = parts_for(matrix->rows);
+    FOR_EACH_PART (part, parts) {
+        const Range rows = part_range(matrix->rows, parts, part);
+        Offset next = matrix->row_start[rows.begin];
+        for (Index i = rows.begin; i < rows.end; i++) {
+            next = link_row(matrix, strongest, threshold, i, next, strength);
+        }
+    }
+    return CAIRN_OK;
+}
+
+enum { UNDECIDED = -2 };
+
+/* Whether the row has mutual links, and none of them leads into an aggregate. */
+static inline bool is_clear(const Strength *strength, const Index *label, Index row) {
+    const Link *const links = strength->links + strength->start[row];
+    bool linked = false;
+    for (Index k = 0; k < strength->count[row]; k++) {
+        if (links[k].share > 0 && label[links[k].column] >= 0) {
+            return false;
+        }
+        linked |= links[k].share > 0;
+    }
+    return linked;
+}
+
+static inline void claim_neighbours(const Strength *strength, Index *label, Index row) {
+    const Link *const links = strength->links + strength->start[row];
+    for (Index k = 0; k < strength->count[row]; k++) {
+        if (links[k].share > 0 && label[links[k].column] == UNDECIDED) {
+            label[links[k].column] = label[row];
+        }
+    }
+}
+
+static void plant_roots(const Strength *strength, int radius, Aggregates *aggregates) {
+    Index *const label = aggregates->label;
+    for (Index root = 0; root < strength->rows; root++) {
+        if (label[root] != UNDECIDED || !is_clear(strength, label, root)) {
+            continue;
+        }
+        label[root] = aggregates->count++;
+        claim_neighbours(strength, label, root);
+        const Link *const links = strength->links + strength->start[root];
+        for (Index k = 0; radius > 1 && k < strength->count[root]; k++) {
+            if (label[links[k].column] == label[root]) {
+                claim_neighbours(strength, label, links[k].column);
+            }
+        }
+    }
+}
+
+/* The aggregate at the end of the row's strongest link that ends in one; mutual links first. */
+static Index nearest_aggregate(const Strength *strength, const Index *label, Index row) {
+    const Link *const links = strength->links + strength->start[row];
+    Index nearest = UNDECIDED;
+    float best = 0;
+    for (Index k = 0; k < strength->count[row]; k++) {
+        const float rank = links[k].share > 0 ? 1 + links[k].share : -links[k].share;
+        if (label[links[k].column] >= 0 && rank > best) {
+            best = rank;
+            nearest = label[links[k].column];
+        }
+    }
+    return nearest;
+}
+
+Status aggregate_greedily(Pool *pool, const Strength *strength, int radius, Aggregates *aggregates,
+                          Error *error) {
+    SCRATCH_POOL(scratch);
+    Aggregates cores = {0};
+    ALLOCATE(&scratch, cores.label, strength->rows);
+    ALLOCATE(pool, aggregates->label, strength->rows);
+    PARALLEL_FOR (i, strength->rows) {
+        cores.label[i] = strength->count[i] > 0 ? UNDECIDED : NO_INDEX;
+    }
+    plant_roots(strength, radius, &cores);
+
+    /* Leftovers join cores only, or aggregates would grow in long chains. */
+    Index *const label = aggregates->label;
+    PARALLEL_FOR (i, strength->rows) {
+        label[i] = cores.label[i] != UNDECIDED ? cores.label[i]
+                                               : nearest_aggregate(strength, cores.label, i);
+    }
+    aggregates->count = cores.count;
+    for (Index i = 0; i < strength->rows; i++) {
+        if (label[i] == UNDECIDED) {
+            const Index nearest = nearest_aggregate(strength, label, i);
+            label[i] = nearest != UNDECIDED ? nearest : aggregates->count++;
+        }
+    }
+    return CAIRN_OK;
+}

@@ -1,0 +1,33 @@
+/* Ways to cut one connected graph into connected groups without METIS, and to mend its results. */
+#ifndef CAIRN_AGGLOM_PARTITION_DIVIDE_H
+#define CAIRN_AGGLOM_PARTITION_DIVIDE_H
+
+#include "agglom/partition/graph.h"
+#include "core/random.h"
+
+enum { LARGEST_LIGHT_GRAPH = 64 };
+
+/* Three arrays with an entry for each node, and one to spare. */
+typedef struct {
+    Index *queue;
+    Index *piece;
+    Index *tally;
+} DivideWork;
+
+/* Bisects a graph of 2 to LARGEST_LIGHT_GRAPH nodes, for `parts` equal parts to be shared between
+ * the halves. At this size the overhead of a METIS call would be most of its cost. */
+void divide_lightly(const Graph *graph, Index parts, Random *random, Index *group);
+
+/* Bisects by which of two far-apart nodes is nearer, in a few passes over the graph. The cut is
+ * rougher than one by METIS, and may leave stray pieces. */
+void divide_by_distance(const Graph *graph, Index parts, const DivideWork *work, Index *group);
+
+/* Cuts exactly `parts` subtrees off a spanning tree, in linear time. The last resort for graphs,
+ * such as stars, that have no even cut into connected halves. */
+void divide_along_tree(const Graph *graph, Index parts, const DivideWork *work, Index *group);
+
+/* Keeps the largest piece of each group and hands the other pieces to their neighbours. Renumbers
+ * the groups that are not empty, and returns how many there are. */
+Index divide_reconnect(const Graph *graph, Index groups, const DivideWork *work, Index *group);
+
+#endif

@@ -1,0 +1,44 @@
+/* The geometry of one side of a cell: a segment, a triangle or a quadrilateral. */
+#ifndef CAIRN_AGGLOM_SHAPE_FACET_H
+#define CAIRN_AGGLOM_SHAPE_FACET_H
+
+#include "mesh/point.h"
+
+static inline Point point_scale(double scale, Point a) {
+    return (Point){{scale * a.x[0], scale * a.x[1], scale * a.x[2]}};
+}
+
+static inline Point bounds_extent(Bounds bounds) {
+    return point_minus(bounds.upper, bounds.lower);
+}
+
+static inline Point bounds_centre(Bounds bounds) {
+    return point_add(bounds.lower, 0.5, bounds_extent(bounds));
+}
+
+typedef struct {
+    int count;
+    Index vertex[MAX_FACET_CORNERS];
+    Point corner[MAX_FACET_CORNERS];
+    Point centre;
+    Point normal; /* as long as the facet is large; right-handed with the corners */
+} Facet;
+
+Bounds bounds_of_mesh(const Mesh *mesh);
+
+/* The mean of the corners. */
+Point cell_centre(const Mesh *mesh, Index cell);
+
+/* The same, unless that lies outside the cell, as it can for a polygon that is not convex. */
+Point cell_inner_point(const Mesh *mesh, Index cell);
+
+/* The normal may point either way. */
+void facet_load(const Mesh *mesh, Index cell, int side, Facet *facet);
+
+/* The normal points out of the cell; in 2D the cell then lies to the left. */
+void facet_load_outward(const Mesh *mesh, Index cell, int side, Facet *facet);
+
+/* From the nearest point of the facet to `point`. */
+Point facet_offset(const Facet *facet, Point point);
+
+#endif

@@ -1,0 +1,51 @@
+/* The boundary of one agglomerate at a time, and the lengths that follow from it. */
+#ifndef CAIRN_AGGLOM_SHAPE_OUTLINE_H
+#define CAIRN_AGGLOM_SHAPE_OUTLINE_H
+
+#include "agglom/partition/cell_graph.h"
+#include "agglom/shape/facet.h"
+
+typedef struct {
+    Facet facet;   /* facing outward */
+    Index outside; /* the agglomerate beyond it, or NO_INDEX */
+    double reach;  /* from its centre to its farthest corner */
+} OutlineFacet;
+
+typedef struct {
+    Index vertex;
+    Point point;
+    double radius; /* from the centre of the bounds */
+} OutlineVertex;
+
+typedef struct {
+    const CellGraph *cells;
+    const Aggregates *parts;
+    const Members *members;
+
+    Index part;
+    Index facet_count;
+    Index vertex_count;
+    OutlineFacet *facets;
+    OutlineVertex *vertices;
+    Bounds bounds;
+
+    Pool *pool;
+    Offset facet_capacity;
+    Offset vertex_capacity;
+    Index *vertex_slot; /* where each vertex of the mesh was last put in `vertices` */
+} Outline;
+
+/* The outline borrows all three arguments, and grows in the pool. */
+Status outline_create(Pool *pool, const CellGraph *cells, const Aggregates *parts,
+                      const Members *members, Outline *outline, Error *error);
+
+/* Moves on to the given agglomerate. */
+Status outline_trace(Outline *outline, Index part, Error *error);
+
+/* The largest distance between two vertices, exactly. Reorders the vertices. */
+double outline_diameter(Outline *outline);
+
+/* The radius of the largest ball inside that a local search finds. */
+double outline_inscribed_radius(const Outline *outline);
+
+#endif
