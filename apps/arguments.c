@@ -1,4 +1,4 @@
-#include "command.h"
+#include "commands/subcommand.h"
 
 #include <stdarg.h>
 #include <stdio.h>

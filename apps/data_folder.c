@@ -1,6 +1,6 @@
 #include "data_folder.h"
 
-#include "command.h"
+#include "commands/subcommand.h"
 
 #include <errno.h>
 #include <stdio.h>

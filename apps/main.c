@@ -1,8 +1,8 @@
-#include "command.h"
-#include "help.h"
+#include "commands/subcommand.h"
 #include "launch.h"
-#include "print.h"
-#include "progress.h"
+#include "print/help.h"
+#include "print/print.h"
+#include "print/progress.h"
 
 #include <errno.h>
 #include <signal.h>

@@ -1,7 +1,7 @@
 #include "runs.h"
 
 #include "launch.h"
-#include "print.h"
+#include "print/print.h"
 
 #include <inttypes.h>
 #include <stdio.h>

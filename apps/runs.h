@@ -2,7 +2,7 @@
 #ifndef CAIRN_APPS_RUNS_H
 #define CAIRN_APPS_RUNS_H
 
-#include "command.h"
+#include "commands/subcommand.h"
 
 typedef CairnStatus ProblemTask(const CairnProblem *problem, const CairnOptions *options,
                                 CairnRecords *records, CairnError *error);

@@ -2,9 +2,9 @@
  * a fork. It watches resident memory, since both reserve far more addresses than they use. */
 #include "worker.h"
 
-#include "command.h"
+#include "commands/subcommand.h"
 #include "memory_use.h"
-#include "progress.h"
+#include "print/progress.h"
 
 #include <errno.h>
 #include <poll.h>

@@ -1,8 +1,8 @@
 /* Options and method specs. Nothing here opens a file that the input names. */
 #include "fuzz.h"
 
-#include "api/methods.h"
-#include "api/problem_options.h"
+#include "run/methods.h"
+#include "run/problem/problem_options.h"
 
 #include <cairn/cairn.h>
 

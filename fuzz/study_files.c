@@ -4,9 +4,9 @@
 
 #include "report/page.h"
 #include "report/script.h"
-#include "study/figures.h"
-#include "study/results.h"
-#include "study/values.h"
+#include "run/records/results.h"
+#include "study/file/values.h"
+#include "study/published/figures.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "report/groups.h"
 
-#include "study/results.h"
+#include "run/records/results.h"
 
 Status groups_add(Groups *groups, const char *key, int member, int *place, Error *error) {
     if (groups->places == NULL) {

@@ -1,4 +1,4 @@
-#include "api/methods.h"
+#include "run/methods.h"
 #include "support/small_systems.h"
 #include "support/testing.h"
 

@@ -5,7 +5,7 @@
 #include "linalg/vector.h"
 #include "mesh/box.h"
 #include "mesh/domains.h"
-#include "support/options.h"
+#include "support/option_words.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* The rule of the speed suite, with a runner that makes its times up. */
-#include "api/study.h"
+#include "study/checked_study.h"
 #include "study/study_testing.h"
 
 #include <stdio.h>

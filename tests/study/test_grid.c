@@ -1,7 +1,7 @@
 /* From the text of a study to the settings of its runs. */
 #include "study/checksum.h"
-#include "study/grid.h"
-#include "study/values.h"
+#include "study/file/grid.h"
+#include "study/file/values.h"
 #include "support/testing.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 #include "io/input_file.h"
-#include "study/results.h"
+#include "run/records/results.h"
 #include "support/testing.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Published tables, judged against made-up runs whose `iterations` is the setting `n`. */
-#include "study/results.h"
-#include "study/verdicts.h"
+#include "run/records/results.h"
+#include "study/published/verdicts.h"
 #include "support/testing.h"
 
 #include <string.h>

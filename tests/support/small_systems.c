@@ -1,9 +1,9 @@
 #include "support/small_systems.h"
 
-#include "api/methods.h"
 #include "linalg/random_matrices.h"
 #include "linalg/vector.h"
-#include "support/options.h"
+#include "run/methods.h"
+#include "support/option_words.h"
 #include "support/testing.h"
 
 #include <math.h>

@@ -1,0 +1,13 @@
+/* A caller's preconditioner as a method. */
+#ifndef CAIRN_RUN_OWN_METHOD_H
+#define CAIRN_RUN_OWN_METHOD_H
+
+#include "system/preconditioner.h"
+
+#include <cairn/tasks.h>
+
+/* As preconditioner_create. */
+Status own_method_create(const Setup *setup, const CairnPreconditioner *own,
+                         Preconditioner *preconditioner, Error *error);
+
+#endif

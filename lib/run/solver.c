@@ -1,0 +1,115 @@
+#include <cairn/solver.h>
+
+#include "core/threads.h"
+#include "run/run.h"
+
+struct CairnSolver {
+    Pool pool;      /* owns this struct too */
+    Pool setups[2]; /* one owns the preconditioner, and the other its successor */
+    const CairnProblem *problem;
+    RunOptions options;
+    Run run;
+};
+
+/* A failure leaves the solver as it was. */
+static Status set_up(CairnSolver *solver, const CairnProblem *problem, Error *error) {
+    USE_THREADS(solver->options.threads);
+    const int next = solver->run.setup.pool == &solver->setups[0];
+    const Setup setup = {.pool = &solver->setups[next],
+                         .system = &problem->system,
+                         .keeps_transfers = true,
+                         .previous = solver->run.is_set_up ? &solver->run.preconditioner : NULL};
+    Run run = {.spec = solver->options.pc};
+    Status status = run_setup(setup, &run, error);
+    if (status == CAIRN_OK && !run.is_set_up) {
+        *error = run.failure;
+        status = error_prefix(error, "%s", solver->options.pc);
+    }
+    pool_release(&solver->setups[status == CAIRN_OK ? !next : next]);
+    if (status == CAIRN_OK) {
+        solver->run = run;
+        solver->problem = problem;
+    }
+    return status;
+}
+
+static Status create(const CairnProblem *problem, const CairnOptions *options, CairnSolver **solver,
+                     Error *error) {
+    Pool pool = {0};
+    ALLOCATE(&pool, *solver, 1);
+    **solver = (CairnSolver){.pool = pool};
+    TRY(run_options_read(&(*solver)->pool, options, &(*solver)->options, error));
+    return set_up(*solver, problem, error);
+}
+
+Status cairn_solver_create(const CairnProblem *problem, const CairnOptions *options,
+                           CairnSolver **solver, Error *error) {
+    *solver = NULL;
+    const Status status =
+        team_settle(problem->ranks.team, create(problem, options, solver, error), error);
+    if (status != CAIRN_OK) {
+        cairn_solver_destroy(solver);
+    }
+    return status;
+}
+
+static Status update(CairnSolver *solver, const CairnProblem *problem, Error *error) {
+    const System *const old = &solver->problem->system;
+    const System *const system = &problem->system;
+    REQUIRE(system->matrix.rows == old->matrix.rows && system->block_size == old->block_size &&
+                (system->border == NULL) == (old->border == NULL),
+            CAIRN_ERROR_INPUT, "new values need the same unknowns, but these are %d for %d",
+            system->matrix.rows, old->matrix.rows);
+    return set_up(solver, problem, error);
+}
+
+Status cairn_solver_update(CairnSolver *solver, const CairnProblem *problem, Error *error) {
+    return team_settle(problem->ranks.team, update(solver, problem, error), error);
+}
+
+void cairn_solver_destroy(CairnSolver **solver) {
+    if (*solver != NULL) {
+        pool_release(&(*solver)->setups[0]);
+        pool_release(&(*solver)->setups[1]);
+        Pool pool = (*solver)->pool;
+        pool_release(&pool);
+        *solver = NULL;
+    }
+}
+
+static Status solve(CairnSolver *solver, const double *rhs, double *x, CairnRecords *records,
+                    Error *error) {
+    SCRATCH_POOL(scratch);
+    USE_THREADS(solver->options.threads);
+    System system = solver->problem->system;
+    if (rhs != NULL) {
+        TRY(copy_rhs(&scratch, system.matrix.rows, rhs, &system.rhs, error));
+    }
+    Run *const run = &solver->run;
+    run->failure.status = CAIRN_OK;
+    TRY(run_iterate(&scratch, &system, &solver->options.krylov, x, run, error));
+    json_t *record = NULL;
+    TRY(run_record(&scratch, solver->problem, &solver->options, run, &record, error));
+    if (rhs == NULL && run->has_iterated) {
+        TRY(run_record_errors(solver->problem, x, record, error));
+    }
+    return records_append(records, record, error);
+}
+
+Status cairn_solver_solve(CairnSolver *solver, const double *rhs, double *x, CairnRecords *records,
+                          Error *error) {
+    return team_settle(solver->problem->ranks.team, solve(solver, rhs, x, records, error), error);
+}
+
+void cairn_solver_apply(CairnSolver *solver, const double *r, double *z) {
+    USE_THREADS(solver->options.threads);
+    operator_apply(&solver->run.preconditioner.inverse, r, z);
+}
+
+bool cairn_solver_is_symmetric(const CairnSolver *solver) {
+    return solver->run.preconditioner.symmetric;
+}
+
+bool cairn_solver_is_linear(const CairnSolver *solver) {
+    return solver->run.preconditioner.linear;
+}

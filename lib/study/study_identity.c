@@ -1,0 +1,161 @@
+/* What a run depends on, and the hashes by which a later sweep knows it again. */
+#include "study/checked_study.h"
+
+#include "study/checksum.h"
+#include "study/file/values.h"
+
+#include <string.h>
+#include <unistd.h>
+
+static bool is_one_of(const char *key, const char *const *keys) {
+    while (*keys != NULL && strcmp(*keys, key) != 0) {
+        keys++;
+    }
+    return *keys != NULL;
+}
+
+const char *option_of_key(const char *key) {
+    return strcmp(key, "baseline") == 0 ? "pc" : key;
+}
+
+bool key_is_option(const char *key) {
+    static const char *const others[] = {"command", "bare",  "time-limit", "memory-limit",
+                                         "label",   "ranks", "launcher",   NULL};
+    return key[0] != '$' && !is_one_of(key, others);
+}
+
+bool key_names_inputs(const char *key) {
+    return is_one_of(key, (const char *const[]){"mesh", "matrix", "rhs", "kappa-file", NULL});
+}
+
+bool key_shapes_mesh(const char *key) {
+    return is_one_of(key, (const char *const[]){"problem", "box", "space", "region-array", NULL});
+}
+
+const char *method_input(const StudyLine *line) {
+    static const char key[] = "labels=";
+    const char *const found = strcasestr(line->value, key);
+    return found != NULL && strcmp(option_of_key(line->key), "pc") == 0 ? found + strlen(key)
+                                                                        : NULL;
+}
+
+Status study_resolve(Pool *pool, const Study *study, const StudyLine *line, TextList *paths,
+                     Error *error) {
+    *paths = (TextList){0};
+    if (method_input(line) != NULL) {
+        TRY(text_split(pool, method_input(line), ',', paths, error));
+        paths->count = MIN(paths->count, 1);
+    } else if (strcmp(line->key, "kappa-file") == 0) {
+        TRY(text_split(pool, line->value, ',', paths, error));
+    } else {
+        TRY(text_list_add(pool, paths, line->value, error));
+    }
+    const char *const own = study->file.path;
+    const char *const inputs = study->settings.inputs;
+    for (int i = 0; i < paths->count; i++) {
+        const char *const name = paths->items[i];
+        Text path = {.pool = pool};
+        TRY(text_append(&path, error, "%.*s%s", name[0] == '/' ? 0 : (int)(basename(own) - own),
+                        own, name));
+        if (inputs != NULL && strchr(name, '/') == NULL && access(path.chars, F_OK) != 0) {
+            path.length = 0;
+            TRY(text_append(&path, error, "%s/%s", inputs, name));
+        }
+        paths->items[i] = path.chars;
+    }
+    return CAIRN_OK;
+}
+
+/* Some meshes are spread over files that differ in their extension. */
+static Status sum_companions(const char *path, uint64_t *sum, Error *error) {
+    static const char *const extensions[] = {".node", ".ele", ".face", ".edge", ".poly", NULL};
+    const char *const dot = strrchr(path, '.');
+    for (int i = 0; dot != NULL && is_one_of(dot, extensions) && extensions[i] != NULL; i++) {
+        SCRATCH_POOL(scratch);
+        Text companion = {.pool = &scratch};
+        TRY(text_append(&companion, error, "%.*s%s", (int)(dot - path), path, extensions[i]));
+        if (strcmp(dot, extensions[i]) != 0 && access(companion.chars, F_OK) == 0) {
+            TRY(checksum_file(companion.chars, sum, error));
+        }
+    }
+    return CAIRN_OK;
+}
+
+/* Each file is read once for the whole study. */
+static Status sum_input(const Study *study, const char *path, uint64_t *sum, Error *error) {
+    const ChecksumText key = checksum_format(checksum_text(CHECKSUM_START, path));
+    const json_t *const known = json_object_get(study->file_checksums, key.digits);
+    *sum = known != NULL ? (uint64_t)json_integer_value(known) : CHECKSUM_START;
+    if (known != NULL) {
+        return CAIRN_OK;
+    }
+    TRY(checksum_file(path, sum, error));
+    TRY(sum_companions(path, sum, error));
+    return RECORD_SET(study->file_checksums, integer_field(key.digits, (int64_t)*sum));
+}
+
+static Status add_inputs(Pool *pool, const StudyLine *line, CairnRun *run, Error *error) {
+    SCRATCH_POOL(scratch);
+    TextList paths;
+    TRY(study_resolve(&scratch, run->study, line, &paths, error));
+    for (int i = 0; i < paths.count; i++) {
+        uint64_t sum = 0;
+        if (sum_input(run->study, paths.items[i], &sum, error) != CAIRN_OK) {
+            return !run->study->tolerates_missing_inputs
+                       ? error->status
+                       : copy_trimmed(pool, error->message, strchr(error->message, '\0'),
+                                      &run->missing_input, error);
+        }
+        run->input_checksum =
+            run->has_inputs ? checksum_text(run->input_checksum, checksum_format(sum).digits) : sum;
+        run->has_inputs = true;
+    }
+    return CAIRN_OK;
+}
+
+/* The choices by key; those of one key keep their order, which matters to an option that repeats.
+ * Moving lines about in a study then changes no identity. */
+static Status sort_lines(Pool *pool, const GridPoint *point, StudyLine **lines, Error *error) {
+    ALLOCATE(pool, *lines, point->count + 1);
+    for (int i = 0; i < point->count; i++) {
+        const StudyLine line = point->choices[i].line;
+        int place = i;
+        for (; place > 0 && strcmp((*lines)[place - 1].key, line.key) > 0; place--) {
+            (*lines)[place] = (*lines)[place - 1];
+        }
+        (*lines)[place] = line;
+    }
+    return CAIRN_OK;
+}
+
+/* Results files hold `id`: whatever changes it makes every study start afresh. */
+Status run_identify(Pool *pool, CairnRun *run, Error *error) {
+    SCRATCH_POOL(scratch);
+    StudyLine *lines = NULL;
+    TRY(sort_lines(&scratch, &run->point, &lines, error));
+    run->id = checksum_text(CHECKSUM_START, run->study->file.sections[run->section].name);
+    run->id =
+        checksum_text(checksum_text(run->id, run_command_name(run)), run->is_bare ? "bare" : "");
+    run->problem_id = CHECKSUM_START;
+    for (const StudyLine *line = lines; line < lines + run->point.count; line++) {
+        if (line->key[0] == '$' || key_is_option(line->key) ||
+            (run->ranks > 1 && strcmp(line->key, "ranks") == 0)) {
+            run->id = checksum_text(checksum_text(run->id, line->key), line->value);
+        }
+        const char *value = line->value;
+        ChecksumText contents;
+        if (key_names_inputs(line->key) || method_input(line) != NULL) {
+            TRY_AT(line->origin, add_inputs(pool, line, run, error));
+            contents = checksum_format(run->input_checksum);
+            value = contents.digits;
+        }
+        if (is_problem_option(line->key)) {
+            run->problem_id = checksum_text(checksum_text(run->problem_id, line->key), value);
+        }
+    }
+    const Choice *const threads = point_find(&run->point, "threads");
+    const bool variant[] = {run->is_bare, run->command == COMMAND_CONVERGE, run->ranks > 1};
+    run->problem_key = checksum_bytes(run->problem_id, variant, sizeof variant);
+    run->problem_key = checksum_text(run->problem_key, threads != NULL ? threads->line.value : "1");
+    return CAIRN_OK;
+}
