@@ -18,8 +18,8 @@ set(test_environment
     OPENBLAS_THREAD_TIMEOUT=4) # idle BLAS threads sleep at once, and leave the core to another test
 
 # These start first, so that the run does not end on one core.
-set(long_tests study.published solve.interface fem.values api.corpus api.check_values
-               solve.multigrid agglom.method solve.multilevel_variants fem.accuracy
+set(long_tests study.published geometric.interface fem.values tasks.corpus tasks.check_values
+               geometric.multigrid agglom.method geometric.multilevel_variants fem.accuracy
                parallel.ranks parallel.command docs.commands)
 
 # The two builds name their tests apart, so that one CTest can run both.
@@ -41,8 +41,8 @@ file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */
 if(CAIRN_SANITIZE)
   # These check figures on large problems. They would take minutes there, on code that the other
   # tests run too.
-  list(REMOVE_ITEM test_sources study/test_published.c solve/test_interface.c
-                                solve/test_multigrid.c api/test_check_values.c fem/test_values.c)
+  list(REMOVE_ITEM test_sources study/test_published.c geometric/test_interface.c
+                                geometric/test_multigrid.c tasks/test_check_values.c fem/test_values.c)
 endif()
 foreach(source ${test_sources})
   string(REGEX REPLACE "^(.*)/test_(.*)\\.c$" "\\1.\\2" name ${source})
@@ -52,7 +52,7 @@ foreach(source ${test_sources})
 endforeach()
 
 # It makes each allocation fail in turn.
-target_link_options(api.allocations PRIVATE
+target_link_options(run.allocations PRIVATE
                     LINKER:--wrap=posix_memalign,--wrap=free,--wrap=mmap,--wrap=munmap,--wrap=json_loadb)
 
 if(CAIRN_INSTALL AND NOT CAIRN_SANITIZE)
