@@ -1,6 +1,6 @@
 #include "agglom/partition/agglomeration.h"
 
-#include "agglom/shape/outline.h"
+#include "agglom/partition/vertex_set.h"
 #include "core/timer.h"
 
 static Index count_for_size(const Members *pieces, Index piece_count, double size) {
@@ -53,23 +53,41 @@ static Status nest_by_count(Pool *pool, const Graph *graph, const Aggregates *pi
     return CAIRN_OK;
 }
 
+/* The vertices on the boundary of an agglomerate. */
+static Status gather_rim(const CellGraph *cells, const Aggregates *parts, const Members *members,
+                         Index part, VertexSet *rim, Error *error) {
+    vertex_set_clear(rim);
+    for (Index m = members->start[part]; m < members->start[part + 1]; m++) {
+        const Index cell = members->node[m];
+        const Index *const across = cells->across + mesh_side_start(cells->mesh, cell);
+        for (int side = mesh_side_count(cells->mesh, cell) - 1; side >= 0; side--) {
+            if (across[side] == NO_INDEX || parts->label[across[side]] != part) {
+                Index corners[MAX_FACET_CORNERS];
+                const int count = mesh_facet_corners(cells->mesh, cell, side, corners);
+                TRY(vertex_set_add(rim, corners, count, error));
+            }
+        }
+    }
+    return CAIRN_OK;
+}
+
 /* Sets wanted[part] to 2 for each agglomerate that is too wide and can be split, otherwise to 1. */
 static Status find_wide(const CellGraph *cells, const Aggregates *parts, double diameter,
                         Index *wanted, Error *error) {
     SCRATCH_POOL(scratch);
     Members members;
-    Outline outline;
+    VertexSet rim;
     TRY(members_create(&scratch, cells->graph.nodes, parts, &members, error));
-    TRY(outline_create(&scratch, cells, parts, &members, &outline, error));
+    TRY(vertex_set_create(&scratch, cells->mesh, &rim, error));
     for (Index part = 0; part < parts->count; part++) {
         if (wanted[part] == 1 || members_count(&members, part) == 1) {
             wanted[part] = 1;
             continue;
         }
-        TRY(outline_trace(&outline, part, error));
-        const Point box = bounds_extent(outline.bounds);
+        TRY(gather_rim(cells, parts, &members, part, &rim, error));
+        const Point box = bounds_extent(rim.bounds);
         const bool wide = MAX(box.x[0], MAX(box.x[1], box.x[2])) > diameter ||
-                          outline_diameter(&outline) > diameter;
+                          vertex_set_diameter(&rim) > diameter;
         wanted[part] = wide ? 2 : 1;
     }
     return CAIRN_OK;

@@ -1,13 +1,5 @@
 #include "agglom/shape/facet.h"
 
-Bounds bounds_of_mesh(const Mesh *mesh) {
-    Bounds bounds = bounds_empty();
-    for (Index vertex = 0; vertex < mesh->vertex_count; vertex++) {
-        bounds_include(&bounds, mesh_point(mesh, vertex));
-    }
-    return bounds;
-}
-
 Point cell_centre(const Mesh *mesh, Index cell) {
     Index buffer[MAX_CORNERS];
     int count = 0;

@@ -2,18 +2,10 @@
 #ifndef CAIRN_AGGLOM_SHAPE_FACET_H
 #define CAIRN_AGGLOM_SHAPE_FACET_H
 
-#include "mesh/point.h"
+#include "agglom/partition/vertex_set.h"
 
 static inline Point point_scale(double scale, Point a) {
     return (Point){{scale * a.x[0], scale * a.x[1], scale * a.x[2]}};
-}
-
-static inline Point bounds_extent(Bounds bounds) {
-    return point_minus(bounds.upper, bounds.lower);
-}
-
-static inline Point bounds_centre(Bounds bounds) {
-    return point_add(bounds.lower, 0.5, bounds_extent(bounds));
 }
 
 typedef struct {
@@ -23,8 +15,6 @@ typedef struct {
     Point centre;
     Point normal; /* as long as the facet is large; right-handed with the corners */
 } Facet;
-
-Bounds bounds_of_mesh(const Mesh *mesh);
 
 /* The mean of the corners. */
 Point cell_centre(const Mesh *mesh, Index cell);

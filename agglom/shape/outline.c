@@ -1,20 +1,15 @@
 #include "agglom/shape/outline.h"
 
-#include <stdlib.h>
-
-enum { FEW_VERTICES = 48, MOST_STARTS = 24, APPROACH_STEPS = 4, CLIMB_STEPS = 12 };
+enum { MOST_STARTS = 24, APPROACH_STEPS = 4, CLIMB_STEPS = 12 };
 
 Status outline_create(Pool *pool, const CellGraph *cells, const Aggregates *parts,
                       const Members *members, Outline *outline, Error *error) {
     *outline = (Outline){.cells = cells, .parts = parts, .members = members, .pool = pool};
-    ALLOCATE_ZEROED(pool, outline->vertex_slot, cells->mesh->vertex_count);
-    return CAIRN_OK;
+    return vertex_set_create(pool, cells->mesh, &outline->vertices, error);
 }
 
 static Status add_facet(Outline *outline, Index cell, int side, Index outside, Error *error) {
     RESERVE(outline->pool, outline->facets, outline->facet_capacity, outline->facet_count + 1);
-    RESERVE(outline->pool, outline->vertices, outline->vertex_capacity,
-            outline->vertex_count + MAX_FACET_CORNERS);
     OutlineFacet *const added = &outline->facets[outline->facet_count++];
     const Facet *const facet = &added->facet;
     facet_load_outward(outline->cells->mesh, cell, side, &added->facet);
@@ -23,23 +18,16 @@ static Status add_facet(Outline *outline, Index cell, int side, Index outside, E
     for (int i = 0; i < facet->count; i++) {
         const Point spoke = point_minus(facet->corner[i], facet->centre);
         reach_squared = MAX(reach_squared, point_dot(spoke, spoke));
-        Index *const slot = &outline->vertex_slot[facet->vertex[i]];
-        if (*slot >= outline->vertex_count || outline->vertices[*slot].vertex != facet->vertex[i]) {
-            *slot = outline->vertex_count++;
-            outline->vertices[*slot] = (OutlineVertex){facet->vertex[i], facet->corner[i], 0};
-            bounds_include(&outline->bounds, facet->corner[i]);
-        }
     }
     added->reach = sqrt(reach_squared);
-    return CAIRN_OK;
+    return vertex_set_add(&outline->vertices, facet->vertex, facet->count, error);
 }
 
 Status outline_trace(Outline *outline, Index part, Error *error) {
     const Mesh *const mesh = outline->cells->mesh;
     outline->part = part;
     outline->facet_count = 0;
-    outline->vertex_count = 0;
-    outline->bounds = bounds_empty();
+    vertex_set_clear(&outline->vertices);
     for (Index m = outline->members->start[part]; m < outline->members->start[part + 1]; m++) {
         const Index cell = outline->members->node[m];
         const Offset first = mesh_side_start(mesh, cell);
@@ -53,35 +41,6 @@ Status outline_trace(Outline *outline, Index part, Error *error) {
         }
     }
     return CAIRN_OK;
-}
-
-static int by_falling_radius(const void *left, const void *right) {
-    const double a = ((const OutlineVertex *)left)->radius;
-    const double b = ((const OutlineVertex *)right)->radius;
-    return (a < b) - (a > b);
-}
-
-double outline_diameter(Outline *outline) {
-    OutlineVertex *const vertices = outline->vertices;
-    const bool sorted = outline->vertex_count > FEW_VERTICES;
-    if (sorted) {
-        const Point centre = bounds_centre(outline->bounds);
-        for (Index i = 0; i < outline->vertex_count; i++) {
-            vertices[i].radius = point_length(point_minus(vertices[i].point, centre));
-        }
-        qsort(vertices, (size_t)outline->vertex_count, sizeof *vertices, by_falling_radius);
-    }
-    double squared = 0;
-    for (Index i = 0; i < outline->vertex_count; i++) {
-        /* Two vertices are no farther apart than the sum of their radii. */
-        const double least_radius = sorted ? sqrt(squared) - vertices[i].radius : 0;
-        for (Index j = i + 1; j < outline->vertex_count && vertices[j].radius >= least_radius;
-             j++) {
-            const Point chord = point_minus(vertices[i].point, vertices[j].point);
-            squared = MAX(squared, point_dot(chord, chord));
-        }
-    }
-    return sqrt(squared);
 }
 
 /* The largest ball about a point that the boundary leaves room for. */
@@ -115,7 +74,7 @@ static Ball ball_about(const Outline *outline, Point centre, double enough) {
 
 /* No step is longer than the radius, here and below, so the centre never leaves the agglomerate. */
 static Ball approach_middle(const Outline *outline, Ball best) {
-    const Point middle = bounds_centre(outline->bounds);
+    const Point middle = bounds_centre(outline->vertices.bounds);
     for (int step = 0; step < APPROACH_STEPS; step++) {
         const Point way = point_minus(middle, best.centre);
         const double share = MIN(1, best.radius / point_length(way));

@@ -12,27 +12,17 @@ typedef struct {
 } OutlineFacet;
 
 typedef struct {
-    Index vertex;
-    Point point;
-    double radius; /* from the centre of the bounds */
-} OutlineVertex;
-
-typedef struct {
     const CellGraph *cells;
     const Aggregates *parts;
     const Members *members;
 
     Index part;
     Index facet_count;
-    Index vertex_count;
     OutlineFacet *facets;
-    OutlineVertex *vertices;
-    Bounds bounds;
+    VertexSet vertices;
 
     Pool *pool;
     Offset facet_capacity;
-    Offset vertex_capacity;
-    Index *vertex_slot; /* where each vertex of the mesh was last put in `vertices` */
 } Outline;
 
 /* The outline borrows all three arguments, and grows in the pool. */
@@ -41,9 +31,6 @@ Status outline_create(Pool *pool, const CellGraph *cells, const Aggregates *part
 
 /* Moves on to the given agglomerate. */
 Status outline_trace(Outline *outline, Index part, Error *error);
-
-/* The largest distance between two vertices, exactly. Reorders the vertices. */
-double outline_diameter(Outline *outline);
 
 /* The radius of the largest ball inside that a local search finds. */
 double outline_inscribed_radius(const Outline *outline);

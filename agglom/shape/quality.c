@@ -15,7 +15,7 @@ typedef struct {
 
 static void measure_shape(Outline *outline, double *values) {
     const int dim = outline->cells->mesh->dim;
-    const Point middle = bounds_centre(outline->bounds);
+    const Point middle = bounds_centre(outline->vertices.bounds);
     double volume = 0; /* by the divergence theorem */
     double surface = 0;
     for (Index f = 0; f < outline->facet_count; f++) {
@@ -23,8 +23,8 @@ static void measure_shape(Outline *outline, double *values) {
         volume += point_dot(point_minus(facet->centre, middle), facet->normal) / dim;
         surface += point_length(facet->normal);
     }
-    const Point box = bounds_extent(outline->bounds);
-    values[MEASURE_DIAMETER] = outline_diameter(outline);
+    const Point box = bounds_extent(outline->vertices.bounds);
+    values[MEASURE_DIAMETER] = vertex_set_diameter(&outline->vertices);
     values[MEASURE_COMPACTNESS] = dim == 2 ? 4 * M_PI * volume / (surface * surface)
                                            : cbrt(36 * M_PI * volume * volume) / surface;
     values[MEASURE_INSCRIBED] = 2 * outline_inscribed_radius(outline) / values[MEASURE_DIAMETER];
