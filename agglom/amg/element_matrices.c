@@ -22,7 +22,7 @@ static Status list_faces(Pool *pool, Elements *elements, Index *count, Error *er
     Index *across = NULL;
     TRY(pattern_find_jumps(&scratch, space, &across, error));
     const int sides = across != NULL ? mesh->dim + 1 : 0;
-    const Offset most = (Offset)mesh->cell_count * sides / 2 + mesh->boundary_count;
+    const Offset most = (Offset)mesh->cell_count * sides / 2 + mesh_patch_facet_count(mesh);
     REQUIRE(mesh->cell_count + most <= INDEX_MAX, CAIRN_ERROR_INAPPLICABLE, "too many faces");
     ALLOCATE(pool, elements->faces, most);
     for (Index cell = 0; cell < mesh->cell_count; cell++) {
@@ -33,7 +33,7 @@ static Status list_faces(Pool *pool, Elements *elements, Index *count, Error *er
             }
         }
     }
-    for (Index f = 0; f < mesh->boundary_count; f++) {
+    for (Index f = 0; f < mesh_patch_facet_count(mesh); f++) {
         const BoundaryFacet *const facet = &mesh->boundary[f];
         if (space->problem->data->conditions[facet->patch].dirichlet) {
             elements->faces[(*count)++] = (PenalisedFace){facet->cell, NO_INDEX, facet->side};

@@ -162,7 +162,7 @@ static Status sum_jump_errors(const Measurement *job, double *sum, Error *error)
             }
         }
     }
-    for (Index f = 0; f < mesh->boundary_count; f++) {
+    for (Index f = 0; f < mesh_patch_facet_count(mesh); f++) {
         const BoundaryFacet *const facet = &mesh->boundary[f];
         if (job->space->problem->data->conditions[facet->patch].dirichlet &&
             solution_owns(job->solution, facet->cell)) {

@@ -4,11 +4,11 @@
 #include "mesh/checks.h"
 #include "mesh/curve.h"
 #include "mesh/elements.h"
+#include "mesh/patches.h"
 #include "mesh/plane.h"
 #include "mesh/tags.h"
 #include "mesh/topology.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* Products of three lengths, squared, must not overflow. */
@@ -154,77 +154,6 @@ static Status build_cells(Pool *pool, MeshBuilder *builder, const Index *vertex_
     return CAIRN_OK;
 }
 
-typedef struct {
-    Index vertices[MAX_FACET_CORNERS]; /* ascending, then zeros */
-    Index facet;
-} SortedFacet;
-
-static int compare_facets(const void *a, const void *b) {
-    const Index *const left = ((const SortedFacet *)a)->vertices;
-    const Index *const right = ((const SortedFacet *)b)->vertices;
-    int k = 0;
-    while (k < MAX_FACET_CORNERS - 1 && left[k] == right[k]) {
-        k++;
-    }
-    return (left[k] > right[k]) - (left[k] < right[k]);
-}
-
-/* Gives each boundary facet the tags of all the elements that match it. */
-static Status collect_facet_tags(const MeshBuilder *builder, const Index *vertex_of,
-                                 const Mesh *mesh, Index *tags, Error *error) {
-    SCRATCH_POOL(scratch);
-    SortedFacet *facets = NULL;
-    ALLOCATE_ZEROED(&scratch, facets, mesh->boundary_count);
-    for (Index i = 0; i < mesh->boundary_count; i++) {
-        Index *const vertices = facets[i].vertices;
-        sort_corners(vertices, mesh_facet_corners(mesh, mesh->boundary[i].cell,
-                                                  mesh->boundary[i].side, vertices));
-        facets[i].facet = i;
-    }
-    qsort(facets, mesh->boundary_count, sizeof *facets, compare_facets);
-    const Elements *const elements = &builder->elements[mesh->dim - 1];
-    for (Index i = 0; i < elements->count; i++) {
-        const int count = elements_size(elements, i);
-        if (count > MAX_FACET_CORNERS) {
-            continue;
-        }
-        SortedFacet key = {0};
-        for (int k = 0; k < count; k++) {
-            const Index point = elements->corners[elements_start(elements, i) + k];
-            REQUIRE(point >= 0 && point < builder->point_count, CAIRN_ERROR_INPUT,
-                    "boundary element %d refers to a point that does not exist", i + 1);
-            key.vertices[k] = vertex_of[point];
-        }
-        sort_corners(key.vertices, count);
-        const SortedFacet *const match =
-            bsearch(&key, facets, mesh->boundary_count, sizeof *facets, compare_facets);
-        if (match != NULL) {
-            TRY(tag_sets_unite(builder->tags, &tags[match->facet], elements->tags[i], error));
-        }
-    }
-    return CAIRN_OK;
-}
-
-static Status build_patches(Pool *pool, const MeshBuilder *builder, const Index *vertex_of,
-                            Mesh *mesh, Error *error) {
-    SCRATCH_POOL(scratch);
-    Index *patch_of = NULL;
-    ALLOCATE_ZEROED(&scratch, patch_of, mesh->boundary_count);
-    if (builder->elements[mesh->dim - 1].count > 0) {
-        TRY(collect_facet_tags(builder, vertex_of, mesh, patch_of, error));
-    }
-    TagMembers patches;
-    TRY(tag_sets_to_members(pool, builder->tags, mesh->dim - 1, patch_of, mesh->boundary_count,
-                            &patches, error));
-    for (Index i = 0; i < mesh->boundary_count; i++) {
-        mesh->boundary[i].patch = patch_of[i];
-    }
-    mesh->patch_count = patches.count;
-    mesh->patch_label_count = patches.label_count;
-    mesh->patch_labels = patches.labels;
-    return CAIRN_OK;
-}
-
 Status mesh_builder_finish(Pool *pool, MeshBuilder *builder, Mesh *mesh, Error *error) {
     *mesh = (Mesh){.dim = builder->elements[3].count > 0 ? 3 : 2};
     REQUIRE(builder->elements[mesh->dim].count > 0, CAIRN_ERROR_INPUT,
@@ -239,5 +168,6 @@ Status mesh_builder_finish(Pool *pool, MeshBuilder *builder, Mesh *mesh, Error *
     REQUIRE(mesh->boundary_count > 0, CAIRN_ERROR_INPUT,
             "the mesh has no boundary: it is periodic or overlaps itself");
     TRY(mesh_check_hanging_nodes(mesh, error));
-    return build_patches(pool, builder, vertex_of, mesh, error);
+    return mesh_find_patches(pool, &builder->elements[mesh->dim - 1], builder->tags, vertex_of,
+                             builder->point_count, mesh, error);
 }

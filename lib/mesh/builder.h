@@ -13,7 +13,7 @@ Status mesh_builder_create(Pool *scratch, MeshBuilder **builder, Error *error);
 Status mesh_builder_add_point(MeshBuilder *builder, const double position[3], Error *error);
 
 /* Adds an element of any dimension, by its corners, with its tags. Those of the highest dimension
- * become the cells, and those one lower tag the boundary facets that they match. */
+ * become the cells, and those one lower tag the facets that they match. */
 Status mesh_builder_add_element(MeshBuilder *builder, Shape shape, const Index *corners,
                                 int corner_count, const int *tags, int tag_count, Error *error);
 Status mesh_builder_add_segment(MeshBuilder *builder, const Index ends[2], const int *tags,

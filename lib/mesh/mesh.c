@@ -45,6 +45,11 @@ int mesh_side_count(const Mesh *mesh, Index cell) {
                                     : shape_info(mesh->shape)->side_count;
 }
 
+Offset mesh_side_start(const Mesh *mesh, Index cell) {
+    return mesh->side_start != NULL ? mesh->side_start[cell]
+                                    : (Offset)cell * shape_info(mesh->shape)->side_count;
+}
+
 void mesh_vertex_position(const Mesh *mesh, Index vertex, double position[3]) {
     const Grid *const grid = mesh->grid;
     if (grid == NULL) {

@@ -19,7 +19,7 @@ typedef struct {
     int region_shift;
 } Grid;
 
-/* A facet that belongs to one cell only. */
+/* A facet that belongs to one cell only, or one side of a tagged facet inside the mesh. */
 typedef struct {
     Index cell;
     Index patch; /* the facets of a patch carry the same tags */
@@ -50,10 +50,13 @@ typedef struct {
     Index *file_cell; /* each cell's position in its file, or NULL if that is its number */
 
     Index boundary_count;
-    BoundaryFacet *boundary;
+    Index inner_count;       /* tagged facets inside the mesh, each once for either cell */
+    BoundaryFacet *boundary; /* the boundary, and then those */
 
     Index region_count;
     Index patch_count;
+    Index inner_patch_count; /* these follow the patches of the boundary, */
+    Index stray_patch_count; /* and last come the tags of elements that are no facet of a cell */
     int region_label_count;
     int patch_label_count;
     MeshLabel *region_labels;
@@ -65,6 +68,20 @@ static inline bool mesh_stores_tetrahedra(const Mesh *mesh) {
     return mesh->shape == SHAPE_TETRAHEDRON && mesh->grid == NULL;
 }
 
+/* The length of `boundary`: all the facets that can take a condition. */
+static inline Index mesh_patch_facet_count(const Mesh *mesh) {
+    return mesh->boundary_count + mesh->inner_count;
+}
+
+typedef enum { PATCH_OUTER, PATCH_INNER, PATCH_STRAY } PatchPlace;
+
+static inline PatchPlace mesh_patch_place(const Mesh *mesh, Index patch) {
+    const Index first_stray = mesh->patch_count - mesh->stray_patch_count;
+    return patch >= first_stray                             ? PATCH_STRAY
+           : patch >= first_stray - mesh->inner_patch_count ? PATCH_INNER
+                                                            : PATCH_OUTER;
+}
+
 Shape mesh_cell_shape(const Mesh *mesh, Index cell);
 
 /* The corners of a cell: a pointer into the mesh, or to `buffer`. */
@@ -74,6 +91,10 @@ const Index *mesh_cell_corners(const Mesh *mesh, Index cell, Index buffer[MAX_CO
 int mesh_facet_corners(const Mesh *mesh, Index cell, int side, Index corners[MAX_FACET_CORNERS]);
 
 int mesh_side_count(const Mesh *mesh, Index cell);
+
+/* Where the sides of a cell begin in a list with one entry for each side of each cell. Accepts
+ * cell_count, which gives the length of that list. */
+Offset mesh_side_start(const Mesh *mesh, Index cell);
 
 /* The cell's position in its file, from 0. */
 static inline Index mesh_file_cell(const Mesh *mesh, Index cell) {

@@ -48,7 +48,7 @@ static void choose(const Choice *choice, const Index *label, Index wanted, int l
         }
         take_vertices(choice);
     }
-    for (Index f = 0; f < whole->boundary_count; f++) {
+    for (Index f = 0; f < mesh_patch_facet_count(whole); f++) {
         const BoundaryFacet facet = whole->boundary[f];
         Index corners[MAX_FACET_CORNERS];
         const int count = mesh_facet_corners(whole, facet.cell, facet.side, corners);
@@ -89,12 +89,13 @@ static void copy_part(const Mesh *whole, const Index *new_cell, const Index *new
             origins[new_cell[cell]] = cell;
         }
     }
-    part->boundary_count = 0;
-    for (Index f = 0; f < whole->boundary_count; f++) {
+    part->boundary_count = part->inner_count = 0;
+    for (Index f = 0; f < mesh_patch_facet_count(whole); f++) {
         const BoundaryFacet facet = whole->boundary[f];
         if (new_cell[facet.cell] != NO_INDEX) {
-            part->boundary[part->boundary_count++] =
+            part->boundary[mesh_patch_facet_count(part)] =
                 (BoundaryFacet){new_cell[facet.cell], facet.patch, facet.side};
+            (*(f < whole->boundary_count ? &part->boundary_count : &part->inner_count))++;
         }
     }
 }
@@ -120,7 +121,7 @@ Status mesh_take_part(Pool *pool, const Mesh *whole, const Index *label, Index w
     ALLOCATE(pool, part->cell_vertices,
              (Offset)part->cell_count * shape_info(part->shape)->corner_count);
     ALLOCATE(pool, part->cell_regions, part->cell_count);
-    ALLOCATE(pool, part->boundary, whole->boundary_count);
+    ALLOCATE(pool, part->boundary, mesh_patch_facet_count(whole));
     ALLOCATE(pool, *origins, part->cell_count);
     copy_part(whole, new_cell, new_vertex, part, *origins);
     return CAIRN_OK;

@@ -5,10 +5,10 @@
 #include "mesh/mesh.h"
 
 /* Copies the cells with this label, so many layers of those that share a vertex with them, and
- * whichever further cells tell that a vertex of those lies on the boundary. A part with no cell
+ * whichever further cells tell that a vertex of those lies on a patch. A part with no cell
  * gets the first one. Cells and vertices keep their order, and `origins` gets the number of each
- * cell in `whole`. The boundary lists only facets of the whole boundary. The labels are borrowed.
- */
+ * cell in `whole`. The cuts are not listed as boundary, and an inner facet may have one of its
+ * two sides only. The labels are borrowed. */
 Status mesh_take_part(Pool *pool, const Mesh *whole, const Index *label, Index wanted, int layers,
                       Mesh *part, Index **origins, Error *error);
 

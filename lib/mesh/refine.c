@@ -153,7 +153,7 @@ static void cut_boundary(const Refiner *refiner, const Mesh *fine) {
     const Mesh *const coarse = refiner->coarse;
     const ShapeInfo *const info = shape_info(coarse->shape);
     const int child_count = 1 << coarse->dim;
-    PARALLEL_FOR (i, coarse->boundary_count) {
+    PARALLEL_FOR (i, mesh_patch_facet_count(coarse)) {
         const BoundaryFacet facet = coarse->boundary[i];
         Index buffer[MAX_CORNERS];
         int count = 0;
@@ -179,7 +179,7 @@ static void cut_boundary(const Refiner *refiner, const Mesh *fine) {
 static Status allocate_fine(Pool *pool, const Refiner *refiner, Mesh *fine, Error *error) {
     const Mesh *const coarse = refiner->coarse;
     const Offset cells = (Offset)coarse->cell_count << coarse->dim;
-    const Offset facets = (Offset)coarse->boundary_count << (coarse->dim - 1);
+    const Offset facets = (Offset)mesh_patch_facet_count(coarse) << (coarse->dim - 1);
     const Offset vertices = (Offset)coarse->vertex_count + refiner->edges.count +
                             refiner->faces.count +
                             (shape_is_simplex(coarse->shape) ? 0 : coarse->cell_count);
@@ -189,7 +189,8 @@ static Status allocate_fine(Pool *pool, const Refiner *refiner, Mesh *fine, Erro
     fine->grid = NULL;
     fine->file_cell = NULL;
     fine->cell_count = (Index)cells;
-    fine->boundary_count = (Index)facets;
+    fine->boundary_count = coarse->boundary_count << (coarse->dim - 1);
+    fine->inner_count = coarse->inner_count << (coarse->dim - 1);
     fine->vertex_count = (Index)vertices;
     ALLOCATE(pool, fine->coordinates, vertices * fine->dim);
     ALLOCATE(pool, fine->cell_vertices, cells * shape_info(fine->shape)->corner_count);

@@ -5,11 +5,6 @@
 
 #include <stdlib.h>
 
-Offset mesh_side_start(const Mesh *mesh, Index cell) {
-    return mesh->side_start != NULL ? mesh->side_start[cell]
-                                    : (Offset)cell * shape_info(mesh->shape)->side_count;
-}
-
 static int compare_words(const void *a, const void *b) {
     const uint64_t left = *(const uint64_t *)a;
     const uint64_t right = *(const uint64_t *)b;
@@ -240,7 +235,7 @@ Status mesh_find_boundary(Pool *pool, Mesh *mesh, Error *error) {
     }
     REQUIRE(count < INDEX_MAX, CAIRN_ERROR_INPUT, "the mesh has too many boundary facets");
     ALLOCATE(pool, mesh->boundary, count);
-    mesh->boundary_count = 0;
+    mesh->boundary_count = mesh->inner_count = 0;
     for (int part = 0; part < search.parts; part++) {
         for (Offset i = 0; i < search.found[part]; i++) {
             const Use use = search.boundary[part][i];

@@ -4,10 +4,6 @@
 
 #include "mesh/mesh.h"
 
-/* Where the sides of a cell begin in a list with one entry for each side of each cell. Accepts
- * cell_count, which gives the length of that list. */
-Offset mesh_side_start(const Mesh *mesh, Index cell);
-
 /* For each side of each cell, the cell across it, or NO_INDEX on the boundary. */
 Status mesh_find_neighbours(Pool *pool, const Mesh *mesh, Index **neighbours, Error *error);
 

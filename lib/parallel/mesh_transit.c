@@ -52,7 +52,8 @@ static int list_arrays(Mesh *mesh, Array *arrays) {
         (Array){&mesh->coordinates, (size_t)mesh->vertex_count * mesh->dim * sizeof(double)};
     arrays[1] = (Array){&mesh->cell_vertices, cells * shape_info(mesh->shape)->corner_count};
     arrays[2] = (Array){&mesh->cell_regions, cells};
-    arrays[3] = (Array){&mesh->boundary, (size_t)mesh->boundary_count * sizeof(BoundaryFacet)};
+    arrays[3] =
+        (Array){&mesh->boundary, (size_t)mesh_patch_facet_count(mesh) * sizeof(BoundaryFacet)};
     return 4;
 }
 
@@ -120,7 +121,8 @@ static Status take_part(Pool *pool, const MeshLevels *levels, const Index *owner
 
 static Status send_part(Pool *pool, const Ranks *ranks, int target, MeshPart *part, Error *error) {
     Mesh *const mesh = &part->mesh;
-    Index *const counts[] = {&mesh->vertex_count, &mesh->cell_count, &mesh->boundary_count};
+    Index *const counts[] = {&mesh->vertex_count, &mesh->cell_count, &mesh->boundary_count,
+                             &mesh->inner_count};
     TRY(team_check(ranks->team, error));
     for (int k = 0; k < COUNT_OF(counts); k++) {
         move_bytes(ranks, target, (char *)counts[k], sizeof(Index));

@@ -118,13 +118,13 @@ static Index facets_named(Pool *pool, const Mesh *mesh, const char *name, Error 
     bool *const selected = NEW_ARRAY(bool, mesh->patch_count);
     assert_ok(mesh_select_patches(mesh, name, selected, error));
     Index count = 0;
-    for (Index i = 0; i < mesh->boundary_count; i++) {
+    for (Index i = 0; i < mesh_patch_facet_count(mesh); i++) {
         count += selected[mesh->boundary[i].patch];
     }
     return count;
 }
 
-TEST(facets_gather_their_tags_and_inner_ones_are_no_boundary) {
+TEST(facets_gather_their_tags_on_the_boundary_and_inside) {
     MeshBuilder *const builder = listed(pool, lattice, 9, "q 0 1 4 3 q 1 2 5 4", error);
     assert_ok(mesh_builder_add_segment(builder, (Index[]){1, 0}, (int[]){9, 3}, 2, error));
     assert_ok(mesh_builder_add_segment(builder, (Index[]){1, 2}, (int[]){3}, 1, error));
@@ -138,12 +138,17 @@ TEST(facets_gather_their_tags_and_inner_ones_are_no_boundary) {
     Mesh mesh;
     assert_ok(mesh_builder_finish(pool, builder, &mesh, error));
     assert_int_equal(mesh.boundary_count, 6);
-    assert_int_equal(mesh.patch_count, 3);
+    assert_int_equal(mesh.patch_count, 5);
+    assert_int_equal(mesh_patch_place(&mesh, 2), PATCH_OUTER);
+    assert_int_equal(mesh_patch_place(&mesh, 3), PATCH_INNER);
+    assert_int_equal(mesh_patch_place(&mesh, 4), PATCH_STRAY);
+    assert_int_equal(facets_named(pool, &mesh, "5", error), 2);
+    assert_int_equal(facets_named(pool, &mesh, "6", error), 0);
     assert_int_equal(facets_named(pool, &mesh, "floor", error), 2);
     assert_int_equal(facets_named(pool, &mesh, "south", error), 2);
     assert_int_equal(facets_named(pool, &mesh, "9", error), 3);
-    bool selected[3] = {false};
-    assert_fails(mesh_select_patches(&mesh, "5", selected, error), CAIRN_ERROR_INPUT, "floor");
+    bool selected[5] = {false};
+    assert_fails(mesh_select_patches(&mesh, "7", selected, error), CAIRN_ERROR_INPUT, "floor");
     assert_fails(mesh_select_regions(&mesh, "stel", selected, error), CAIRN_ERROR_INPUT, "steel");
     assert_ok(mesh_select_regions(&mesh, "steel", selected, error));
     assert_true(!selected[0] && selected[1]);
@@ -232,7 +237,7 @@ int main(void) {
         cmocka_unit_test(a_warped_hexahedron_has_its_trilinear_volume),
         cmocka_unit_test(polygons_need_not_be_convex),
         cmocka_unit_test(any_plane_is_flattened_but_no_curved_surface),
-        cmocka_unit_test(facets_gather_their_tags_and_inner_ones_are_no_boundary),
+        cmocka_unit_test(facets_gather_their_tags_on_the_boundary_and_inside),
         cmocka_unit_test(faulty_cells_are_named_by_their_place_in_the_file),
         cmocka_unit_test(hanging_nodes_are_refused),
         cmocka_unit_test(cracks_thin_cells_and_touching_bodies_are_accepted),

@@ -168,7 +168,7 @@ static Status visit_cell(const Assembly *assembly, Index number, Error *error) {
 
 static Status add_dirichlet_faces(const Assembly *assembly, Error *error) {
     const Space *const space = assembly->space;
-    for (Index f = 0; f < space->mesh->boundary_count; f++) {
+    for (Index f = 0; f < mesh_patch_facet_count(space->mesh); f++) {
         const BoundaryFacet *const facet = &space->mesh->boundary[f];
         Index unknowns[MAX_CELL_NODES];
         space_cell_unknowns(space, facet->cell, unknowns);

@@ -62,7 +62,7 @@ Status boundary_node_values(Pool *pool, const Space *space, double **values, Err
     int *next_rank = NULL; /* the least rank that replaces a node's value */
     ALLOCATE_ZEROED(&scratch, next_rank, space->node_count);
     ALLOCATE_ZEROED(pool, *values, space->node_count);
-    for (Index f = 0; f < space->mesh->boundary_count; f++) {
+    for (Index f = 0; f < mesh_patch_facet_count(space->mesh); f++) {
         const BoundaryFacet *const facet = &space->mesh->boundary[f];
         const Condition *const condition = condition_of(space, facet);
         if (!condition->dirichlet) {
@@ -140,7 +140,7 @@ static Status add_facet_load(const Space *space, const BoundaryFacet *facet, dou
 }
 
 Status boundary_add_load(const Space *space, double *rhs, Error *error) {
-    for (Index f = 0; f < space->mesh->boundary_count; f++) {
+    for (Index f = 0; f < mesh_patch_facet_count(space->mesh); f++) {
         const BoundaryFacet *const facet = &space->mesh->boundary[f];
         const Condition *const condition = condition_of(space, facet);
         if (!expression_is_zero(&condition->value) &&

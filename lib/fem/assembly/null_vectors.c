@@ -3,8 +3,8 @@
 #include "core/disjoint_sets.h"
 #include "fem/assembly/assemble.h"
 #include "fem/assembly/face_form.h"
+#include "fem/assembly/pattern.h"
 #include "fem/immersed/cut_basis.h"
-#include "mesh/topology.h"
 
 #include <math.h>
 
@@ -47,10 +47,13 @@ static Status find_bodies(Pool *scratch, const Csr *matrix, Bodies *bodies, Erro
     ALLOCATE_ZEROED(scratch, bodies->reacts, bodies->count);
     ALLOCATE_ZEROED(scratch, bodies->held, bodies->count);
     ALLOCATE_ZEROED(scratch, bodies->unchecked, bodies->count);
-    for (Index f = 0; f < space->mesh->boundary_count; f++) {
+    for (Index f = 0; f < mesh_patch_facet_count(space->mesh); f++) {
         const BoundaryFacet *const facet = &space->mesh->boundary[f];
-        const bool dirichlet = space->problem->data->conditions[facet->patch].dirichlet;
-        (dirichlet ? bodies->held : bodies->unchecked)[body_of(bodies, facet->cell)] = true;
+        if (space->problem->data->conditions[facet->patch].dirichlet) {
+            bodies->held[body_of(bodies, facet->cell)] = true;
+        } else if (f < space->mesh->boundary_count) {
+            bodies->unchecked[body_of(bodies, facet->cell)] = true;
+        }
     }
     return CAIRN_OK;
 }
@@ -120,7 +123,7 @@ static Status colour_cells(Pool *scratch, Bodies *bodies, Error *error) {
     const Mesh *const mesh = bodies->space->mesh;
     Index *neighbours = NULL;
     Index *queue = NULL;
-    TRY(mesh_find_neighbours(scratch, mesh, &neighbours, error));
+    TRY(pattern_find_jumps(scratch, bodies->space, &neighbours, error));
     ALLOCATE(scratch, queue, mesh->cell_count);
     ALLOCATE_ZEROED(scratch, bodies->colour, mesh->cell_count);
     int8_t *const colour = bodies->colour;
@@ -185,11 +188,12 @@ static Status build_vectors(Pool *pool, const Bodies *bodies, NullSpace *null_sp
 /* The usual cases, in which no search is needed. */
 static bool is_plainly_held(const Space *space) {
     const Mesh *const mesh = space->mesh;
+    Index outer = 0;
     Index held = 0;
-    for (Index p = 0; p < mesh->patch_count; p++) {
-        held += space->problem->data->conditions[p].dirichlet;
+    for (; outer < mesh->patch_count && mesh_patch_place(mesh, outer) == PATCH_OUTER; outer++) {
+        held += space->problem->data->conditions[outer].dirichlet;
     }
-    return held == mesh->patch_count || (held > 0 && mesh->grid != NULL);
+    return held == outer || (held > 0 && mesh->grid != NULL);
 }
 
 Status assemble_null_space(Pool *pool, const Space *space, const Csr *matrix, NullSpace *null_space,

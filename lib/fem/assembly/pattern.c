@@ -1,6 +1,7 @@
 #include "fem/assembly/pattern.h"
 
 #include "core/threads.h"
+#include "fem/problem/data.h"
 #include "fem/space/element.h"
 #include "mesh/topology.h"
 
@@ -18,12 +19,25 @@ static int count_shared_nodes(const Space *space, Index cell, Index other) {
     return shared;
 }
 
+/* An inner facet with a Dirichlet value is a boundary to both its cells, and does not couple them.
+ */
+static void part_at_dirichlet_facets(const Space *space, Index *across) {
+    const Mesh *const mesh = space->mesh;
+    for (Index f = mesh->boundary_count; f < mesh_patch_facet_count(mesh); f++) {
+        const BoundaryFacet facet = mesh->boundary[f];
+        if (space->problem->data->conditions[facet.patch].dirichlet) {
+            across[mesh_side_start(mesh, facet.cell) + facet.side] = NO_INDEX;
+        }
+    }
+}
+
 Status pattern_find_jumps(Pool *pool, const Space *space, Index **across, Error *error) {
     *across = NULL;
     if (!element_is_discontinuous(space->element) && space->continuity != CONTINUITY_SPLIT) {
         return CAIRN_OK;
     }
     TRY(mesh_find_neighbours(pool, space->mesh, across, error));
+    part_at_dirichlet_facets(space, *across);
     if (space->continuity == CONTINUITY_SPLIT) {
         const int dim = space->mesh->dim;
         const int face_nodes = space->element == ELEMENT_P1 ? dim : dim * (dim + 1) / 2;

@@ -4,7 +4,7 @@
 
 #include "fem/space/space.h"
 
-/* For each side of each cell, the cell across it if the space's functions can jump there, else
+/* For each side of each cell, the cell across it if the form has terms for the jumps there, else
  * NO_INDEX. Gives NULL for a space with no terms on inner faces. */
 Status pattern_find_jumps(Pool *pool, const Space *space, Index **across, Error *error);
 

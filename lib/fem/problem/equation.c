@@ -35,7 +35,7 @@ const Setting problem_settings[] = {
     {"exact", SETTING_LIST, FIELD(exact), NULL, "the exact solution, to measure errors against",
      "[REGION=]EXPR", 0, 0},
     {"dirichlet", SETTING_LIST, FIELD(dirichlet), NULL,
-     "the value of u on a boundary; with no condition at all, u = 0 on the whole boundary",
+     "u on a boundary or on tagged inner facets; with no condition at all, u = 0 on the boundary",
      "[BOUNDARY=]EXPR", 0, 0},
     {"neumann", SETTING_LIST, FIELD(neumann), NULL,
      "kappa grad u . n on a boundary; once any condition is given, the rest has no flux",
@@ -275,26 +275,47 @@ static Status read_materials(Pool *pool, const Mesh *mesh, const ProblemOptions 
 }
 
 static Status read_condition(Pool *pool, const Mesh *mesh, const char *item, Condition condition,
-                             ProblemData *data, Error *error) {
+                             ProblemData *data, const char **set_by, Error *error) {
     SCRATCH_POOL(scratch);
     Assignment assignment;
     TRY(read_assignment(&scratch, mesh, mesh_select_patches, mesh->patch_count, item, &assignment,
                         error));
     TRY(names_parse(pool, data, assignment.text, &condition.value, error));
     for (Index p = 0; p < mesh->patch_count; p++) {
-        if (assignment.selected[p]) {
+        if (assignment.named ? assignment.selected[p] : mesh_patch_place(mesh, p) == PATCH_OUTER) {
             data->conditions[p] = condition;
+            set_by[p] = item;
         }
     }
+    return CAIRN_OK;
+}
+
+/* Only the last condition on a patch counts, so a later one can take over its inner part. */
+static Status check_applicable(const Mesh *mesh, Index patch, const Condition *condition,
+                               const char *item, Error *error) {
+    const PatchPlace place = mesh_patch_place(mesh, patch);
+    const int length = (int)MIN(strcspn(item, "="), 200);
+    REQUIRE(place != PATCH_STRAY, CAIRN_ERROR_INPUT,
+            "--%s: '%.*s' has elements that are no side of any cell, so no condition can hold "
+            "there; the cells must follow them (in Gmsh: Curve In Surface, Surface In Volume or "
+            "BooleanFragments), and be saved on at least one side",
+            condition->dirichlet ? "dirichlet" : "neumann", length, item);
+    REQUIRE(place == PATCH_OUTER || condition->dirichlet, CAIRN_ERROR_INPUT,
+            "--neumann: '%.*s' has facets inside the mesh, where no normal points outwards; only "
+            "--dirichlet applies there. Name the outer part alone, or open the mesh along them",
+            length, item);
     return CAIRN_OK;
 }
 
 static Status read_boundary(Pool *pool, const Mesh *mesh, const ProblemOptions *options,
                             ProblemData *data, Error *error) {
     const int count = options->dirichlet.count + options->neumann.count;
+    SCRATCH_POOL(scratch);
+    const char **set_by = NULL; /* the use of an option that gave each patch its condition */
+    ALLOCATE_ZEROED(&scratch, set_by, mesh->patch_count);
     ALLOCATE_ZEROED(pool, data->conditions, mesh->patch_count);
     for (Index p = 0; p < mesh->patch_count; p++) {
-        data->conditions[p].dirichlet = count == 0;
+        data->conditions[p].dirichlet = count == 0 && mesh_patch_place(mesh, p) == PATCH_OUTER;
     }
     int fluxes = 0;
     for (int rank = 0; rank < count; rank++) {
@@ -304,7 +325,12 @@ static Status read_boundary(Pool *pool, const Mesh *mesh, const ProblemOptions *
             is_flux ? options->neumann.items[fluxes++] : options->dirichlet.items[rank - fluxes];
         const Condition condition = {.dirichlet = !is_flux, .rank = rank};
         TRY(within(is_flux ? "neumann" : "dirichlet",
-                   read_condition(pool, mesh, item, condition, data, error), error));
+                   read_condition(pool, mesh, item, condition, data, set_by, error), error));
+    }
+    for (Index p = 0; p < mesh->patch_count; p++) {
+        if (set_by[p] != NULL) {
+            TRY(check_applicable(mesh, p, &data->conditions[p], set_by[p], error));
+        }
     }
     return CAIRN_OK;
 }

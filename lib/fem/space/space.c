@@ -181,7 +181,7 @@ static Status eliminate_dirichlet_nodes(Pool *pool, Space *space, Error *error) 
     const Mesh *const mesh = space->mesh;
     Index *unknown = NULL;
     ALLOCATE_ZEROED(pool, unknown, space->node_count);
-    for (Index f = 0; f < mesh->boundary_count; f++) {
+    for (Index f = 0; f < mesh_patch_facet_count(mesh); f++) {
         const BoundaryFacet *const facet = &mesh->boundary[f];
         if (space->problem->data->conditions[facet->patch].dirichlet) {
             Cell cell;
