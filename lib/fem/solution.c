@@ -1,7 +1,7 @@
 #include "fem/solution.h"
 
 #include "fem/assembly/boundary.h"
-#include "fem/immersed/cut_plot.h"
+#include "fem/cut_plot.h"
 #include "fem/space/cell.h"
 
 #include <string.h>

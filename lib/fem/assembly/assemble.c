@@ -10,7 +10,7 @@
 #include "fem/assembly/entry_sums.h"
 #include "fem/assembly/face_form.h"
 #include "fem/assembly/pattern.h"
-#include "fem/immersed/cut_assembly.h"
+#include "fem/immersed/cut_edges.h"
 #include "fem/immersed/interface.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* An immersed nodal function differs from the plain one only on cut edges and inside cut cells. */
 #include "fem/immersed/cut_prolongation.h"
 
-#include "fem/immersed/correction.h"
+#include "fem/assembly/correction.h"
 #include "fem/immersed/cut_basis.h"
 
 /* Adds a share of that difference at a point of a cell to one row. */

@@ -1,6 +1,6 @@
 /* The few entries by which an immersed matrix differs from a plain one. */
-#ifndef CAIRN_FEM_IMMERSED_CORRECTION_H
-#define CAIRN_FEM_IMMERSED_CORRECTION_H
+#ifndef CAIRN_FEM_ASSEMBLY_CORRECTION_H
+#define CAIRN_FEM_ASSEMBLY_CORRECTION_H
 
 #include "linalg/csr.h"
 

@@ -1,7 +1,7 @@
 /* With an interface, formulas may use phi for the level set, and kappa1 and kappa2 for kappa in the
  * two regions. So boundary data can go by side, and an exact solution can follow the contrast. */
-#ifndef CAIRN_FEM_IMMERSED_NAMES_H
-#define CAIRN_FEM_IMMERSED_NAMES_H
+#ifndef CAIRN_FEM_OPTIONS_NAMES_H
+#define CAIRN_FEM_OPTIONS_NAMES_H
 
 #include "fem/problem/data.h"
 

@@ -1,4 +1,4 @@
-#include "fem/immersed/names.h"
+#include "fem/options/names.h"
 
 #include <string.h>
 

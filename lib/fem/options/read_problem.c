@@ -1,5 +1,5 @@
 #include "fem/immersed/interface.h"
-#include "fem/immersed/names.h"
+#include "fem/options/names.h"
 #include "fem/problem/data.h"
 #include "fem/problem/medium.h"
 #include "fem/space/element.h"

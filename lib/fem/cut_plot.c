@@ -1,4 +1,4 @@
-#include "fem/immersed/cut_plot.h"
+#include "fem/cut_plot.h"
 
 #include "fem/immersed/cut_basis.h"
 

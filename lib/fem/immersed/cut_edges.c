@@ -1,7 +1,7 @@
-#include "fem/immersed/cut_assembly.h"
+#include "fem/immersed/cut_edges.h"
 
 #include "fem/assembly/boundary.h"
-#include "fem/immersed/correction.h"
+#include "fem/assembly/correction.h"
 #include "fem/immersed/cut_form.h"
 
 #include <stdlib.h>

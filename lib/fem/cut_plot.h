@@ -1,5 +1,5 @@
-#ifndef CAIRN_FEM_IMMERSED_CUT_PLOT_H
-#define CAIRN_FEM_IMMERSED_CUT_PLOT_H
+#ifndef CAIRN_FEM_CUT_PLOT_H
+#define CAIRN_FEM_CUT_PLOT_H
 
 #include "fem/solution.h"
 

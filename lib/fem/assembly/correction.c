@@ -1,4 +1,4 @@
-#include "fem/immersed/correction.h"
+#include "fem/assembly/correction.h"
 
 Status correction_create(Pool *pool, Offset capacity, Correction *correction, Error *error) {
     *correction = (Correction){0};
