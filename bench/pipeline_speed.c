@@ -3,6 +3,7 @@
  * Each figure is the least of several runs, on as many threads as OMP_NUM_THREADS allows. */
 #include "core/timer.h"
 #include "fem/assembly/assemble.h"
+#include "fem/options/read_problem.h"
 #include "fem/space/prolongation.h"
 #include "io/mesh_file.h"
 

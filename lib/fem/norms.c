@@ -4,7 +4,7 @@
 #include "core/threads.h"
 #include "fem/assembly/face_form.h"
 #include "fem/assembly/pattern.h"
-#include "fem/immersed/cut_basis.h"
+#include "fem/space/custom_cells.h"
 
 #include <math.h>
 

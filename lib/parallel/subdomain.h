@@ -3,6 +3,7 @@
 #ifndef CAIRN_PARALLEL_SUBDOMAIN_H
 #define CAIRN_PARALLEL_SUBDOMAIN_H
 
+#include "fem/options/read_problem.h"
 #include "fem/space/space.h"
 #include "parallel/bricks.h"
 #include "parallel/ranks.h"

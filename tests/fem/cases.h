@@ -2,6 +2,7 @@
 #ifndef CAIRN_TESTS_FEM_CASES_H
 #define CAIRN_TESTS_FEM_CASES_H
 
+#include "fem/options/read_problem.h"
 #include "fem/solution.h"
 #include "support/testing.h"
 #include "system/system.h"

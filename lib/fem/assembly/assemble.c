@@ -5,13 +5,13 @@
 #include "core/parts.h"
 #include "core/threads.h"
 #include "fem/assembly/assemble_box.h"
+#include "fem/assembly/assemble_custom.h"
 #include "fem/assembly/assemble_tetrahedra.h"
 #include "fem/assembly/boundary.h"
 #include "fem/assembly/entry_sums.h"
 #include "fem/assembly/face_form.h"
 #include "fem/assembly/pattern.h"
-#include "fem/immersed/cut_edges.h"
-#include "fem/immersed/interface.h"
+#include "fem/space/custom_cells.h"
 
 typedef struct {
     const Space *space;
@@ -23,13 +23,6 @@ typedef struct {
     Range rows;
     EntryAdder *adder;
 } Assembly;
-
-bool assemble_is_symmetric(const Space *space) {
-    if (!space_has_face_terms(space) || space->element == ELEMENT_DG0) {
-        return true;
-    }
-    return space->problem->dg.form == FORM_SIPG;
-}
 
 static bool owns(const Assembly *assembly, Index row) {
     return range_contains(assembly->rows, row);
@@ -195,7 +188,7 @@ static Status assemble_part(Pool *pool, void *context, int part, Error *error) {
         return tetrahedra_assemble(space, assembly.adder, assembly.rhs, error);
     }
     for (Index cell = 0; cell < space->mesh->cell_count; cell++) {
-        if (!interface_crosses(space, cell)) {
+        if (!cell_is_custom(space, cell)) {
             TRY(visit_cell(&assembly, cell, error));
         }
     }
@@ -244,8 +237,8 @@ Status assemble(Pool *pool, const Space *space, Csr *matrix, double **rhs, Error
     } else {
         TRY(assemble_any(pool, (Assembly){.space = space, .matrix = matrix, .rhs = load}, error));
     }
-    if (space->cuts != NULL) {
-        TRY(assemble_cuts(pool, space, matrix, load, error));
+    if (space->custom != NULL) {
+        TRY(assemble_custom(pool, space, matrix, load, error));
     }
     if (load != NULL) {
         TRY(boundary_add_load(space, load, error));

@@ -8,7 +8,10 @@
  * symmetric matrix. DG matrices store whole blocks; the others store no zeros. */
 Status assemble(Pool *pool, const Space *space, Csr *matrix, double **rhs, Error *error);
 
-bool assemble_is_symmetric(const Space *space);
+static inline bool assemble_is_symmetric(const Space *space) {
+    return !space_has_face_terms(space) || space->element == ELEMENT_DG0 ||
+           space->problem->dg.form == FORM_SIPG;
+}
 
 /* The null space of the matrix that `assemble` gave. */
 Status assemble_null_space(Pool *pool, const Space *space, const Csr *matrix, NullSpace *null_space,

@@ -2,7 +2,7 @@
 
 #include "fem/assembly/assemble.h"
 #include "fem/assembly/face_form.h"
-#include "fem/immersed/cut_basis.h"
+#include "fem/space/custom_cells.h"
 
 static const Condition *condition_of(const Space *space, const BoundaryFacet *facet) {
     return &space->problem->data->conditions[facet->patch];
@@ -10,14 +10,7 @@ static const Condition *condition_of(const Space *space, const BoundaryFacet *fa
 
 static Status sample_condition(const Space *space, const Cell *cell, const BoundaryFacet *facet,
                                Samples *samples, double *values, Error *error) {
-    const CutCell *const cut = cuts_find(space, facet->cell);
-    if (cut != NULL) {
-        cut_sample_side(space, cut, facet->side, samples);
-    } else {
-        int corners[MAX_FACET_CORNERS];
-        cell_side_corners(space, cell, facet->side, corners);
-        cell_sample_facet(space, cell, corners, &space->rules->facet_data, samples);
-    }
+    cell_sample_side(space, cell, facet->side, samples);
     return condition_evaluate(condition_of(space, facet), samples->count, samples->position, values,
                               error);
 }

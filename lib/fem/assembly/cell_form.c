@@ -2,7 +2,7 @@
 
 #include "core/threads.h"
 #include "fem/assembly/assemble.h"
-#include "fem/immersed/cut_form.h"
+#include "fem/space/custom_cells.h"
 
 #include <string.h>
 
@@ -132,11 +132,45 @@ Status cell_matrix(const Space *space, const Cell *cell, const CellKappa *kappa,
     return CAIRN_OK;
 }
 
+static Status add_piece(const Space *space, Index cell, int piece, bool with_load, CustomForm *form,
+                        Error *error) {
+    const int nodes = space->cell_nodes;
+    Samples samples;
+    Tensor kappa[MAX_POINTS];
+    double values[MAX_POINTS];
+    const Material *const material = space->custom->sample_piece(space, cell, piece, &samples);
+    TRY(kappa_in_cell(space->problem, space->level, cell, material, samples.count, samples.position,
+                      kappa, error));
+    TRY(field_evaluate(material, FIELD_RHO, samples.count, samples.position, values, error));
+    for (int q = 0; q < samples.count; q++) {
+        add_stiffness(nodes, samples.weight[q], &kappa[q], &samples.basis[q], form->diffusion);
+    }
+    add_mass(nodes, &samples, values, form->matrix);
+    if (with_load) {
+        TRY(field_evaluate(material, FIELD_SOURCE, samples.count, samples.position, values, error));
+        add_load(nodes, &samples, values, form->load);
+    }
+    return CAIRN_OK;
+}
+
+Status custom_cell_form(const Space *space, Index cell, bool with_load, CustomForm *form,
+                        Error *error) {
+    *form = (CustomForm){.load = {0}};
+    for (int piece = 0; piece < cell_piece_count(space, cell); piece++) {
+        TRY(add_piece(space, cell, piece, with_load, form, error));
+    }
+    for (int k = 0; k < space->cell_nodes * space->cell_nodes; k++) {
+        form->matrix[k] += form->diffusion[k];
+    }
+    mirror_lower(space->cell_nodes, form->diffusion);
+    mirror_lower(space->cell_nodes, form->matrix);
+    return CAIRN_OK;
+}
+
 Status assemble_cell_matrix(const Space *space, Index cell, double *matrix, Error *error) {
-    const CutCell *const cut = cuts_find(space, cell);
-    if (cut != NULL) {
-        CutCellForm form;
-        TRY(cut_cell_form(space, cut, false, &form, error));
+    if (cell_is_custom(space, cell)) {
+        CustomForm form;
+        TRY(custom_cell_form(space, cell, false, &form, error));
         memcpy(matrix, form.matrix, (size_t)space->cell_nodes * space->cell_nodes * sizeof *matrix);
         return CAIRN_OK;
     }

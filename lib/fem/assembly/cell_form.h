@@ -33,4 +33,14 @@ Status cell_source(const Space *space, const Cell *cell, double *load, Error *er
 /* load += the integral of `values` times each basis function. */
 void add_load(int nodes, const Samples *samples, const double *values, double *load);
 
+/* The same integrals for a custom cell, from the samples of its pieces. */
+typedef struct {
+    double diffusion[MAX_CELL_NODES * MAX_CELL_NODES];
+    double matrix[MAX_CELL_NODES * MAX_CELL_NODES]; /* with rho */
+    double load[MAX_CELL_NODES];
+} CustomForm;
+
+Status custom_cell_form(const Space *space, Index cell, bool with_load, CustomForm *form,
+                        Error *error);
+
 #endif

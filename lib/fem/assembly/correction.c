@@ -1,10 +1,12 @@
 #include "fem/assembly/correction.h"
 
-Status correction_create(Pool *pool, Offset capacity, Correction *correction, Error *error) {
-    *correction = (Correction){0};
-    ALLOCATE(pool, correction->row, capacity);
-    ALLOCATE(pool, correction->column, capacity);
-    ALLOCATE(pool, correction->value, capacity);
+Status correction_reserve(Correction *correction, Offset count, Error *error) {
+    if (correction->count + count > correction->capacity) {
+        correction->capacity = 2 * correction->count + count;
+        RESIZE(correction->pool, correction->row, correction->capacity);
+        RESIZE(correction->pool, correction->column, correction->capacity);
+        RESIZE(correction->pool, correction->value, correction->capacity);
+    }
     return CAIRN_OK;
 }
 

@@ -1,17 +1,21 @@
-/* The few entries by which an immersed matrix differs from a plain one. */
+/* The few entries by which a matrix with custom cells differs from a plain one. */
 #ifndef CAIRN_FEM_ASSEMBLY_CORRECTION_H
 #define CAIRN_FEM_ASSEMBLY_CORRECTION_H
 
 #include "linalg/csr.h"
 
-typedef struct {
+/* Starts with its pool, and otherwise all zero. */
+typedef struct Correction {
+    Pool *pool;
+    Offset capacity;
     Offset count;
     Index *row;
     Index *column;
     double *value;
 } Correction;
 
-Status correction_create(Pool *pool, Offset capacity, Correction *correction, Error *error);
+/* Makes room for `count` more entries. */
+Status correction_reserve(Correction *correction, Offset count, Error *error);
 
 /* Entries may repeat. Zeros, and those of a Dirichlet node, are dropped. */
 static inline void correction_add(Correction *correction, Index row, Index column, double value) {

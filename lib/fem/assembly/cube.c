@@ -2,7 +2,7 @@
 
 #include "core/threads.h"
 #include "fem/assembly/cell_form.h"
-#include "fem/immersed/interface.h"
+#include "fem/space/custom_cells.h"
 #include "linalg/product.h"
 #include "mesh/box.h"
 
@@ -238,7 +238,7 @@ Status cube_compute(const CubeModel *model, const Index place[3], Cube *cube, Er
     const Index *const cubes = mesh->grid->cells;
     const Index first = ((place[2] * cubes[1] + place[1]) * cubes[0] + place[0]) * model->cells;
     const Material *const material = &data->materials[grid_region(mesh->grid, place)];
-    if (interface_crosses(space, first)) {
+    if (cell_is_custom(space, first)) {
         *cube = (Cube){.uniform = NULL};
         return CAIRN_OK;
     }

@@ -4,7 +4,7 @@
 #include "fem/assembly/assemble.h"
 #include "fem/assembly/face_form.h"
 #include "fem/assembly/pattern.h"
-#include "fem/immersed/cut_basis.h"
+#include "fem/space/custom_cells.h"
 
 #include <math.h>
 
@@ -84,7 +84,7 @@ static Status find_reaction(Bodies *bodies, Error *error) {
     for (Index number = 0; number < space->mesh->cell_count; number++) {
         const Material *const material =
             &space->problem->data->materials[mesh_cell_region(space->mesh, number)];
-        if (expression_is_zero(&material->field[FIELD_RHO]) && !interface_crosses(space, number)) {
+        if (expression_is_zero(&material->field[FIELD_RHO]) && !cell_is_custom(space, number)) {
             continue;
         }
         const Index body = body_of(bodies, number);

@@ -1,12 +1,10 @@
 #include "fem/immersed/cut.h"
 
-#include "fem/immersed/cut_basis.h"
-
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { BISECTIONS = 52, AREA_DEGREE = 5, LINE_DEGREE = 5 };
+enum { BISECTIONS = 52 };
 
 /* No crossing comes nearer than this to a vertex, so that every chord has a direction. */
 static const double least_share = 1e-14;
@@ -156,7 +154,7 @@ static void make_pieces(const int *sign, CutCell *cell) {
     }
 }
 
-static void cut_cell(const Space *space, Index number, CutCell *cell) {
+void cut_cell_create(const Space *space, Index number, CutCell *cell) {
     Cell plain;
     int sign[CUT_NODES] = {0};
     cell_load(space, number, &plain);
@@ -173,36 +171,9 @@ static int compare_numbers(const void *number, const void *cell) {
     return *(const Index *)number - ((const CutCell *)cell)->number;
 }
 
-static CutCell *search(const Cuts *cuts, Index number) {
-    return bsearch(&number, cuts->cells, (size_t)cuts->count, sizeof(CutCell), compare_numbers);
-}
-
 const CutCell *cuts_find(const Space *space, Index cell) {
-    return interface_crosses(space, cell) ? search(space->cuts, cell) : NULL;
-}
-
-Status cuts_create(Pool *pool, const Space *space, const Cuts **cuts, Error *error) {
-    const Mesh *const mesh = space->mesh;
-    Cuts *made = NULL;
-    ALLOCATE_ZEROED(pool, made, 1);
-    rule_create(2, true, AREA_DEGREE, &made->area_rule);
-    rule_create(1, true, LINE_DEGREE, &made->line_rule);
-    Offset capacity = 0;
-    for (Index number = 0; number < mesh->cell_count; number++) {
-        if (interface_crosses(space, number)) {
-            RESERVE(pool, made->cells, capacity, made->count + 1);
-            CutCell *const cell = &made->cells[made->count++];
-            cut_cell(space, number, cell);
-            TRY(cut_basis_create(space, cell, error));
-        }
-    }
-    for (Index f = 0; f < mesh->boundary_count && made->count > 0; f++) {
-        const BoundaryFacet *const facet = &mesh->boundary[f];
-        CutCell *const cell = search(made, facet->cell);
-        if (cell != NULL) {
-            cell->sides[facet->side].patch = facet->patch;
-        }
-    }
-    *cuts = made;
-    return CAIRN_OK;
+    const Cuts *const cuts = space->cuts;
+    return cell_is_custom(space, cell)
+               ? bsearch(&cell, cuts->cells, (size_t)cuts->count, sizeof(CutCell), compare_numbers)
+               : NULL;
 }

@@ -4,7 +4,7 @@
 #define CAIRN_FEM_IMMERSED_CUT_H
 
 #include "fem/immersed/interface.h"
-#include "fem/space/cell.h"
+#include "fem/space/custom_cells.h"
 
 enum { CUT_NODES = 4, MAX_CHORDS = 2, MAX_PIECE_CORNERS = 6 };
 
@@ -56,8 +56,8 @@ typedef struct Cuts {
     Rule line_rule;
 } Cuts;
 
-/* Cuts the cells of a space, and finds their basis functions. */
-Status cuts_create(Pool *pool, const Space *space, const Cuts **cuts, Error *error);
+/* Divides a cell of a crossed square. Its patches and its basis are still to be set. */
+void cut_cell_create(const Space *space, Index number, CutCell *cell);
 
 /* NULL unless the cell lies in a crossed square. */
 const CutCell *cuts_find(const Space *space, Index cell);

@@ -166,19 +166,3 @@ void cut_sample_side(const Space *space, const CutCell *cell, int side, Samples 
         }
     }
 }
-
-int cell_piece_count(const Space *space, Index cell) {
-    const CutCell *const cut = cuts_find(space, cell);
-    return cut != NULL ? cut->chord_count + 1 : 1;
-}
-
-void cell_sample_piece(const Space *space, Cell *cell, int piece, const Tabulation *table,
-                       Samples *samples) {
-    const CutCell *const cut = cuts_find(space, cell->number);
-    if (cut == NULL) {
-        cell_sample(space, cell, table, samples);
-    } else {
-        cell->material = cut_material(space, cut, piece);
-        cut_sample_piece(space, cut, piece, samples);
-    }
-}

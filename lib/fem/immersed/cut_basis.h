@@ -17,10 +17,4 @@ void cut_sample_piece(const Space *space, const CutCell *cell, int piece, Sample
 /* The first line_rule.count samples lie before the crossing, and any others after it. */
 void cut_sample_side(const Space *space, const CutCell *cell, int side, Samples *samples);
 
-/* For integrals over any cell of any space: a cell that is not cut is its own only piece, and is
- * sampled by the table. Sampling sets the cell's material to that of the piece. */
-int cell_piece_count(const Space *space, Index cell);
-void cell_sample_piece(const Space *space, Cell *cell, int piece, const Tabulation *table,
-                       Samples *samples);
-
 #endif

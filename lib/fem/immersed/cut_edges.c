@@ -1,40 +1,18 @@
 #include "fem/immersed/cut_edges.h"
 
 #include "fem/assembly/boundary.h"
-#include "fem/assembly/correction.h"
 #include "fem/immersed/cut_form.h"
 
 #include <stdlib.h>
 
 typedef struct {
     const Space *space;
-    CutCellForm *forms; /* of each cut cell */
-    Correction lower;
+    Correction *lower;
     double *rhs;
     double *node_values; /* the Dirichlet data, or NULL if all are zero */
-} CutAssembly;
+} EdgeAssembly;
 
-static Status add_cell(CutAssembly *job, Index place, Error *error) {
-    const CutCell *const cell = &job->space->cuts->cells[place];
-    const int nodes = job->space->cell_nodes;
-    CutCellForm *const form = &job->forms[place];
-    Index unknowns[MAX_CELL_NODES];
-    TRY(cut_cell_form(job->space, cell, job->rhs != NULL, form, error));
-    space_cell_unknowns(job->space, cell->number, unknowns);
-    for (int i = 0; i < nodes; i++) {
-        for (int j = 0; j < nodes; j++) {
-            if (unknowns[j] <= unknowns[i]) {
-                correction_add(&job->lower, unknowns[i], unknowns[j], form->matrix[i * nodes + j]);
-            }
-        }
-        if (job->rhs != NULL && unknowns[i] != NO_INDEX) {
-            job->rhs[unknowns[i]] += form->load[i];
-        }
-    }
-    return CAIRN_OK;
-}
-
-static Status add_edge(CutAssembly *job, const CutEdge *edge, Error *error) {
+static Status add_edge(const EdgeAssembly *job, const CutEdge *edge, Error *error) {
     const Space *const space = job->space;
     const int nodes = space->cell_nodes;
     double matrix[EDGE_NODES][EDGE_NODES];
@@ -57,7 +35,7 @@ static Status add_edge(CutAssembly *job, const CutEdge *edge, Error *error) {
             if (unknowns[j] == NO_INDEX && job->rhs != NULL) {
                 job->rhs[unknowns[i]] -= matrix[i][j] * known[j];
             } else if (unknowns[j] <= unknowns[i]) {
-                correction_add(&job->lower, unknowns[i], unknowns[j], matrix[i][j]);
+                correction_add(job->lower, unknowns[i], unknowns[j], matrix[i][j]);
             }
         }
     }
@@ -102,38 +80,33 @@ static Offset list_half_edges(const Space *space, HalfEdge *halves) {
     return count;
 }
 
-static Status add_edges(CutAssembly *job, const HalfEdge *halves, Offset count, Error *error) {
+static Status add_edges(const EdgeAssembly *job, const HalfEdge *halves, Offset count,
+                        Error *error) {
     for (Offset k = 0; k < count;) {
         const bool inner = k + 1 < count && halves[k + 1].vertices == halves[k].vertices;
         CutEdge edge = {.count = inner ? 2 : 1};
         for (int which = 0; which < edge.count; which++, k++) {
             edge.cell[which] = &job->space->cuts->cells[halves[k].place];
             edge.side[which] = halves[k].side;
-            edge.diffusion[which] = job->forms[halves[k].place].diffusion;
         }
         TRY(add_edge(job, &edge, error));
     }
     return CAIRN_OK;
 }
 
-Status assemble_cuts(Pool *pool, const Space *space, Csr *matrix, double *rhs, Error *error) {
+Status cut_edges_add(const Space *space, Correction *lower, double *rhs, Error *error) {
+    if (space->problem->edge_terms == EDGE_TERMS_NONE) {
+        return CAIRN_OK;
+    }
     SCRATCH_POOL(scratch);
-    const Offset cells = space->cuts->count;
-    CutAssembly job = {.space = space};
+    EdgeAssembly job = {.space = space, .lower = lower};
     job.rhs = rhs;
     HalfEdge *halves = NULL;
-    ALLOCATE(&scratch, job.forms, cells);
-    ALLOCATE(&scratch, halves, CUT_NODES * cells);
-    const Offset half_count =
-        space->problem->edge_terms != EDGE_TERMS_NONE ? list_half_edges(space, halves) : 0;
-    TRY(correction_create(&scratch, (cells + 2 * half_count) * CUT_NODES * CUT_NODES, &job.lower,
-                          error));
+    ALLOCATE(&scratch, halves, (Offset)CUT_NODES * space->cuts->count);
+    const Offset count = list_half_edges(space, halves);
+    TRY(correction_reserve(lower, 2 * count * CUT_NODES * CUT_NODES, error));
     if (rhs != NULL) {
         TRY(boundary_node_values(&scratch, space, &job.node_values, error));
     }
-    for (Index place = 0; place < cells; place++) {
-        TRY(add_cell(&job, place, error));
-    }
-    TRY(add_edges(&job, halves, half_count, error));
-    return correction_apply(pool, &job.lower, true, matrix, error);
+    return add_edges(&job, halves, count, error);
 }

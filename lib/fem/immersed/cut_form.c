@@ -6,42 +6,6 @@
 #include <math.h>
 #include <string.h>
 
-static Status add_piece(const Space *space, const CutCell *cell, int piece, bool with_load,
-                        CutCellForm *form, Error *error) {
-    const Material *const material = cut_material(space, cell, piece);
-    const int nodes = space->cell_nodes;
-    Samples samples;
-    Tensor kappa[MAX_POINTS];
-    double values[MAX_POINTS];
-    cut_sample_piece(space, cell, piece, &samples);
-    TRY(kappa_in_cell(space->problem, space->level, cell->number, material, samples.count,
-                      samples.position, kappa, error));
-    TRY(field_evaluate(material, FIELD_RHO, samples.count, samples.position, values, error));
-    for (int q = 0; q < samples.count; q++) {
-        add_stiffness(nodes, samples.weight[q], &kappa[q], &samples.basis[q], form->diffusion);
-    }
-    add_mass(nodes, &samples, values, form->matrix);
-    if (with_load) {
-        TRY(field_evaluate(material, FIELD_SOURCE, samples.count, samples.position, values, error));
-        add_load(nodes, &samples, values, form->load);
-    }
-    return CAIRN_OK;
-}
-
-Status cut_cell_form(const Space *space, const CutCell *cell, bool with_load, CutCellForm *form,
-                     Error *error) {
-    *form = (CutCellForm){.load = {0}};
-    for (int piece = 0; piece <= cell->chord_count; piece++) {
-        TRY(add_piece(space, cell, piece, with_load, form, error));
-    }
-    for (int k = 0; k < CUT_NODES * CUT_NODES; k++) {
-        form->matrix[k] += form->diffusion[k];
-    }
-    mirror_lower(space->cell_nodes, form->diffusion);
-    mirror_lower(space->cell_nodes, form->matrix);
-    return CAIRN_OK;
-}
-
 /* What each node gives at the points of an edge. */
 typedef struct {
     int count;
@@ -162,7 +126,9 @@ Status cut_edge_form(const Space *space, const CutEdge *edge, double matrix[EDGE
         }
     }
     for (int which = 0; lifted && which < edge->count; which++) {
-        add_lifting(space->cell_nodes, edge->cell[which], edge->diffusion[which],
+        CustomForm form;
+        TRY(custom_cell_form(space, edge->cell[which]->number, false, &form, error));
+        add_lifting(space->cell_nodes, edge->cell[which], form.diffusion,
                     coupling + which * space->cell_nodes, matrix);
     }
     return CAIRN_OK;

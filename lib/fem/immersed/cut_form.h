@@ -1,4 +1,4 @@
-/* The integrals over cut cells, and the terms on their cut edges,
+/* The terms on the cut edges,
  *     - {kappa grad u . n} [v] - {kappa grad v . n} [u] + penalty,
  * without which the jumps of the basis there cost half an order (Lin, Lin and Zhang). */
 #ifndef CAIRN_FEM_IMMERSED_CUT_FORM_H
@@ -8,22 +8,11 @@
 
 enum { EDGE_NODES = 2 * CUT_NODES };
 
-/* Matrices go by rows of space->cell_nodes. */
-typedef struct {
-    double diffusion[CUT_NODES * CUT_NODES];
-    double matrix[CUT_NODES * CUT_NODES]; /* with rho */
-    double load[CUT_NODES];
-} CutCellForm;
-
-Status cut_cell_form(const Space *space, const CutCell *cell, bool with_load, CutCellForm *form,
-                     Error *error);
-
 /* A cut edge, as a side of two cells, or of one on the Dirichlet boundary. */
 typedef struct {
     int count;
     const CutCell *cell[2];
     int side[2];
-    const double *diffusion[2]; /* of the cells */
 } CutEdge;
 
 /* The matrix on the nodes of one cell after the other. On the boundary the Dirichlet data take the

@@ -62,9 +62,8 @@ Status prolongation_add_kinks(Pool *pool, const Space *coarse, const Space *fine
                               Error *error) {
     SCRATCH_POOL(scratch);
     const Cuts *const cuts = coarse->cuts;
-    Correction correction;
-    TRY(correction_create(&scratch, (Offset)cuts->count * (CUT_NODES + 1) * CUT_NODES, &correction,
-                          error));
+    Correction correction = {.pool = &scratch};
+    TRY(correction_reserve(&correction, (Offset)cuts->count * (CUT_NODES + 1) * CUT_NODES, error));
     for (Index place = 0; place < cuts->count; place++) {
         add_cell(coarse, fine, &cuts->cells[place], &correction);
     }

@@ -30,13 +30,6 @@ static inline double interface_value(const Interface *interface, double x, doubl
     return value;
 }
 
-/* Whether the cell lies in a crossed square. The plain assembly leaves such cells out. */
-static inline bool interface_crosses(const Space *space, Index cell) {
-    const Interface *const interface = space->problem->interface;
-    return interface != NULL &&
-           interface->levels[space->level].crossed[cell / box_pieces(space->mesh->shape)];
-}
-
 /* Sets marks[i] = 1 for the unknowns of the squares that the interface crosses or runs along. */
 void interface_mark_unknowns(const Space *space, double *marks);
 

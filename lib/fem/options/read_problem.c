@@ -1,3 +1,6 @@
+#include "fem/options/read_problem.h"
+
+#include "fem/immersed/cuts.h"
 #include "fem/immersed/interface.h"
 #include "fem/options/names.h"
 #include "fem/problem/data.h"
@@ -344,6 +347,7 @@ static Status immerse(Pool *pool, const ProblemOptions *options, Problem *proble
             CAIRN_ERROR_INPUT, "--edge-terms pointwise needs a number for --penalty");
     TRY(interface_create(pool, problem->levels, options->interface, &problem->interface, error));
     problem->levels = &problem->interface->meshes;
+    problem->customise = cuts_create;
     return CAIRN_OK;
 }
 
@@ -406,8 +410,4 @@ Status problem_check_option(const char *name, const char *value, Error *error) {
 
 bool problem_names_a_part(const char *value) {
     return find_name_end(value) != NULL;
-}
-
-bool problem_has_exact(const Problem *problem) {
-    return problem->data->has_exact;
 }

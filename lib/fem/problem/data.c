@@ -135,3 +135,7 @@ Status condition_evaluate(const Condition *condition, int count, const double *p
     return evaluate_checked(&condition->value, condition->dirichlet ? "dirichlet" : "neumann", true,
                             count, points, values, error);
 }
+
+bool problem_has_exact(const Problem *problem) {
+    return problem->data->has_exact;
+}

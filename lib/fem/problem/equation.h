@@ -2,7 +2,6 @@
 #ifndef CAIRN_FEM_PROBLEM_EQUATION_H
 #define CAIRN_FEM_PROBLEM_EQUATION_H
 
-#include "core/expression.h"
 #include "core/setting.h"
 #include "mesh/levels.h"
 
@@ -53,34 +52,7 @@ typedef struct {
     int seed;
 } MediumOptions;
 
-/* A caller's functions, which replace the formulas; all zero where there is none. */
-typedef struct {
-    Expression kappa;
-    Expression rho;
-    Expression source;
-    Expression exact;
-} ProblemFunctions;
-
-/* The command-line options of the same names. */
-typedef struct {
-    ProblemFunctions functions;
-    int space; /* an Element, or SETTING_AUTO */
-    TextList kappa;
-    const char *kappa_file;
-    MediumOptions medium;
-    TextList rho;
-    TextList source;
-    TextList exact;
-    TextList dirichlet;
-    TextList neumann;
-    const bool *is_neumann; /* for each use of these two in turn; NULL if Dirichlet comes first */
-    DgSettings dg;
-    const char *interface;
-    EdgeTerms edge_terms;
-    CutEdges cut_edges;
-} ProblemOptions;
-
-extern const Setting problem_settings[];
+struct Space;
 
 /* May be copied and changed, to assemble another form with the same data. */
 typedef struct {
@@ -91,18 +63,9 @@ typedef struct {
     const struct Interface *interface; /* NULL unless the spaces are immersed */
     EdgeTerms edge_terms;
     CutEdges cut_edges;
+    /* If not NULL, gives each new space its custom cells; see fem/space/custom_cells.h. */
+    Status (*customise)(Pool *pool, struct Space *space, Error *error);
 } Problem;
-
-/* Checks the options against the mesh, which the problem borrows. If they name no space, the cells
- * may have any shape until one is created. */
-Status problem_create(Pool *pool, const MeshLevels *levels, const ProblemOptions *options,
-                      Problem *problem, Error *error);
-
-/* Compiles the formulas in one value of an option, which needs no mesh. Other options pass. */
-Status problem_check_option(const char *name, const char *value, Error *error);
-
-/* Whether a value starts with REGION= or BOUNDARY=. */
-bool problem_names_a_part(const char *value);
 
 /* The word that --space takes. */
 const char *element_name(Element element);

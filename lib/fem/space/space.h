@@ -13,7 +13,7 @@ typedef enum {
 } Continuity;
 
 /* On a box, nodal unknowns are numbered by position, x fastest. DG unknowns go cell by cell. */
-typedef struct {
+typedef struct Space {
     const Problem *problem;
     const Mesh *mesh;
     int level;
@@ -29,7 +29,8 @@ typedef struct {
     Index free_first[3];
     Index free_count[3]; /* all zero unless space_free_box holds */
     const struct CellRules *rules;
-    const struct Cuts *cuts; /* NULL unless the space is immersed */
+    const struct CustomCells *custom; /* NULL if every cell is an image of the reference cell */
+    const struct Cuts *cuts;          /* NULL unless the space is immersed; opaque here */
 } Space;
 
 Status space_create(Pool *pool, const Problem *problem, int level, Element element,

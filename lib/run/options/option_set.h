@@ -3,7 +3,7 @@
 #ifndef CAIRN_RUN_OPTIONS_OPTION_SET_H
 #define CAIRN_RUN_OPTIONS_OPTION_SET_H
 
-#include "fem/problem/equation.h"
+#include "fem/options/read_problem.h"
 
 #include <cairn/options.h>
 
