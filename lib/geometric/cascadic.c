@@ -4,6 +4,7 @@
 
 #include "fem/assembly/boundary.h"
 #include "geometric/geometric.h"
+#include "geometric/lifted_pass.h"
 #include "multilevel/cascade.h"
 #include "multilevel/cycle.h"
 
@@ -82,7 +83,7 @@ static Status employ(const Setup *setup, Use use, const Operator *cascade,
         preconditioner->start = *cascade;
     }
     preconditioner->one_pass = use == USE_SOLVER;
-    return needs_lifting(setup->system, use) ? cascade_lift(setup, &preconditioner->start, error)
+    return needs_lifting(setup->system, use) ? pass_lift(setup, &preconditioner->start, error)
                                              : CAIRN_OK;
 }
 

@@ -1,6 +1,5 @@
 #include "multilevel/cascade.h"
 
-#include "fem/assembly/extension.h"
 #include "krylov/iteration.h"
 #include "linalg/vector.h"
 #include "multilevel/cycle.h"
@@ -110,38 +109,5 @@ Status cascade_create_with_cycles(Hierarchy *hierarchy, const Operator *cycle, i
     }
     ALLOCATE(hierarchy->setup.pool, state->residual, largest);
     ALLOCATE(hierarchy->setup.pool, state->correction, largest);
-    return CAIRN_OK;
-}
-
-typedef struct {
-    Operator pass;
-    const double *rhs;
-    double *extension;
-    double *image; /* A times the extension */
-    double *rest;
-} Lifted;
-
-/* The extension belongs to the problem's own b, so it is weighted by the part of b along that. */
-static void apply_lifted(void *state, const double *b, double *x) {
-    const Lifted *const lifted = state;
-    const Index size = lifted->pass.size;
-    const double along = vector_dot(size, lifted->rhs, b);
-    const double weight = along != 0 ? along / vector_dot(size, lifted->rhs, lifted->rhs) : 0;
-    vector_copy(size, b, lifted->rest);
-    vector_combine(size, -weight, lifted->image, 1, lifted->rest);
-    operator_apply(&lifted->pass, lifted->rest, x);
-    vector_combine(size, weight, lifted->extension, 1, x);
-}
-
-Status cascade_lift(const Setup *setup, Operator *cascade, Error *error) {
-    const System *const system = setup->system;
-    Lifted *lifted = NULL;
-    ALLOCATE(setup->pool, lifted, 1);
-    *lifted = (Lifted){.pass = *cascade, .rhs = system->rhs};
-    TRY(extend_dirichlet_values(setup->pool, system->space, &lifted->extension, error));
-    ALLOCATE(setup->pool, lifted->image, cascade->size);
-    ALLOCATE(setup->pool, lifted->rest, cascade->size);
-    csr_multiply(&system->matrix, lifted->extension, lifted->image);
-    *cascade = (Operator){.size = cascade->size, .state = lifted, .apply = apply_lifted};
     return CAIRN_OK;
 }

@@ -15,8 +15,4 @@ Status cascade_create(Hierarchy *hierarchy, Improvement improvement, Operator *c
 Status cascade_create_with_cycles(Hierarchy *hierarchy, const Operator *cycle, int count,
                                   Operator *cascade, Error *error);
 
-/* The coarse functions vanish on a Dirichlet boundary, so a pass cannot follow values there. This
- * makes it correct an extension of those values instead. */
-Status cascade_lift(const Setup *setup, Operator *cascade, Error *error);
-
 #endif

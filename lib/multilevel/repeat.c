@@ -3,9 +3,9 @@
 #include "core/text.h"
 #include "multilevel/cycle.h"
 
-bool repeat_is_possible(const Setup *setup) {
-    const Hierarchy *const hierarchy = setup->previous != NULL ? setup->previous->hierarchy : NULL;
-    bool possible = hierarchy != NULL && hierarchy->count > 1 && cycle_is_all_of(setup->previous);
+bool repeat_is_possible(const Preconditioner *previous) {
+    const Hierarchy *const hierarchy = previous->hierarchy;
+    bool possible = hierarchy != NULL && hierarchy->count > 1 && cycle_is_all_of(previous);
     for (int depth = 0; possible && depth < hierarchy->count - 1; depth++) {
         possible = hierarchy->levels[depth].kept.prolongation.row_start != NULL;
     }

@@ -4,10 +4,11 @@
 
 #include "system/preconditioner.h"
 
-/* Whether `setup->previous` is a cycle that has kept its prolongations. */
-bool repeat_is_possible(const Setup *setup);
+/* Whether it is a cycle that has kept its prolongations. */
+bool repeat_is_possible(const Preconditioner *previous);
 
-/* The same cycle with copies of those prolongations, and new coarse matrices and smoothers. */
+/* The cycle of `setup->previous`, with copies of those prolongations, and new coarse matrices and
+ * smoothers. */
 Status repeat_setup(const Setup *setup, Preconditioner *preconditioner, Error *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include <cairn/solver.h>
 
 #include "core/threads.h"
+#include "multilevel/repeat.h"
 #include "run/run.h"
 
 struct CairnSolver {
@@ -15,10 +16,12 @@ struct CairnSolver {
 static Status set_up(CairnSolver *solver, const CairnProblem *problem, Error *error) {
     USE_THREADS(solver->options.threads);
     const int next = solver->run.setup.pool == &solver->setups[0];
+    const bool repeats = solver->run.is_set_up && repeat_is_possible(&solver->run.preconditioner);
     const Setup setup = {.pool = &solver->setups[next],
                          .system = &problem->system,
                          .keeps_transfers = true,
-                         .previous = solver->run.is_set_up ? &solver->run.preconditioner : NULL};
+                         .previous = repeats ? &solver->run.preconditioner : NULL,
+                         .repeat = repeat_setup};
     Run run = {.spec = solver->options.pc};
     Status status = run_setup(setup, &run, error);
     if (status == CAIRN_OK && !run.is_set_up) {

@@ -1,6 +1,5 @@
 #include "system/preconditioner.h"
 
-#include "multilevel/repeat.h"
 #include "system/distribution.h"
 
 #include <string.h>
@@ -118,14 +117,12 @@ static Status build_on_ranks(const Setup *setup, const Method *method, void *set
 
 static Status build(const Setup *setup, const Method *method, void *settings,
                     Preconditioner *preconditioner, Error *error) {
-    if (repeat_is_possible(setup)) {
-        return repeat_setup(setup, preconditioner, error);
+    if (setup->previous != NULL) {
+        return setup->repeat(setup, preconditioner, error);
     }
-    Setup afresh = *setup;
-    afresh.previous = NULL;
     return setup->system->border != NULL
-               ? build_on_ranks(&afresh, method, settings, preconditioner, error)
-               : method->create(&afresh, settings, preconditioner, error);
+               ? build_on_ranks(setup, method, settings, preconditioner, error)
+               : method->create(setup, settings, preconditioner, error);
 }
 
 Status preconditioner_create(const Setup *setup, const char *spec, Preconditioner *preconditioner,

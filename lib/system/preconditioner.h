@@ -35,16 +35,18 @@ typedef struct {
 typedef struct Method Method;
 
 /* What a method is given to build from. */
-typedef struct {
+typedef struct Setup {
     Pool *pool; /* owns the preconditioner */
     const System *system;
     const Method *const *methods; /* the table, ending with NULL, to find a coarse solver in */
     double budget_seconds;        /* if positive, a method that predicts a longer setup declines */
 
     /* For new values on the same pattern. `previous` was built from the same spec with
-     * `keeps_transfers`, and is borrowed during the setup only. */
+     * `keeps_transfers`, and is borrowed during the setup only. If there is one, `repeat` builds
+     * from it in place of the method. */
     bool keeps_transfers;
     const Preconditioner *previous;
+    Status (*repeat)(const struct Setup *setup, Preconditioner *preconditioner, Error *error);
 } Setup;
 
 /* What a method does with a system on several ranks. */
