@@ -60,6 +60,45 @@ static bool has_assignment(const char *text) {
     return false;
 }
 
+/* The next comparison or weaker operator outside brackets, or the end of the bracket or text. */
+static const char *operand_end(const char *c) {
+    for (int depth = 0; *c != '\0' && (depth > 0 || strchr("<>=!&|?:,)", *c) == NULL); c++) {
+        depth += (*c == '(') - (*c == ')');
+    }
+    return c;
+}
+
+static int comparison_length(const char *c) {
+    return (int)strspn(c, "<>=!");
+}
+
+/* muparser would take a < b < c as (a < b) < c. The formula must be well formed. */
+static Status refuse_chains(const char *text, Error *error) {
+    for (const char *first = text; *first != '\0'; first++) {
+        if (first != text && strchr("(&|?:,", first[-1]) == NULL) {
+            continue;
+        }
+        const char *sign = operand_end(first);
+        const char *middle = sign + comparison_length(sign);
+        if (middle == sign || comparison_length(operand_end(middle)) == 0) {
+            continue;
+        }
+        SCRATCH_POOL(scratch);
+        Text advice = {.pool = &scratch};
+        for (const char *left = first; middle != sign; middle = sign + comparison_length(sign)) {
+            sign = operand_end(middle);
+            left += strspn(left, " ");
+            TRY(text_append(&advice, error, "%s%.*s", advice.length > 0 ? " && " : "",
+                            (int)(sign - left) - (sign[-1] == ' '), left));
+            left = middle;
+        }
+        return FAIL(CAIRN_ERROR_INPUT,
+                    "bad formula '%.200s': comparisons cannot be chained; write %.400s", text,
+                    advice.chars);
+    }
+    return CAIRN_OK;
+}
+
 static Status fail_to_parse(muParserHandle_t parser, const char *text, Error *error) {
     const int size = (int)strlen(text);
     if (size > LONGEST_QUOTED) {
@@ -111,7 +150,7 @@ Status expression_parse(Pool *pool, const char *text, Expression *expression, Er
     /* muparser keeps its messages in a static buffer. */
 #pragma omp critical(cairn_muparser)
     status = first_evaluation(formula, expression, error);
-    return status;
+    return status == CAIRN_OK ? refuse_chains(text, error) : status;
 }
 
 static Evaluator *claim_evaluator(Formula *formula) {
