@@ -1,4 +1,4 @@
-"""Loading libcairn, and its errors, handles, options and records."""
+"""Loading libcairn, and its errors, handles and records."""
 
 import ctypes
 import functools
@@ -6,7 +6,6 @@ import json
 import os
 import warnings
 import weakref
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -77,16 +76,9 @@ def _warn(context: int | None, event: int, text: bytes) -> None:
 _listener = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int, ctypes.c_char_p)(_warn)
 
 
-def make_options(task: str, given: Mapping[str, object]) -> Handle:
-    """A list repeats an option, and an underscore stands for a dash."""
+def create_options(task: str) -> Handle:
     options = Handle("options", f"{task}_options")
     library().cairn_options_listen(options, _listener, None)
-    for name, values in given.items():
-        for value in values if isinstance(values, list) else [values]:
-            text = ("yes" if value else "no") if isinstance(value, bool) else str(value)
-            if "\0" in text:
-                raise CairnError("input", f"--{name}: the value holds a zero byte")
-            call("options_set", options, name.replace("_", "-").encode(), os.fsencode(text))
     return options
 
 

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
 from ._library import CairnError, Handle, NotSolved, Record, call, library
-from ._library import make_options, make_records, read_records
+from ._library import make_records, read_records
+from ._options import make_options
 from ._problem import Indices, Mesh, MeshArrays, Reals, address, make_problem, reals, unknown_count
 
 _MOST_LEVELS = 40
@@ -18,10 +19,10 @@ _MOST_LEVELS = 40
 
 def _prepare(task: str, system: Any, rhs: ArrayLike | None,
              given: Mapping[str, object]) -> tuple[Handle, Handle]:
-    options = make_options(task, given)
+    options = make_options(task, given, system)
     if not isinstance(system, Mesh):
         # The library then refuses the options that only a mesh can use.
-        call("options_check", make_options(task, {**given, "matrix": "given"}))
+        call("options_check", make_options(task, {**given, "matrix": "given"}, system))
     return make_problem(system, rhs, options), options
 
 
@@ -76,7 +77,7 @@ def agglomerate(mesh: Mesh, **options: object) -> tuple[Indices, list[Record]]:
     arrays = MeshArrays(mesh)
     records = make_records()
     labels = np.zeros((_MOST_LEVELS, arrays.cell_count), dtype=np.int32)
-    call("agglomerate_mesh", ctypes.byref(arrays), make_options("agglomerate", options),
+    call("agglomerate_mesh", ctypes.byref(arrays), make_options("agglomerate", options, mesh),
          _MOST_LEVELS, address(labels), records)
     levels = read_records(records)
     return labels[:len(levels)].copy(), levels

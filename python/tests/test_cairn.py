@@ -71,6 +71,33 @@ class Meshes(unittest.TestCase):
                                 dirichlet="7=0", neumann="8=1")
         self.assertAlmostEqual(record["energy"], 0.5 + 0.5 / 4)
 
+    def test_numbers_for_kappa_are_a_tensor_or_values_for_the_cells(self):
+        points, cells = squares(4)
+        cells = np.random.default_rng(3).permutation(cells)
+        sides = [[5 * j + i, 5 * j + i + 5] for i in (0, 4) for j in range(4)]
+        mesh = cairn.Mesh(points, cells, None, sides, [7] * 4 + [8] * 4)
+        layers = np.where(points[cells].mean(axis=1)[:, 0] > 0.5, 4, 1)
+        cases = [([2, 100], 0.5), ((2, 100, 0), 0.5), (np.diag([2.0, 100]), 0.5), ([2], 0.5),
+                 (np.float32(2), 0.5), ([7, "1=2"], 0.5), (("1=7", "1=2"), 0.5), (layers, 0.625),
+                 (layers.tolist(), 0.625), (np.column_stack([layers, 9 * layers[::-1]]), 0.625)]
+        for kappa, resistance in cases:
+            _, record = cairn.solve(mesh, refine=1, kappa=kappa, source=0,
+                                    dirichlet="7=0", neumann="8=1")
+            self.assertAlmostEqual(record["energy"], resistance)
+
+    def test_no_item_of_a_sequence_is_lost(self):
+        mesh = cairn.Mesh(*squares(3))
+        cases = [("positive", {"kappa": [1, 1, 100]}), ("neither", {"kappa": [1, 2, 3, 4]}),
+                 ("symmetric", {"kappa": [[2, 1], [0, 2]]}), ("numbers alone", {"kappa": [1, "x"]}),
+                 ("no sequence", {"source": [1, 2]}), ("no sequence", {"refine": range(3)}),
+                 ("one value", {"space": ["q1", "rt"]}), ("not a set", {"rho": {1, 2}})]
+        for text, options in cases:
+            with self.assertRaisesRegex(cairn.CairnError, text):
+                cairn.solve(mesh, **options)
+        points, cells = squares(2)
+        with self.assertRaisesRegex(cairn.CairnError, "may be a tensor or"):
+            cairn.solve(cairn.Mesh(points, cells[:2]), kappa=[1, 2])
+
     def test_agglomerates_are_nested_and_follow_the_cells(self):
         points, cells = squares(12)
         cells = np.random.default_rng(2).permutation(cells)
