@@ -125,13 +125,24 @@ static Status take_labels(Pool *pool, const NumberList *list, const MeshLevels *
     return CAIRN_OK;
 }
 
-Status labels_read(Pool *pool, const char *path, const MeshLevels *meshes, int level,
-                   Agglomeration *agglomeration, Error *error) {
+Status labels_read_with_note(Pool *pool, const char *path, const MeshLevels *meshes, int level,
+                             Agglomeration *agglomeration, const char **note, Error *error) {
     SCRATCH_POOL(scratch);
     NumberList list;
     TRY(number_list_read(&scratch, path, &list, error));
+    *note = NULL;
+    if (number_list_counts_rows(&list)) {
+        number_list_drop_first_column(&list);
+        *note = "the first column only counts the rows, and is skipped";
+    }
     if (take_labels(pool, &list, meshes, level, agglomeration, error) != CAIRN_OK) {
         return error_prefix(error, "%s", path);
     }
     return CAIRN_OK;
+}
+
+Status labels_read(Pool *pool, const char *path, const MeshLevels *meshes, int level,
+                   Agglomeration *agglomeration, Error *error) {
+    const char *note = NULL;
+    return labels_read_with_note(pool, path, meshes, level, agglomeration, &note, error);
 }

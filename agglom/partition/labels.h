@@ -15,4 +15,8 @@ Status labels_write(const char *path, const Mesh *mesh, const Agglomeration *agg
 Status labels_read(Pool *pool, const char *path, const MeshLevels *meshes, int level,
                    Agglomeration *agglomeration, Error *error);
 
+/* The same; `note` is what the user should know of how the file was read, or NULL. */
+Status labels_read_with_note(Pool *pool, const char *path, const MeshLevels *meshes, int level,
+                             Agglomeration *agglomeration, const char **note, Error *error);
+
 #endif

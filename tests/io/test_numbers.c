@@ -94,6 +94,15 @@ TEST(a_list_takes_the_usual_separators) {
         {"1\n1,5 2,5", "k:2: this line seems to have decimal commas"},
         {"1,,2", "k:1: expected a finite number"},
         {"1\n2\n3-4", "k:3: expected a finite number, but found '3-4'"},
+        {"#DIV/0!\n1", "k:1: expected a finite number, but found '#DIV/0!'"},
+        {"1,#N/A", "k:1: expected a finite number, but found '#N/A'"},
+        {"nan\n1", "k:1: expected a finite number"},
+        {"1\nkappa\n2", "k:2: expected a finite number"},
+        {"kappa\nabout 1\n2", "k:2: expected a finite number, but found 'about'"},
+        {"1\n5%\n", "found '5%'"},
+        {"1.#INF", "found '1.#INF'"},
+        {"\"1,5\"", "in quotes has a comma"},
+        {"1,000.5", "between the thousands"},
         {"# none", "no numbers"}};
     for (int i = 0; i < COUNT_OF(cases); i++) {
         assert_fails(number_list_read(pool, text_file(pool, "k", cases[i][0]), &list, error),
@@ -175,6 +184,27 @@ TEST(matrices_and_vectors_read_back_exactly) {
     }
 }
 
+TEST(what_spreadsheets_add_is_left_out) {
+    static const char *const texts[] = {"kappa\n1.5\n2\n3",
+                                        "Run of 3 May,,\n\nk [m2],,\n1.5,,\n2,,\n3,,\n,,\n",
+                                        "\"1.5\"\n\"2\"\n\"3\"\n\"\"",
+                                        ",0\n0,1.5\n1,2\n2,3",
+                                        "\"\",\"x\"\n\"1\",1.5\n\"2\",2\n\"3\",3",
+                                        "cell;kappa\n1;1.5\n2;2\n3;3",
+                                        "#look!\n1.5 #N\n2% two\n3"};
+    for (int i = 0; i < COUNT_OF(texts); i++) {
+        NumberList list;
+        assert_ok(number_list_read(pool, text_file(pool, "k", texts[i]), &list, error));
+        assert_int_equal(list.count, 3);
+        assert_int_equal(list.columns, 1);
+        assert_memory_equal(list.values, ((double[]){1.5, 2, 3}), sizeof(double[3]));
+    }
+    NumberList layers;
+    assert_ok(number_list_read(pool, text_file(pool, "k", "1,1\n2,2\n3,3"), &layers, error));
+    assert_int_equal(layers.count, 6);
+    assert_true(number_list_counts_rows(&layers) && layers.comma_pairs);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(decimal_numbers_are_correctly_rounded),
@@ -185,6 +215,7 @@ int main(void) {
         cmocka_unit_test(every_storage_of_a_matrix_is_expanded),
         cmocka_unit_test(a_bad_matrix_is_refused),
         cmocka_unit_test(matrices_and_vectors_read_back_exactly),
+        cmocka_unit_test(what_spreadsheets_add_is_left_out),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
