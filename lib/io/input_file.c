@@ -137,6 +137,17 @@ Status input_to_utf8(Pool *pool, const char *encoding, char **bytes, Offset *siz
     return CAIRN_OK;
 }
 
+Status input_repair_utf8(Pool *pool, char **bytes, Offset *size, bool *recoded, Error *error) {
+    Status status = input_to_utf8(pool, "UTF-8", bytes, size, error);
+    if (status == CAIRN_ERROR_INPUT) {
+        *recoded = true;
+        status = input_to_utf8(pool, "WINDOWS-1252", bytes, size, error);
+    }
+    REQUIRE(status != CAIRN_ERROR_INPUT, CAIRN_ERROR_INPUT,
+            "the text is neither UTF-8 nor Windows-1252: save the file as UTF-8");
+    return status;
+}
+
 /* By its mark, or by the zero bytes that stand between plain characters. NULL for UTF-8. */
 static const char *wide_encoding(const InputFile *file) {
     for (int i = 0; i < COUNT_OF(byte_order_marks); i++) {

@@ -26,4 +26,7 @@ Status input_file_read(Pool *pool, int descriptor, InputFile *file, Error *error
  * not valid in that encoding are an input error. */
 Status input_to_utf8(Pool *pool, const char *encoding, char **bytes, Offset *size, Error *error);
 
+/* The same from UTF-8 itself, or failing that from Windows-1252, which sets `recoded`. */
+Status input_repair_utf8(Pool *pool, char **bytes, Offset *size, bool *recoded, Error *error);
+
 #endif

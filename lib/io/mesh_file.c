@@ -45,8 +45,8 @@ static Status read_contents(MeshReader *reader, Error *error) {
     reader->points.pool = reader->scratch;
     TRY(format->read(reader, error));
     if (reader->higher_order) {
-        TRY(reader_note(reader, "higher-order cells are read by their corners, with straight sides",
-                        error));
+        TRY(reader_note(reader, error,
+                        "higher-order cells are read by their corners, with straight sides"));
     }
     return CAIRN_OK;
 }
@@ -61,7 +61,14 @@ Status mesh_file_consume(Pool *pool, Pool *workspace, const InputFile *file,
     TRY(read_contents(&reader, error));
     pool_release(workspace);
     if (mesh_builder_finish(pool, reader.builder, mesh, error) != CAIRN_OK) {
+        if (reader.hint != NULL && error->status == CAIRN_ERROR_INPUT) {
+            const Error cause = *error;
+            error_set(error, cause.status, "%s; %s", cause.message, reader.hint);
+        }
         return error_prefix(error, "%s", file->path);
+    }
+    if (reader.hint != NULL) {
+        TRY(reader_note(&reader, error, "the mesh is read as 2D; %s", reader.hint));
     }
     if (report != NULL) {
         *report = reader.report;

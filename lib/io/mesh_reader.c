@@ -4,6 +4,8 @@
 
 #include <limits.h>
 #include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -23,8 +25,17 @@ int element_corner_count(ElementKind kind) {
                                      : shape_info(element_shape(kind))->corner_count;
 }
 
-Status reader_note(MeshReader *reader, const char *note, Error *error) {
+Status reader_note(MeshReader *reader, Error *error, const char *format, ...) {
+    enum { MOST_NOTES = 20, LONGEST_NOTE = 1024 };
+    char note[LONGEST_NOTE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(note, sizeof note, format, arguments);
+    va_end(arguments);
     TextList *const notes = &reader->report.notes;
+    if (notes->count >= MOST_NOTES) {
+        return CAIRN_OK;
+    }
     for (int i = 0; i < notes->count; i++) {
         if (strcmp(notes->items[i], note) == 0) {
             return CAIRN_OK;
@@ -42,6 +53,7 @@ static Status located(Status status, const Scanner *scanner, Error *error) {
 Status reader_add_point(MeshReader *reader, const Scanner *scanner, int64_t id,
                         const double position[3], Error *error) {
     bool added = false;
+    reader->leaves_xy_plane |= position[2] != 0;
     TRY(id_map_add(&reader->points, id, &added, error));
     return located(added ? mesh_builder_add_point(reader->builder, position, error)
                          : FAIL(CAIRN_ERROR_INPUT, "node %lld is defined twice", (long long)id),
@@ -82,11 +94,12 @@ Status reader_add_element(MeshReader *reader, const Scanner *scanner, ElementKin
     return located(status, scanner, error);
 }
 
-Status reader_scan_name(MeshReader *reader, Scanner *scanner, char **name, Error *error) {
+Status reader_scan_name(MeshReader *reader, Scanner *scanner, bool ends_line, char **name,
+                        Error *error) {
     if (scan_at_line_end(scanner)) {
         return scan_fail_expected(scanner, "a name", error);
     }
-    Word word = scan_line(scanner);
+    Word word = ends_line || *scanner->cursor == '"' ? scan_line(scanner) : scan_word(scanner);
     if (word.chars[0] == '"') {
         const char *const quote = memrchr(word.chars + 1, '"', word.length - 1);
         SCAN_REQUIRE(scanner, quote != NULL, "a name lacks its closing quote");
@@ -95,15 +108,11 @@ Status reader_scan_name(MeshReader *reader, Scanner *scanner, char **name, Error
     }
     TRY(text_copy(reader->scratch, word.chars, word.length, name, error));
     Offset length = word.length;
-    const Status status = input_to_utf8(reader->scratch, "UTF-8", name, &length, error);
-    if (status != CAIRN_ERROR_INPUT) {
-        return status;
-    }
-    TRY(reader_note(reader, "names that are not UTF-8 are read as Windows-1252", error));
-    if (input_to_utf8(reader->scratch, "WINDOWS-1252", name, &length, error) == CAIRN_ERROR_INPUT) {
-        return SCAN_FAIL(scanner, "a name is in an unknown encoding: save the file as UTF-8");
-    }
-    return CAIRN_OK;
+    bool recoded = false;
+    TRY(located(input_repair_utf8(reader->scratch, name, &length, &recoded, error), scanner,
+                error));
+    return recoded ? reader_note(reader, error, "names that are not UTF-8 are read as Windows-1252")
+                   : CAIRN_OK;
 }
 
 Status reader_tags_from_values(MeshReader *reader, const double *values, Index count, int **tags,
@@ -132,8 +141,7 @@ Status reader_tags_from_values(MeshReader *reader, const double *values, Index c
             bsearch(&values[i], sorted, distinct, sizeof *sorted, compare_reals);
         (*tags)[i] = (int)(found - sorted) + 1;
     }
-    return reader_note(reader,
+    return reader_note(reader, error,
                        "the region values are not all whole numbers, so the regions are numbered "
-                       "from 1 in ascending order of value",
-                       error);
+                       "from 1 in ascending order of value");
 }

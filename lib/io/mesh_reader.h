@@ -33,6 +33,8 @@ typedef struct {
     MeshBuilder *builder;
     IdMap points; /* by the numbers that the file gives them */
     bool higher_order;
+    bool leaves_xy_plane;
+    const char *hint; /* why cells may be missing: a note, or a part of the builder's refusal */
     MeshFileReport report;
 } MeshReader;
 
@@ -41,7 +43,9 @@ Shape element_shape(ElementKind kind);
 
 int element_corner_count(ElementKind kind);
 
-Status reader_note(MeshReader *reader, const char *note, Error *error);
+/* Adds a note, unless the report has it already. */
+Status reader_note(MeshReader *reader, Error *error, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
 
 /* Adds the point that the file calls `id`. Here and below, a failure points to the scanner's
  * latest item, unless the scanner is NULL. */
@@ -62,8 +66,9 @@ Status reader_scan_block(MeshReader *reader, Scanner *scanner, ElementType type,
 Status reader_add_element(MeshReader *reader, const Scanner *scanner, ElementKind kind,
                           const Index *corners, const int *tags, int tag_count, Error *error);
 
-/* Reads a name, in quotes or up to the end of the line, as UTF-8. */
-Status reader_scan_name(MeshReader *reader, Scanner *scanner, char **name, Error *error);
+/* Reads a name as UTF-8. Without quotes it is the rest of the line if `ends_line`, or one word. */
+Status reader_scan_name(MeshReader *reader, Scanner *scanner, bool ends_line, char **name,
+                        Error *error);
 
 /* Turns finite values into tags: as they are if all are whole, and else by rank, with a note. */
 Status reader_tags_from_values(MeshReader *reader, const double *values, Index count, int **tags,

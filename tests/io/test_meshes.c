@@ -168,7 +168,11 @@ TEST(a_refusal_names_the_line_and_the_cause) {
         {GMSH "$Nodes\n1\n1 0 0", "bad:6: expected a coordinate, but the file ends"},
         {GMSH "$Elements\n1\n1 1 0 4 5\n", "bad:6: an element uses node 4"},
         {"MFEM NC mesh v1.0\n", "hanging nodes"},
-        {"MeshVersionFormatted 1\nDimension 3\nTetrahedraP3 0\n", "bad:3: TetrahedraP3 are not"},
+        {"MeshVersionFormatted 1\nDimension 3\nTetrahedraP5 0\n", "bad:3: TetrahedraP5 are not"},
+        {"MeshVersionFormatted 1\nDimension 3\nPolyhedra 0\n", "bad:3: Polyhedra are not"},
+        {GMSH "$Nodes\n0\n$EndNodes\n$Elements\n0\n$EndElements\n", "add a Physical Surface"},
+        {VTK "UNSTRUCTURED_GRID\nCELLS 1 2\n1 0\nCELLS 1 2\n1 0\n", "bad:7: a second CELLS"},
+        {VTK "POLYDATA\nPOINTS 1 int\n0 0 0\nTRIANGLE_STRIPS 1 2\n1 0\n", "strip cannot have 1"},
         {VTK "STRUCTURED_POINTS\n", "bad:4: the data set is 'STRUCTURED_POINTS'"},
         {VTK "POLYDATA\nPOINTS 1 int\n0 0 0\nLINES 1 3\n2 0 1\n", "VTK cell 0: it uses point 1"},
         {VTU " compressor='vtkLZ4DataCompressor'/>", "vtkLZ4DataCompressor is not supported"},
@@ -193,6 +197,36 @@ TEST(a_refusal_names_the_line_and_the_cause) {
                  CAIRN_ERROR_INPUT, "directory");
 }
 
+static MeshFileReport read_trial(Pool *pool, const char *name, Mesh *mesh, Error *error) {
+    MeshFileReport report;
+    assert_ok(mesh_file_read(pool, sample_path(pool, name), NULL, mesh, &report, error));
+    return report;
+}
+
+TEST(no_cell_is_skipped_without_a_word) {
+    Mesh mesh;
+    read_trial(pool, "cubic.meshb", &mesh, error);
+    assert_int_equal(mesh.cell_count, 3);
+    assert_close(mesh_total_measure(&mesh), 1.5, 1e-15);
+    MeshFileReport report = read_trial(pool, "oneface.msh", &mesh, error);
+    assert_non_null(strstr(report.notes.items[0], "Physical Volume"));
+    const char *const text = "MeshVersionFormatted 1 Dimension 2 Vertices 3 0 0 0 1 0 0 0 1 0\n"
+                             "Corners 1 1 Triangles 1 1 2 3 0 Trias 1 1 2 3 0 End Triangles";
+    assert_ok(mesh_file_read(pool, text_file(pool, "a", text), NULL, &mesh, &report, error));
+    assert_int_equal(report.notes.count, 2);
+    assert_non_null(strstr(report.notes.items[0], "'Trias' is skipped"));
+    assert_non_null(strstr(report.notes.items[1], "follows End"));
+}
+
+TEST(names_may_lack_a_dimension_or_quotes) {
+    const char *const names[] = {"gmsh20-names.msh", "mfem-bare-name.mesh"};
+    for (int i = 0; i < COUNT_OF(names); i++) {
+        Mesh mesh;
+        read_trial(pool, names[i], &mesh, error);
+        assert_close(region_measure(pool, &mesh, "plate"), 0.5, 1e-15);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_format_gives_the_same_mesh_plain_or_gzipped_under_any_name),
@@ -204,6 +238,8 @@ int main(void) {
         cmocka_unit_test(a_voxel_is_reordered),
         cmocka_unit_test(tetgen_files_find_each_other),
         cmocka_unit_test(a_refusal_names_the_line_and_the_cause),
+        cmocka_unit_test(no_cell_is_skipped_without_a_word),
+        cmocka_unit_test(names_may_lack_a_dimension_or_quotes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -77,6 +77,7 @@ TEST(long_lines_and_names_stay_whole) {
 
 TEST(encodings_and_line_endings_read_the_same) {
     assert_runs("\xEF\xBB\xBF[s]\r\nA = 1\rb\xC2\xA0= 2\r\n", "[s] a=1 b=2;");
+    assert_runs("[caf\xE9]\n\xA0\nk = \xC3\xA9", "[caf\xC3\xA9] k=\xC3\xA9;");
     static const char wide[] = "\xFF\xFE[\0s\0]\0\n\0a\0=\0\x31\0";
     Text runs;
     assert_ok(expand_bytes(pool, wide, sizeof wide - 1, &runs, error));
@@ -88,7 +89,7 @@ TEST(slips_are_named_with_their_line) {
         {"# nothing\n", "the study is empty"},
         {"version = 2\n{new syntax}", "s.ini:1: this study has version 2 and needs a newer Cairn"},
         {"a = 1\nrefine 2\n", "s.ini:2: 'refine 2' is not 'key = value'"},
-        {"# caf\xE9\n[caf\xE9]", "s.ini:2: the line is in an old code page"},
+        {"# \x81\n[\x81]", "s.ini:2: the text is neither UTF-8 nor Windows-1252"},
         {"[a\n", "s.ini:1: a section's line must end"},
         {"[a]\n[A]\n", "s.ini:2: there is a section [A] already"},
         {"[a]\nrefine =\n", "s.ini:2: 'refine' needs a value"},

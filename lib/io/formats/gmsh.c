@@ -39,11 +39,27 @@ static Status read_format(Gmsh *gmsh, Error *error) {
     return scan_expect(scanner, "$EndMeshFormat", error);
 }
 
-void gmsh_begin_data(Scanner *scanner) {
-    if (scanner->has_binary) {
-        scan_line(scanner);
-        scanner->binary = true;
+/* Before version 2.1 a name has no dimension, and holds for all. */
+static Status read_physical_name(Gmsh *gmsh, Error *error) {
+    Scanner *const scanner = gmsh->scanner;
+    int dim = 0;
+    int tag = 0;
+    char *name = NULL;
+    TRY(scan_int(scanner, "the dimension of a physical group", &dim, error));
+    const bool has_dim = gmsh->version != VERSION_2 || scan_at_number(scanner);
+    if (has_dim) {
+        SCAN_REQUIRE(scanner, dim >= 0 && dim <= 3, "a group has dimension %d", dim);
+        TRY(scan_int(scanner, "the tag of a physical group", &tag, error));
+    } else {
+        tag = dim;
     }
+    TRY(reader_scan_name(gmsh->reader, scanner, true, &name, error));
+    for (int named = 0; named <= 3; named++) {
+        if (!has_dim || named == dim) {
+            TRY(mesh_builder_name_tag(gmsh->reader->builder, named, tag, name, error));
+        }
+    }
+    return CAIRN_OK;
 }
 
 static Status read_physical_names(Gmsh *gmsh, Error *error) {
@@ -51,32 +67,9 @@ static Status read_physical_names(Gmsh *gmsh, Error *error) {
     TRY(scan_count(gmsh->scanner, "physical names", &count, error));
     gmsh->names_groups |= count > 0;
     for (Index i = 0; i < count; i++) {
-        int dim = 0;
-        int tag = 0;
-        char *name = NULL;
-        TRY(scan_int(gmsh->scanner, "the dimension of a physical group", &dim, error));
-        SCAN_REQUIRE(gmsh->scanner, dim >= 0 && dim <= 3, "a group has dimension %d", dim);
-        TRY(scan_int(gmsh->scanner, "the tag of a physical group", &tag, error));
-        TRY(reader_scan_name(gmsh->reader, gmsh->scanner, &name, error));
-        TRY(mesh_builder_name_tag(gmsh->reader->builder, dim, tag, name, error));
+        TRY(read_physical_name(gmsh, error));
     }
     return CAIRN_OK;
-}
-
-Status gmsh_skip_ints(Scanner *scanner, const char *what, Offset count, Error *error) {
-    for (Offset i = 0; i < count; i++) {
-        int ignored = 0;
-        TRY(scan_int(scanner, what, &ignored, error));
-    }
-    return CAIRN_OK;
-}
-
-Status gmsh_skip_reals(Scanner *scanner, int count, Error *error) {
-    const char *bytes = NULL;
-    if (scanner->binary) {
-        return scan_bytes(scanner, "a coordinate", count, scanner->real_bytes, &bytes, error);
-    }
-    return scan_skip_words(scanner, "a coordinate", count, error);
 }
 
 static Status read_section(Gmsh *gmsh, Error *error) {
@@ -100,8 +93,8 @@ static Status read_section(Gmsh *gmsh, Error *error) {
         TRY(listed ? gmsh2_read_elements(gmsh, error) : gmsh4_read_elements(gmsh, error));
     } else {
         if (word_is(name, "$Periodic")) {
-            TRY(reader_note(gmsh->reader, "periodicity is ignored: its faces are plain boundaries",
-                            error));
+            TRY(reader_note(gmsh->reader, error,
+                            "periodicity is ignored: its faces are plain boundaries"));
         }
         SCAN_REQUIRE(scanner, scan_find_line(scanner, end),
                      "this section has no %s: the file is cut off", end);
@@ -109,6 +102,24 @@ static Status read_section(Gmsh *gmsh, Error *error) {
     }
     scanner->binary = false;
     return scan_expect(scanner, end, error);
+}
+
+/* Once there is a physical group, Gmsh saves only the elements that are in one. A file that does
+ * not list the geometry betrays a solid only by the place of its faces. */
+static const char *missing_cells_hint(const Gmsh *gmsh) {
+    if (gmsh->has_solids) {
+        return NULL;
+    }
+    if (gmsh->volume_count > 0) {
+        return "the geometry has a volume, but the file has no cells in it: add a Physical Volume, "
+               "and mesh with gmsh -3";
+    }
+    if (!gmsh->has_faces) {
+        return "Gmsh saves only physical groups, so add a Physical Surface or Physical Volume";
+    }
+    return gmsh->entities.count == 0 && gmsh->reader->leaves_xy_plane
+               ? "if these are faces of a solid, add a Physical Volume, and mesh with gmsh -3"
+               : NULL;
 }
 
 Status gmsh_read(MeshReader *reader, Error *error) {
@@ -119,11 +130,11 @@ Status gmsh_read(MeshReader *reader, Error *error) {
         TRY(read_section(&gmsh, error));
     }
     if (gmsh.version == VERSION_2 && gmsh.names_groups && !gmsh.uses_groups) {
-        TRY(reader_note(reader,
+        TRY(reader_note(reader, error,
                         "no element is in any of the named groups, so the regions and boundaries "
                         "are lost; Gmsh does that in format 2.2 with Mesh.SaveAll or -save_all, "
-                        "so save without it, or in format 4.1",
-                        error));
+                        "so save without it, or in format 4.1"));
     }
+    reader->hint = missing_cells_hint(&gmsh);
     return gmsh.has_elements ? CAIRN_OK : scan_fail_expected(&scanner, "$Elements", error);
 }

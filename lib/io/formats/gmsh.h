@@ -18,7 +18,10 @@ typedef struct {
     IdMap entities; /* version 4 only */
     Groups *entity_groups;
     Offset entity_capacity;
+    Index volume_count; /* of the geometry */
     bool has_elements;
+    bool has_faces;
+    bool has_solids;
     bool names_groups;
     bool uses_groups; /* version 2 only */
 } Gmsh;
@@ -31,7 +34,7 @@ Status gmsh_skip_ints(Scanner *scanner, const char *what, Offset count, Error *e
 /* Bounding boxes and parameters are of no use here, and need not be finite. */
 Status gmsh_skip_reals(Scanner *scanner, int count, Error *error);
 
-Status gmsh_scan_element_type(Scanner *scanner, ElementType *type, Error *error);
+Status gmsh_scan_element_type(Gmsh *gmsh, ElementType *type, Error *error);
 
 /* Each reads what stands between the name of a section and its end. */
 Status gmsh2_read_nodes(Gmsh *gmsh, bool parametric, Error *error);

@@ -78,14 +78,14 @@ Status gmsh2_read_elements(Gmsh *gmsh, Error *error) {
     Index run = 0; /* binary elements share a header in runs */
     for (Index i = 0; i < count; i++) {
         while (scanner->binary && run == 0) {
-            TRY(gmsh_scan_element_type(scanner, &type, error));
+            TRY(gmsh_scan_element_type(gmsh, &type, error));
             TRY(scan_count(scanner, "elements", &run, error));
             TRY(scan_int(scanner, "the number of tags", &tag_count, error));
         }
         run--;
         TRY(gmsh_skip_ints(scanner, "an element tag", 1, error));
         if (!scanner->binary) {
-            TRY(gmsh_scan_element_type(scanner, &type, error));
+            TRY(gmsh_scan_element_type(gmsh, &type, error));
             TRY(scan_int(scanner, "the number of tags", &tag_count, error));
         }
         TRY(read_listed_element(gmsh, type, tag_count, &held, error));

@@ -53,6 +53,7 @@ Status gmsh4_read_entities(Gmsh *gmsh, bool partitioned, Error *error) {
     for (int dim = 0; dim <= 3; dim++) {
         TRY(scan_count(scanner, "entities", &counts[dim], error));
     }
+    gmsh->volume_count = MAX(gmsh->volume_count, counts[3]);
     for (int dim = 0; dim <= 3; dim++) {
         for (Index i = 0; i < counts[dim]; i++) {
             TRY(read_entity(gmsh, dim, partitioned, error));
@@ -100,7 +101,7 @@ static Status read_element_block(Gmsh *gmsh, Index to_come, Index *count, Error 
     int tag = 0;
     ElementType type;
     TRY(read_block_entity(gmsh, &dim, &tag, error));
-    TRY(gmsh_scan_element_type(scanner, &type, error));
+    TRY(gmsh_scan_element_type(gmsh, &type, error));
     TRY(scan_count(scanner, "elements", count, error));
     const Index entity = id_map_find(&gmsh->entities, entity_key(dim, tag));
     const Groups groups = entity != NO_INDEX ? gmsh->entity_groups[entity] : (Groups){0};

@@ -1,4 +1,4 @@
-/* The element types of Gmsh, by the numbers that its files give them. */
+/* The items that all versions of MSH have: element types, and numbers that are skipped. */
 #include "io/formats/gmsh.h"
 
 /* Complete and serendipity elements of every order in common use. */
@@ -51,11 +51,37 @@ static const ElementType types[] = {
 };
 /* clang-format on */
 
-Status gmsh_scan_element_type(Scanner *scanner, ElementType *type, Error *error) {
+Status gmsh_scan_element_type(Gmsh *gmsh, ElementType *type, Error *error) {
+    Scanner *const scanner = gmsh->scanner;
     int number = 0;
     TRY(scan_int(scanner, "an element type", &number, error));
     SCAN_REQUIRE(scanner, number > 0 && number < COUNT_OF(types) && types[number].nodes > 0,
                  "element type %d is not supported", number);
     *type = types[number];
+    gmsh->has_faces |= type->kind >= ELEMENT_TRIANGLE;
+    gmsh->has_solids |= type->kind >= ELEMENT_TETRAHEDRON;
     return CAIRN_OK;
+}
+
+void gmsh_begin_data(Scanner *scanner) {
+    if (scanner->has_binary) {
+        scan_line(scanner);
+        scanner->binary = true;
+    }
+}
+
+Status gmsh_skip_ints(Scanner *scanner, const char *what, Offset count, Error *error) {
+    for (Offset i = 0; i < count; i++) {
+        int ignored = 0;
+        TRY(scan_int(scanner, what, &ignored, error));
+    }
+    return CAIRN_OK;
+}
+
+Status gmsh_skip_reals(Scanner *scanner, int count, Error *error) {
+    const char *bytes = NULL;
+    if (scanner->binary) {
+        return scan_bytes(scanner, "a coordinate", count, scanner->real_bytes, &bytes, error);
+    }
+    return scan_skip_words(scanner, "a coordinate", count, error);
 }

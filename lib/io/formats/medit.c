@@ -1,7 +1,16 @@
 /* The Gamma Mesh Format of Medit (Frey) and libMeshb (Marechal): text .mesh and binary .meshb. */
 #include "io/mesh_reader.h"
 
-enum { CODE_DIMENSION = 3, CODE_VERTICES = 4, CODE_END = 54 };
+#include <string.h>
+
+enum {
+    CODE_DIMENSION = 3,
+    CODE_VERTICES = 4,
+    CODE_POLYHEDRA = 46,
+    CODE_POLYGONS = 47,
+    CODE_END = 54,
+    LAST_KNOWN_CODE = 198 /* the others up to here hold no cells */
+};
 
 typedef struct {
     const char *name;
@@ -26,6 +35,20 @@ static const Keyword keywords[] = {{.name = "Dimension", .code = CODE_DIMENSION}
                                    {"HexahedraQ2", 33, {ELEMENT_HEXAHEDRON, 27}},
                                    {"PrismsP2", 86, {ELEMENT_PRISM, 18}},
                                    {"PyramidsP2", 87, {ELEMENT_PYRAMID, 14}},
+                                   {"QuadrilateralsQ3", 88, {ELEMENT_QUADRILATERAL, 16}},
+                                   {"QuadrilateralsQ4", 89, {ELEMENT_QUADRILATERAL, 25}},
+                                   {"TrianglesP3", 90, {ELEMENT_TRIANGLE, 10}},
+                                   {"TrianglesP4", 91, {ELEMENT_TRIANGLE, 15}},
+                                   {"EdgesP3", 92, {ELEMENT_SEGMENT, 4}},
+                                   {"EdgesP4", 93, {ELEMENT_SEGMENT, 5}},
+                                   {"TetrahedraP3", 96, {ELEMENT_TETRAHEDRON, 20}},
+                                   {"TetrahedraP4", 97, {ELEMENT_TETRAHEDRON, 35}},
+                                   {"HexahedraQ3", 98, {ELEMENT_HEXAHEDRON, 64}},
+                                   {"HexahedraQ4", 99, {ELEMENT_HEXAHEDRON, 125}},
+                                   {"PyramidsP3", 100, {ELEMENT_PYRAMID, 30}},
+                                   {"PyramidsP4", 101, {ELEMENT_PYRAMID, 55}},
+                                   {"PrismsP3", 102, {ELEMENT_PRISM, 40}},
+                                   {"PrismsP4", 103, {ELEMENT_PRISM, 75}},
                                    {"Quadrangles", 0, {ELEMENT_QUADRILATERAL, 4}},
                                    {"Pentahedra", 0, {ELEMENT_PRISM, 6}},
                                    {"Hexaedra", 0, {ELEMENT_HEXAHEDRON, 8}}};
@@ -87,6 +110,39 @@ static Status read_section(Medit *medit, const Keyword *keyword, Error *error) {
     return CAIRN_OK;
 }
 
+static bool mentions(Word name, const char *part) {
+    return strcasestr(word_excerpt(name).chars, part) != NULL;
+}
+
+static bool holds_no_cells(Word name) {
+    static const char *const parts[] = {
+        "Required",  "Normal",     "Tangent",  "Corner",    "Ridges",    "SolAt",
+        "Geom",      "Fault",      "Ordering", "Reference", "Parallel",  "BoundingBox",
+        "SubDomain", "Identifier", "Comments", "Time",      "Iterations"};
+    for (int i = 0; i < COUNT_OF(parts); i++) {
+        if (mentions(name, parts[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Fails if the name is that of cells which are not read, and gives a note if it may be. */
+static Status check_skipped(Medit *medit, Word name, Error *error) {
+    if (holds_no_cells(name)) {
+        return CAIRN_OK;
+    }
+    bool cells = mentions(name, "Polygon") || mentions(name, "Polyhedr");
+    for (int i = 0; i < COUNT_OF(keywords); i++) {
+        cells |= keywords[i].type.nodes > 0 && word_starts_with(name, keywords[i].name) &&
+                 is_digit(name.chars[name.length - 1]);
+    }
+    SCAN_REQUIRE(medit->scanner, !cells, "%s are not supported", word_excerpt(name).chars);
+    return reader_note(medit->reader, error,
+                       "the unknown section '%s' is skipped, with any cells that it holds",
+                       word_excerpt(name).chars);
+}
+
 static Status read_text_section(Medit *medit, Error *error) {
     Scanner *const scanner = medit->scanner;
     SCAN_REQUIRE(scanner, !scan_at_number(scanner),
@@ -98,13 +154,7 @@ static Status read_text_section(Medit *medit, Error *error) {
             return read_section(medit, &keywords[i], error);
         }
     }
-    /* Skipping cells of a higher order would lose them; their ordering tables may go. */
-    for (int i = 0; i < COUNT_OF(keywords); i++) {
-        SCAN_REQUIRE(scanner,
-                     keywords[i].type.nodes == 0 || !word_starts_with(name, keywords[i].name) ||
-                         !is_digit(name.chars[name.length - 1]),
-                     "%s are not supported", word_excerpt(name).chars);
-    }
+    TRY(check_skipped(medit, name, error));
     while (scan_at_number(scanner) || *scanner->cursor == '"') {
         if (*scanner->cursor == '"') {
             scan_line(scanner);
@@ -132,6 +182,12 @@ static Status read_binary_section(Medit *medit, Error *error) {
             return read_section(medit, &keywords[i], error);
         }
     }
+    SCAN_REQUIRE(scanner, code != CODE_POLYGONS && code != CODE_POLYHEDRA, "%s are not supported",
+                 code == CODE_POLYGONS ? "Polygons" : "Polyhedra");
+    if (code <= 0 || code > LAST_KNOWN_CODE) {
+        TRY(reader_note(medit->reader, error,
+                        "the unknown section %d is skipped, with any cells that it holds", code));
+    }
     SCAN_REQUIRE(scanner,
                  next >= scanner->cursor - scanner->file->bytes && next <= scanner->file->size,
                  "the next keyword lies outside the file: it is cut off or corrupt");
@@ -158,6 +214,10 @@ Status medit_read(MeshReader *reader, Error *error) {
     medit.position_bytes = version <= 2 ? 4 : 8;
     while (!medit.ended && (scanner.binary || !scan_at_end(&scanner))) {
         TRY(scanner.binary ? read_binary_section(&medit, error) : read_text_section(&medit, error));
+    }
+    if (!scanner.binary && !scan_at_end(&scanner)) {
+        TRY(reader_note(reader, error,
+                        "what follows End is skipped, with any cells that it holds"));
     }
     return CAIRN_OK;
 }

@@ -196,7 +196,7 @@ static Status read_attribute_sets(Mfem *mfem, Scanner *scanner, int dim, Error *
         char *name = NULL;
         Index size = 0;
         scan_at_end(scanner);
-        TRY(reader_scan_name(mfem->reader, scanner, &name, error));
+        TRY(reader_scan_name(mfem->reader, scanner, false, &name, error));
         TRY(scan_count(scanner, "attributes", &size, error));
         for (Index i = 0; i < size; i++) {
             int attribute = 0;

@@ -50,6 +50,8 @@ static bool is_index(double value, Offset limit) {
 
 /* A strip or a polyline is a chain of simplices that overlap. */
 static Status add_chain(MeshReader *reader, const Cell *cell, ElementKind kind, Error *error) {
+    REQUIRE(kind == ELEMENT_SEGMENT || cell->size >= 3, CAIRN_ERROR_INPUT,
+            "a triangle strip cannot have %d points", cell->size);
     for (int first = 0; first + element_corner_count(kind) <= cell->size; first++) {
         TRY(reader_add_element(reader, NULL, kind, cell->points + first, cell->tag,
                                cell->tag != NULL, error));
@@ -82,6 +84,7 @@ static Status add_standard_cell(MeshReader *reader, const Cell *cell, Error *err
 static Status add_cell(MeshReader *reader, const Cell *cell, Error *error) {
     switch (cell->type) {
     case VTK_EMPTY_CELL:
+        return reader_note(reader, error, "cells of type 0 (empty) are skipped");
     case VTK_POLY_VERTEX:
         return CAIRN_OK;
     case VTK_POLY_LINE:
@@ -195,7 +198,7 @@ Status region_choice_conclude(MeshReader *reader, const RegionChoice *choice, Er
                                : ",",
                         word_excerpt(word_from(choice->offered.items[i])).chars));
     }
-    return note.chars != NULL ? reader_note(reader, note.chars, error) : CAIRN_OK;
+    return note.chars != NULL ? reader_note(reader, error, "%s", note.chars) : CAIRN_OK;
 }
 
 bool vtk_number_type(Word name, NumberType *type) {

@@ -279,6 +279,7 @@ static Status read_section(Legacy *legacy, bool polygonal, Error *error) {
                           error);
     }
     if (!polygonal && cells_open && word_is(keyword, "CELLS")) {
+        SCAN_REQUIRE(scanner, grid->ends == NULL, "a second CELLS section would replace the first");
         return read_cell_list(legacy, grid, error);
     }
     if (!polygonal && word_is(keyword, "CELL_TYPES")) {

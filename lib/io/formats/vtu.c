@@ -316,8 +316,8 @@ Status vtu_read(MeshReader *reader, Error *error) {
             continue;
         }
         if (reader->points.count > 0) {
-            TRY(reader_note(
-                reader, "the file's pieces share no points, so they are separate bodies", error));
+            TRY(reader_note(reader, error,
+                            "the file's pieces share no points, so they are separate bodies"));
         }
         TRY(read_piece(&vtu, &vtu.pieces[i], error));
     }

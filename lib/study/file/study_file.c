@@ -37,12 +37,23 @@ static void replace_no_break_spaces(char *text) {
     *kept = '\0';
 }
 
-static Status check_utf8(Text line, const char *origin, Error *error) {
+/* Each line is decoded on its own, since files get pieced together from several editors. One in an
+ * unknown encoding stays as it is, which does no harm in a comment. */
+static Status take_line(Parser *parser, Pool *scratch, char **line, Error *error) {
+    Offset length = strchrnul(parser->rest, '\n') - parser->rest;
+    TRY(text_copy(scratch, parser->rest, (size_t)length, line, error));
+    parser->rest += length + (parser->rest[length] != '\0');
+    const Status status = input_repair_utf8(scratch, line, &length, &parser->file->recoded, error);
+    replace_no_break_spaces(*line);
+    *line += strspn(*line, " \t");
+    return status == CAIRN_ERROR_INPUT ? CAIRN_OK : status;
+}
+
+static Status check_encoding(Text line, const char *origin, Error *error) {
     SCRATCH_POOL(scratch);
-    const Status status = input_to_utf8(&scratch, "UTF-8", &line.chars, &line.length, error);
-    REQUIRE(status != CAIRN_ERROR_INPUT, CAIRN_ERROR_INPUT,
-            "%s: the line is in an old code page; save the file as UTF-8", origin);
-    return status;
+    bool recoded = false;
+    TRY_AT(origin, input_repair_utf8(&scratch, &line.chars, &line.length, &recoded, error));
+    return CAIRN_OK;
 }
 
 static Status read_line(Parser *parser, Error *error) {
@@ -53,11 +64,11 @@ static Status read_line(Parser *parser, Error *error) {
     do {
         REQUIRE(++parser->lines_read <= MOST_LINES, CAIRN_ERROR_INPUT,
                 "%s: a study has at most %d lines", parser->file->path, MOST_LINES);
-        const char *const start = parser->rest + strspn(parser->rest, " \t");
-        const char *const end = strchrnul(start, '\n');
-        parser->rest = end + (*end != '\0');
+        SCRATCH_POOL(scratch);
+        char *start = NULL;
+        TRY(take_line(parser, &scratch, &start, error));
         const Offset length_before = line.length;
-        TRY(text_append(&line, error, "%.*s", (int)(end - start), start));
+        TRY(text_append(&line, error, "%s", start));
         line.length = (Offset)line_length_without_comment(line.chars, (size_t)length_before);
         if (line.length > length_before) {
             const char last = line.chars[line.length - 1];
@@ -65,11 +76,11 @@ static Status read_line(Parser *parser, Error *error) {
             line.length -= last == '\\';
         } else {
             /* A comment may stand inside a list that goes on; an empty line ends it. */
-            continues &= start != end;
+            continues &= start[0] != '\0';
         }
         line.chars[line.length] = '\0';
     } while (continues && parser->rest[0] != '\0');
-    TRY(check_utf8(line, origin.chars, error));
+    TRY(check_encoding(line, origin.chars, error));
     parser->line = line.chars;
     parser->origin = origin.chars;
     return CAIRN_OK;
@@ -177,7 +188,6 @@ Status study_file_read(Pool *pool, const char *path, StudyFile *file, Error *err
     InputFile input;
     TRY(input_file_load_text(pool, path, &input, error));
     REQUIRE(input.size <= LARGEST_FILE, CAIRN_ERROR_INPUT, "%s is too large to be a study", path);
-    replace_no_break_spaces(input.bytes);
     parser.rest = input.bytes;
     ini_parse_stream(supply_line, &parser, take_key, &parser);
     TRY(parser.status);

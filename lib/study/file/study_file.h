@@ -25,6 +25,7 @@ typedef struct {
     StudySection defaults;
     StudySection *sections; /* at least one; each has the defaults that it does not replace */
     int count;
+    bool recoded; /* a line was read as Windows-1252 */
 } StudyFile;
 
 Status study_file_read(Pool *pool, const char *path, StudyFile *file, Error *error);
