@@ -14,7 +14,7 @@ endforeach()
 set(parsers core/*.c io/*.c io/formats/*.c report/*.c study/file/*.c study/published/*.c
             linalg/csr.c system/preconditioner.c run/options/option_set.c run/records/results.c
             run/problem/problem_options.c fem/problem/equation.c
-            mesh/builder.c mesh/checks.c mesh/elements.c mesh/hanging.c mesh/plane.c mesh/tags.c)
+            mesh/builder.c mesh/checks.c mesh/elements.c mesh/faults/*.c mesh/plane.c mesh/tags.c)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/lib/)
 file(GLOB parser_sources CONFIGURE_DEPENDS ${parsers})
 list(FILTER parser_sources EXCLUDE REGEX "/(vtu_writer|drawing|gnuplot|verdicts)\\.c$")

@@ -19,7 +19,8 @@ static Status load(Pool *pool, InputFile *input, Error *error) {
 Status fuzz_mesh(Pool *pool, InputFile input, Error *error) {
     Mesh mesh;
     TRY(load(pool, &input, error));
-    TRY(mesh_file_parse(pool, &input, NULL, &mesh, NULL, error));
+    MeshFileReport report;
+    TRY(mesh_file_parse(pool, &input, NULL, &mesh, &report, error));
     PROMISE(mesh.cell_count > 0 && mesh_validate(&mesh, error) == CAIRN_OK);
     return CAIRN_OK;
 }

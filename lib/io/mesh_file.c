@@ -52,14 +52,17 @@ static Status read_contents(MeshReader *reader, Error *error) {
 }
 
 Status mesh_file_consume(Pool *pool, Pool *workspace, const InputFile *file,
-                         const char *region_array, Mesh *mesh, MeshFileReport *report,
+                         MeshFileOptions options, Mesh *mesh, MeshFileReport *report,
                          Error *error) {
     SCRATCH_POOL(scratch);
     MeshReader reader = {
-        .pool = pool, .scratch = workspace, .file = file, .region_array = region_array};
+        .pool = pool, .scratch = workspace, .file = file, .region_array = options.region_array};
     TRY(mesh_builder_create(&scratch, &reader.builder, error));
     TRY(read_contents(&reader, error));
     pool_release(workspace);
+    if (options.merge_points) {
+        mesh_builder_merge_points(reader.builder);
+    }
     if (mesh_builder_finish(pool, reader.builder, mesh, error) != CAIRN_OK) {
         if (reader.hint != NULL && error->status == CAIRN_ERROR_INPUT) {
             const Error cause = *error;
@@ -70,16 +73,24 @@ Status mesh_file_consume(Pool *pool, Pool *workspace, const InputFile *file,
     if (reader.hint != NULL) {
         TRY(reader_note(&reader, error, "the mesh is read as 2D; %s", reader.hint));
     }
-    if (report != NULL) {
-        *report = reader.report;
+    if (report == NULL) {
+        return CAIRN_OK;
     }
-    return CAIRN_OK;
+    const Index loose = mesh_builder_loose_elements(reader.builder);
+    if (loose > 0) {
+        TRY(reader_note(&reader, error,
+                        "%s elements that reach outside the %dD cells are left out: %d of them",
+                        mesh->dim == 3 ? "surface" : "line", mesh->dim, loose));
+    }
+    *report = reader.report;
+    return mesh_survey(pool, mesh, &report->survey, &report->notes, error);
 }
 
 Status mesh_file_parse(Pool *pool, const InputFile *file, const char *region_array, Mesh *mesh,
                        MeshFileReport *report, Error *error) {
     SCRATCH_POOL(workspace);
-    return mesh_file_consume(pool, &workspace, file, region_array, mesh, report, error);
+    return mesh_file_consume(pool, &workspace, file,
+                             (MeshFileOptions){.region_array = region_array}, mesh, report, error);
 }
 
 Status mesh_file_read(Pool *pool, const char *path, const char *region_array, Mesh *mesh,
@@ -87,5 +98,6 @@ Status mesh_file_read(Pool *pool, const char *path, const char *region_array, Me
     SCRATCH_POOL(workspace);
     InputFile file;
     TRY(input_file_load(&workspace, path, &file, error));
-    return mesh_file_consume(pool, &workspace, &file, region_array, mesh, report, error);
+    return mesh_file_consume(pool, &workspace, &file,
+                             (MeshFileOptions){.region_array = region_array}, mesh, report, error);
 }

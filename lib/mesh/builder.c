@@ -4,6 +4,7 @@
 #include "mesh/checks.h"
 #include "mesh/curve.h"
 #include "mesh/elements.h"
+#include "mesh/faults/merge.h"
 #include "mesh/patches.h"
 #include "mesh/plane.h"
 #include "mesh/tags.h"
@@ -21,6 +22,8 @@ struct MeshBuilder {
     Offset point_capacity;
     Elements elements[4]; /* by dimension */
     TagSets *tags;
+    bool merges_points;
+    Index loose_elements;
 };
 
 Status mesh_builder_create(Pool *scratch, MeshBuilder **builder, Error *error) {
@@ -91,6 +94,27 @@ Status mesh_builder_name_tag(MeshBuilder *builder, int dim, int tag, const char 
     return tag_sets_name(builder->tags, dim, tag, name, error);
 }
 
+void mesh_builder_merge_points(MeshBuilder *builder) {
+    builder->merges_points = true;
+}
+
+Index mesh_builder_loose_elements(const MeshBuilder *builder) {
+    return builder->loose_elements;
+}
+
+static Index count_loose(const Elements *facets, const bool *marked, Index point_count) {
+    Index count = 0;
+    for (Index i = 0; i < facets->count; i++) {
+        bool loose = false;
+        for (Offset k = elements_start(facets, i); k < elements_start(facets, i + 1); k++) {
+            const Index point = facets->corners[k];
+            loose |= point < 0 || point >= point_count || !marked[point];
+        }
+        count += loose;
+    }
+    return count;
+}
+
 static Status mark_corners(const Elements *cells, Index point_count, bool *marked, Error *error) {
     const Index *const corners = cells->corners;
     const Offset count = cells->corner_count;
@@ -116,7 +140,14 @@ static Status build_vertices(Pool *pool, MeshBuilder *builder, Index *vertex_of,
     Index *used = NULL;
     ALLOCATE_ZEROED(&scratch, marked, builder->point_count);
     ALLOCATE(&scratch, used, builder->point_count);
-    TRY(mark_corners(&builder->elements[mesh->dim], builder->point_count, marked, error));
+    Elements *const cells = &builder->elements[mesh->dim];
+    Elements *const facets = &builder->elements[mesh->dim - 1];
+    TRY(mark_corners(cells, builder->point_count, marked, error));
+    if (builder->merges_points) {
+        TRY(elements_merge_points(builder->points, builder->point_count, marked, cells, facets,
+                                  error));
+    }
+    builder->loose_elements = count_loose(facets, marked, builder->point_count);
     for (Index point = 0; point < builder->point_count; point++) {
         vertex_of[point] = NO_INDEX;
         if (marked[point]) {

@@ -32,8 +32,14 @@ Status mesh_builder_expect_elements(MeshBuilder *builder, Shape shape, Index cou
 Status mesh_builder_name_tag(MeshBuilder *builder, int dim, int tag, const char *name,
                              Error *error);
 
+/* Has points that coincide up to rounding joined when the mesh is finished. */
+void mesh_builder_merge_points(MeshBuilder *builder);
+
 /* Drops unused points, flattens a plane mesh to 2D, renumbers for locality and finds the
  * boundary. Refuses a curved surface, degenerate or repeated cells and non-manifold facets. */
 Status mesh_builder_finish(Pool *pool, MeshBuilder *builder, Mesh *mesh, Error *error);
+
+/* Afterwards: how many elements of one dimension less than the cells have a corner in no cell. */
+Index mesh_builder_loose_elements(const MeshBuilder *builder);
 
 #endif

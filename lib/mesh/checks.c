@@ -1,7 +1,7 @@
 #include "mesh/checks.h"
 
 #include "core/threads.h"
-#include "mesh/point.h"
+#include "mesh/faults/twins.h"
 #include "mesh/topology.h"
 
 #include <float.h>
@@ -38,10 +38,7 @@ static const char *cell_fault(const Mesh *mesh, Index cell) {
 
 /* No tetrahedron's noise in cell_fault is greater than this. */
 static double greatest_noise(const Mesh *mesh) {
-    double reach = 0;
-    for (Offset i = 0; i < 3 * (Offset)mesh->vertex_count; i++) {
-        reach = MAX(reach, fabs(mesh->coordinates[i]));
-    }
+    const double reach = largest_coordinate(mesh->coordinates, 3 * (Offset)mesh->vertex_count);
     return 3 * DBL_EPSILON * reach * (2 * reach) * (2 * reach);
 }
 

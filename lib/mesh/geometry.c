@@ -1,4 +1,6 @@
 /* Measures and centroids. A cell is cut into signed simplices that meet at its first corner. */
+#include "mesh/geometry.h"
+
 #include "mesh/box.h"
 #include "mesh/point.h"
 
@@ -75,14 +77,19 @@ static inline Mass cell_mass(const Mesh *mesh, Index cell, Point *origin) {
     return mass;
 }
 
+double mesh_cell_signed_measure(const Mesh *mesh, Index cell) {
+    Point origin;
+    return mesh_stores_tetrahedra(mesh) ? tetrahedron_determinant(mesh, cell) / 6
+                                        : cell_mass(mesh, cell, &origin).measure;
+}
+
 double mesh_cell_measure(const Mesh *mesh, Index cell) {
     if (mesh_stores_tetrahedra(mesh)) {
         return tetrahedron_volume(mesh, cell);
     }
     const Grid *const grid = mesh->grid;
     if (grid == NULL) {
-        Point origin;
-        return fabs(cell_mass(mesh, cell, &origin).measure);
+        return fabs(mesh_cell_signed_measure(mesh, cell));
     }
     double total = 1;
     for (int axis = 0; axis < mesh->dim; axis++) {

@@ -51,8 +51,8 @@ static inline Point point_unit(Point a) {
     return point_add((Point){0}, 1 / point_length(a), a);
 }
 
-/* For a mesh that stores tetrahedra. */
-static inline double tetrahedron_volume(const Mesh *mesh, Index cell) {
+/* For a mesh that stores tetrahedra: six times the signed volume. */
+static inline double tetrahedron_determinant(const Mesh *mesh, Index cell) {
     const Index *const corners = mesh->cell_vertices + 4 * (Offset)cell;
     const double *const origin = mesh->coordinates + 3 * (Offset)corners[0];
     Point edges[3];
@@ -60,7 +60,11 @@ static inline double tetrahedron_volume(const Mesh *mesh, Index cell) {
         const double *const end = mesh->coordinates + 3 * (Offset)corners[i + 1];
         edges[i] = (Point){{end[0] - origin[0], end[1] - origin[1], end[2] - origin[2]}};
     }
-    return fabs(point_dot(edges[0], point_cross(edges[1], edges[2]))) / 6;
+    return point_dot(edges[0], point_cross(edges[1], edges[2]));
+}
+
+static inline double tetrahedron_volume(const Mesh *mesh, Index cell) {
+    return fabs(tetrahedron_determinant(mesh, cell)) / 6;
 }
 
 static inline Bounds bounds_empty(void) {

@@ -62,20 +62,22 @@ static Status describe_mesh(Pool *file_pool, const InputFile *file, const CairnO
                             json_t *record, Error *error) {
     SCRATCH_POOL(scratch);
     Mesh mesh;
-    const char *format = NULL;
-    TRY(read_mesh_with_notes(&scratch, file_pool, options, file, &mesh, &format, error));
+    MeshFileReport report;
+    TRY(read_mesh_with_notes(&scratch, file_pool, options, file, &mesh, &report, error));
     Text regions = {.pool = &scratch};
     Text patches = {.pool = &scratch};
     TRY(list_tags(mesh.region_labels, mesh.region_label_count, &regions, error));
     TRY(list_tags(mesh.patch_labels, mesh.patch_label_count, &patches, error));
     return RECORD_SET(
-        record, text_field("kind", "mesh"), text_field("format", format),
+        record, text_field("kind", "mesh"), text_field("format", report.format),
         integer_field("dim", mesh.dim), integer_field("vertices", mesh.vertex_count),
         integer_field("cells", mesh.cell_count), text_field("shape", shape_info(mesh.shape)->name),
         real_field("measure", mesh_total_measure(&mesh)), extent_field(&mesh),
         integer_field("regions", mesh.region_count), text_field("region_tags", regions.chars),
         integer_field("boundary_facets", mesh.boundary_count),
-        text_field("boundary_tags", patches.chars));
+        text_field("boundary_tags", patches.chars), integer_field("bodies", report.survey.bodies),
+        integer_field("coincident_points", report.survey.coincident_points),
+        integer_field("folded_facets", report.survey.folded_facets));
 }
 
 static Status describe_matrix(const InputFile *file, json_t *record, Error *error) {
@@ -105,8 +107,9 @@ Status cairn_info(const char *path, const CairnOptions *options, CairnRecords *r
     TRY(record_create(&scratch, &record, error));
     TRY(RECORD_SET(record, text_field("file", path)));
     if (matrix_market_recognise(&file)) {
-        REQUIRE(cairn_options_get(options, "region-array") == NULL, CAIRN_ERROR_INPUT,
-                "--region-array needs a mesh, but %s holds a matrix", path);
+        const char *const unused = options_first_given(options, mesh_file_section.table);
+        REQUIRE(unused == NULL, CAIRN_ERROR_INPUT, "--%s needs a mesh, but %s holds a matrix",
+                unused, path);
         TRY(describe_matrix(&file, record, error));
     } else {
         TRY(describe_mesh(&file_pool, &file, options, record, error));

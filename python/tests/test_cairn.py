@@ -98,6 +98,14 @@ class Meshes(unittest.TestCase):
         with self.assertRaisesRegex(cairn.CairnError, "may be a tensor or"):
             cairn.solve(cairn.Mesh(points, cells[:2]), kappa=[1, 2])
 
+    def test_cells_with_points_of_their_own_can_be_merged(self):
+        points, cells = squares(4)
+        apart = cairn.Mesh(points[cells].reshape(-1, 2), np.arange(cells.size).reshape(-1, 4))
+        with self.assertWarnsRegex(UserWarning, "39 points coincide"):
+            cairn.solve(apart, refine=1)
+        self.assertAlmostEqual(cairn.solve(apart, merge_points=True)[1]["energy"],
+                               cairn.solve(cairn.Mesh(points, cells))[1]["energy"])
+
     def test_agglomerates_are_nested_and_follow_the_cells(self):
         points, cells = squares(12)
         cells = np.random.default_rng(2).permutation(cells)

@@ -54,6 +54,7 @@ static Status read_physical_name(Gmsh *gmsh, Error *error) {
         tag = dim;
     }
     TRY(reader_scan_name(gmsh->reader, scanner, true, &name, error));
+    scan_accept(scanner, "lower_dimensional_block"); /* a remark for libMesh */
     for (int named = 0; named <= 3; named++) {
         if (!has_dim || named == dim) {
             TRY(mesh_builder_name_tag(gmsh->reader->builder, named, tag, name, error));

@@ -315,10 +315,6 @@ Status vtu_read(MeshReader *reader, Error *error) {
         if (vtu.pieces[i].cell_count == 0) {
             continue;
         }
-        if (reader->points.count > 0) {
-            TRY(reader_note(reader, error,
-                            "the file's pieces share no points, so they are separate bodies"));
-        }
         TRY(read_piece(&vtu, &vtu.pieces[i], error));
     }
     return CAIRN_OK;

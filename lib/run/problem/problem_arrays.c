@@ -6,20 +6,6 @@
 #include "run/options/thread_count.h"
 #include "run/run.h"
 
-#include <math.h>
-
-Status copy_rhs(Pool *pool, Index size, const double *rhs, const double **copy, Error *error) {
-    double *values = NULL;
-    ALLOCATE(pool, values, size);
-    for (Index i = 0; i < size; i++) {
-        values[i] = rhs != NULL ? rhs[i] : 1;
-        REQUIRE(isfinite(values[i]), CAIRN_ERROR_INPUT,
-                "entry %d of the right-hand side is not finite", i);
-    }
-    *copy = values;
-    return CAIRN_OK;
-}
-
 static Status copy_matrix(Pool *pool, const CairnCsr *given, Csr *matrix, Error *error) {
     const Index rows = given->rows;
     REQUIRE(rows >= 0 && given->row_start != NULL && given->row_start[0] == 0, CAIRN_ERROR_INPUT,
@@ -102,7 +88,8 @@ static Status check_mesh(const CairnMeshArrays *mesh, Error *error) {
                          mesh->vertex_count, error);
 }
 
-Status mesh_from_arrays(Pool *pool, const CairnMeshArrays *given, Mesh *mesh, Error *error) {
+static Status build_mesh(Pool *pool, const CairnMeshArrays *given, bool merge_points, Mesh *mesh,
+                         Error *error) {
     TRY(check_mesh(given, error));
     SCRATCH_POOL(scratch);
     MeshBuilder *builder = NULL;
@@ -128,7 +115,29 @@ Status mesh_from_arrays(Pool *pool, const CairnMeshArrays *given, Mesh *mesh, Er
         TRY(given->dim == 2 ? mesh_builder_add_segment(builder, ends, tag, 1, error)
                             : mesh_builder_add_element(builder, plane, ends, each, tag, 1, error));
     }
+    if (merge_points) {
+        mesh_builder_merge_points(builder);
+    }
     return mesh_builder_finish(pool, builder, mesh, error);
+}
+
+Status mesh_from_arrays(Pool *pool, const CairnMeshArrays *given, Mesh *mesh, Error *error) {
+    return build_mesh(pool, given, false, mesh, error);
+}
+
+Status take_mesh_with_notes(Pool *pool, const CairnOptions *options, const CairnMeshArrays *given,
+                            Mesh *mesh, Error *error) {
+    MeshFileOptions values;
+    TRY(mesh_file_options_read(options, &values, error));
+    TRY(build_mesh(pool, given, values.merge_points, mesh, error));
+    SCRATCH_POOL(scratch);
+    MeshSurvey survey;
+    TextList notes = {0};
+    TRY(mesh_survey(&scratch, mesh, &survey, &notes, error));
+    for (int i = 0; i < notes.count; i++) {
+        options_notify(options, CAIRN_EVENT_NOTE, "%s", notes.items[i]);
+    }
+    return CAIRN_OK;
 }
 
 typedef struct {
@@ -148,7 +157,7 @@ static Status build_from_mesh(CairnProblem *problem, const void *context, Error 
     TRY(options_thread_count(input->options, &threads, error));
     USE_THREADS(threads);
     Mesh mesh;
-    TRY(mesh_from_arrays(&problem->pool, input->mesh, &mesh, error));
+    TRY(take_mesh_with_notes(&problem->pool, input->options, input->mesh, &mesh, error));
     problem->name = "mesh";
     return problem_discretise(problem, &mesh, input->options, &source, &equation, error);
 }

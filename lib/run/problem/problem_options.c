@@ -29,6 +29,8 @@ static const Setting source_settings[] = {
 static const Setting mesh_file_settings[] = {
     {"region-array", SETTING_TEXT, FIELD(region_array), NULL,
      "the cell array of a VTK file that holds the regions, if not a usual one", "NAME", 0, 0},
+    {"merge-points", SETTING_FLAG, FIELD(merge_points), "no",
+     "joins the points of a mesh that coincide up to rounding", NULL, 0, 0},
     {0},
 };
 
@@ -178,6 +180,9 @@ static Status check_bare_matrix(const CairnOptions *options, const SourceOptions
 static Status check_source(const CairnOptions *options, const SourceOptions *source, Error *error) {
     REQUIRE(source->region_array == NULL || source->mesh != NULL, CAIRN_ERROR_INPUT,
             "--region-array needs --mesh");
+    /* With no source at all, the mesh comes as arrays. */
+    REQUIRE(!source->merge_points || source->mesh != NULL || source_option_name(source) == NULL,
+            CAIRN_ERROR_INPUT, "--merge-points needs --mesh");
     if (source->matrix != NULL) {
         return check_bare_matrix(options, source, error);
     }
@@ -286,6 +291,14 @@ Status problem_options_read(Pool *pool, const CairnOptions *options, SourceOptio
     TRY(check_interface_options(options, equation, error));
     TRY(check_medium_options(options, equation, error));
     return check_dg_options(options, equation, error);
+}
+
+Status mesh_file_options_read(const CairnOptions *options, MeshFileOptions *values, Error *error) {
+    SCRATCH_POOL(scratch);
+    SourceOptions source = {0};
+    TRY(options_read(&scratch, options, mesh_file_settings, &source, error));
+    *values = (MeshFileOptions){cairn_options_get(options, "region-array"), source.merge_points};
+    return CAIRN_OK;
 }
 
 Status problem_options_check(const CairnOptions *options, Error *error) {

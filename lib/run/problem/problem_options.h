@@ -3,6 +3,7 @@
 #define CAIRN_RUN_PROBLEM_PROBLEM_OPTIONS_H
 
 #include "fem/problem/equation.h"
+#include "io/mesh_file.h"
 #include "run/options/option_set.h"
 #include "run/options/output_paths.h"
 
@@ -17,6 +18,7 @@ typedef struct {
     const char *matrix;
     const char *rhs;
     const char *region_array;
+    bool merge_points;
     int refine;
     Refinement refinement;
 } SourceOptions;
@@ -39,6 +41,9 @@ Status problem_options_read(Pool *pool, const CairnOptions *options, SourceOptio
 
 /* The same checks alone. */
 Status problem_options_check(const CairnOptions *options, Error *error);
+
+/* Those of mesh_file_section alone. They last as long as the options. */
+Status mesh_file_options_read(const CairnOptions *options, MeshFileOptions *values, Error *error);
 
 /* Tells the listener of a boundary condition that leaves nothing of the earlier ones. */
 void note_lost_conditions(const CairnOptions *options);

@@ -12,6 +12,8 @@
 #include "run/problem/presets.h"
 #include "run/run.h"
 
+#include <math.h>
+
 Status problem_build(ProblemBuilder *build, const void *input, CairnProblem **problem,
                      Error *error) {
     Pool pool = {0};
@@ -43,15 +45,17 @@ const double *cairn_problem_rhs(const CairnProblem *problem) {
 }
 
 Status read_mesh_with_notes(Pool *pool, Pool *file_pool, const CairnOptions *options,
-                            const InputFile *file, Mesh *mesh, const char **format, Error *error) {
-    MeshFileReport report = {0};
-    TRY(mesh_file_consume(pool, file_pool, file, cairn_options_get(options, "region-array"), mesh,
-                          &report, error));
-    for (int i = 0; i < report.notes.count; i++) {
-        options_notify(options, CAIRN_EVENT_NOTE, "%s: %s", file->path, report.notes.items[i]);
+                            const InputFile *file, Mesh *mesh, MeshFileReport *report,
+                            Error *error) {
+    MeshFileOptions values;
+    MeshFileReport found;
+    TRY(mesh_file_options_read(options, &values, error));
+    TRY(mesh_file_consume(pool, file_pool, file, values, mesh, &found, error));
+    for (int i = 0; i < found.notes.count; i++) {
+        options_notify(options, CAIRN_EVENT_NOTE, "%s: %s", file->path, found.notes.items[i]);
     }
-    if (format != NULL) {
-        *format = report.format;
+    if (report != NULL) {
+        *report = found;
     }
     return CAIRN_OK;
 }
@@ -170,6 +174,18 @@ Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOp
                        "adds inner nodes");
     }
     return note_resolution(options, &problem->space, error);
+}
+
+Status copy_rhs(Pool *pool, Index size, const double *rhs, const double **copy, Error *error) {
+    double *values = NULL;
+    ALLOCATE(pool, values, size);
+    for (Index i = 0; i < size; i++) {
+        values[i] = rhs != NULL ? rhs[i] : 1;
+        REQUIRE(isfinite(values[i]), CAIRN_ERROR_INPUT,
+                "entry %d of the right-hand side is not finite", i);
+    }
+    *copy = values;
+    return CAIRN_OK;
 }
 
 static Status read_system(Pool *pool, CairnProblem *problem, const CairnOptions *options,

@@ -38,10 +38,11 @@ Status problem_create_refined(const CairnOptions *options, int refinements, Cair
 /* Reads the files and resolves the names of regions and boundaries, but assembles nothing. */
 Status problem_check_inputs(const CairnOptions *options, Error *error);
 
-/* Reads a mesh by "region-array", and passes the reader's notes on. The pool that owns the file is
- * released before the mesh is built. `format` may be NULL. */
+/* Reads a mesh by mesh_file_section, and passes the reader's notes on. The pool that owns the file
+ * is released before the mesh is built. `report` may be NULL. */
 Status read_mesh_with_notes(Pool *pool, Pool *file_pool, const CairnOptions *options,
-                            const InputFile *file, Mesh *mesh, const char **format, Error *error);
+                            const InputFile *file, Mesh *mesh, MeshFileReport *report,
+                            Error *error);
 
 /* Refines the mesh, which the problem's pool must own, and assembles the system on it. */
 Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
@@ -50,6 +51,10 @@ Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOp
 
 /* Checks a caller's arrays, and builds their mesh. */
 Status mesh_from_arrays(Pool *pool, const CairnMeshArrays *given, Mesh *mesh, Error *error);
+
+/* The same by mesh_file_section, with notes as for a file. */
+Status take_mesh_with_notes(Pool *pool, const CairnOptions *options, const CairnMeshArrays *given,
+                            Mesh *mesh, Error *error);
 
 /* A NULL right-hand side gives ones; values that are not finite are refused. */
 Status copy_rhs(Pool *pool, Index size, const double *rhs, const double **copy, Error *error);
