@@ -50,7 +50,7 @@ Status fuzz_matrix(Pool *pool, InputFile input, Error *error) {
     PROMISE(csr_validate(&matrix, error) == CAIRN_OK);
     double *values = NULL;
     Index count = 0;
-    TRY(matrix_market_read_vector(pool, input.path, &values, &count, error));
+    TRY(matrix_market_read_columns(pool, input.path, 0, &values, &count, &(Index){0}, error));
     PROMISE(count == (Offset)matrix.rows * matrix.columns);
     return CAIRN_OK;
 }

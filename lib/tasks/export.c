@@ -56,7 +56,7 @@ Status cairn_export(const CairnProblem *problem, const CairnOptions *options, Ca
         TRY(matrix_market_write(paths.matrix, &system->matrix, error));
     }
     if (paths.rhs != NULL) {
-        TRY(matrix_market_write_vector(paths.rhs, system->rhs, system->matrix.rows, error));
+        TRY(matrix_market_write_columns(paths.rhs, system->rhs, system->matrix.rows, 1, error));
     }
     json_t *record = NULL;
     TRY(problem_record(&scratch, problem, &record, error));

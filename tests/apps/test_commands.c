@@ -88,7 +88,7 @@ TEST(an_exported_system_has_the_same_solution) {
     cairn_records(pool, "solve --matrix '%s' --rhs '%s' --out '%s'", matrix, rhs, solution);
     double *x = NULL;
     Index count = 0;
-    assert_ok(matrix_market_read_vector(pool, solution, &x, &count, error));
+    assert_ok(matrix_market_read_columns(pool, solution, 0, &x, &count, &(Index){0}, error));
     double integral = 0;
     for (Index i = 0; i < count; i++) {
         integral += x[i] / 64;

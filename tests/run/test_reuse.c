@@ -72,7 +72,7 @@ TEST(the_slowest_mode_of_jacobi_is_the_lowest_sine) {
         out);
     double *mode = NULL;
     Index count = 0;
-    assert_ok(matrix_market_read_vector(pool, out, &mode, &count, error));
+    assert_ok(matrix_market_read_columns(pool, out, 0, &mode, &count, &(Index){0}, error));
     assert_int_equal(count, 49);
     for (Index i = 0; i < count; i++) {
         const Index line = i / 7;

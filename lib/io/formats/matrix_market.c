@@ -204,12 +204,6 @@ static Status spread_columns(Pool *pool, const char *path, const Csr *matrix, do
     return CAIRN_OK;
 }
 
-Status matrix_market_read_vector(Pool *pool, const char *path, double **values, Index *count,
-                                 Error *error) {
-    Index columns = 0;
-    return matrix_market_read_columns(pool, path, 0, values, count, &columns, error);
-}
-
 Status matrix_market_read_columns(Pool *pool, const char *path, Index length, double **values,
                                   Index *count, Index *columns, Error *error) {
     *columns = 1;
@@ -260,11 +254,6 @@ Status matrix_market_write(const char *path, const Csr *matrix, Error *error) {
         }
     }
     return output_file_commit(file, error);
-}
-
-Status matrix_market_write_vector(const char *path, const double *values, Index count,
-                                  Error *error) {
-    return matrix_market_write_columns(path, values, count, 1, error);
 }
 
 Status matrix_market_write_columns(const char *path, const double *values, Index count,

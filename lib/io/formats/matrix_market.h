@@ -13,19 +13,13 @@ bool matrix_market_recognise(const InputFile *file);
 Status matrix_market_read(Pool *pool, const char *path, Csr *matrix, Error *error);
 Status matrix_market_parse(Pool *pool, const InputFile *file, Csr *matrix, Error *error);
 
-/* A matrix of one column or one row, dense or sparse; or a plain list of numbers. */
-Status matrix_market_read_vector(Pool *pool, const char *path, double **values, Index *count,
-                                 Error *error);
-
-/* The same, or several columns of `length` values, one after another; fewer than `length` of them.
- */
+/* A matrix of one column or one row, dense or sparse, or a plain list of numbers; or several
+ * columns of `length` values, one after another, but fewer than `length` of them. */
 Status matrix_market_read_columns(Pool *pool, const char *path, Index length, double **values,
                                   Index *count, Index *columns, Error *error);
 
 /* Values read back exactly. An exactly symmetric matrix is stored by its lower triangle. */
 Status matrix_market_write(const char *path, const Csr *matrix, Error *error);
-Status matrix_market_write_vector(const char *path, const double *values, Index count,
-                                  Error *error);
 Status matrix_market_write_columns(const char *path, const double *values, Index count,
                                    Index columns, Error *error);
 
