@@ -44,7 +44,7 @@ static Status add_note(const Mesh *mesh, Text *note, Index cell, Point place, co
 }
 
 static Status note_contact(Pool *pool, const Mesh *mesh, const MeshSurvey *survey, ContactKind kind,
-                           const Contact *contact, TextList *notes, Error *error) {
+                           const Contact contacts[CONTACT_KINDS], TextList *notes, Error *error) {
     static const char *const causes[CONTACT_KINDS] = {
         "parts touch but are not glued, so nothing flows between them",
         "cells meet in the same vertices but not in the same facets, so those count as boundary",
@@ -59,11 +59,13 @@ static Status note_contact(Pool *pool, const Mesh *mesh, const MeshSurvey *surve
     if (survey->bodies > 1) {
         TRY(text_append(&note, error, " (the mesh has %d separate bodies)", survey->bodies));
     }
-    return add_note(mesh, &note, contact->cell, contact->place,
-                    kind == CONTACT_MATCHING
-                        ? "unless that is a crack, --merge-points joins them"
-                        : "mesh them together, in Gmsh after BooleanFragments or Coherence",
-                    notes, error);
+    const char *advice = "mesh them together, in Gmsh after BooleanFragments or Coherence";
+    if (kind == CONTACT_MATCHING) {
+        advice = contacts[CONTACT_UNMATCHED].found
+                     ? "--merge-points is not enough, since other points do not match"
+                     : "unless that is a crack, --merge-points joins them";
+    }
+    return add_note(mesh, &note, contacts[kind].cell, contacts[kind].place, advice, notes, error);
 }
 
 static Status note_folds(Pool *pool, const Mesh *mesh, Folds folds, TextList *notes, Error *error) {
@@ -100,7 +102,7 @@ Status mesh_survey(Pool *pool, const Mesh *mesh, MeshSurvey *survey, TextList *n
     contacts[CONTACT_OVERLAP].found &= folds.count == 0;
     for (ContactKind kind = 0; kind < CONTACT_KINDS; kind++) {
         if (contacts[kind].found) {
-            TRY(note_contact(pool, mesh, survey, kind, &contacts[kind], notes, error));
+            TRY(note_contact(pool, mesh, survey, kind, contacts, notes, error));
         }
     }
     return folds.count > 0 ? note_folds(pool, mesh, folds, notes, error) : CAIRN_OK;
