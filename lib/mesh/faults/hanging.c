@@ -102,6 +102,10 @@ Status mesh_check_hanging_nodes(const Mesh *mesh, Error *error) {
     Index count = 0;
     TRY(mesh_list_boundary_vertices(&scratch, mesh, &boundary.vertices, &count, error));
     TRY(box_tree_create(&scratch, count, vertex_bounds, &boundary, &boundary.tree, error));
+    /* Where each cell has its own points, the bodies rule out nearly all that lie near. */
+    if (mesh->boundary_count > mesh->cell_count) {
+        TRY(mesh_find_bodies(&scratch, mesh, &boundary.bodies, error));
+    }
     bool *touched = NULL;
     ALLOCATE(&scratch, touched, mesh->boundary_count);
     PARALLEL_FOR (i, mesh->boundary_count) {
