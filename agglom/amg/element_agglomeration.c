@@ -1,16 +1,22 @@
 #include "agglom/amg/element_agglomeration.h"
 
-#include "agglom/amg/smoothed_prolongation.h"
+#include "agglom/amg/grown_levels.h"
+#include "agglom/amg/simpler_space.h"
 #include "agglom/partition/labels.h"
 #include "linalg/product.h"
 #include "multilevel/cycle.h"
 
 typedef enum { COUNTS_EVEN, COUNTS_BINARY } Counts;
+typedef enum { FINEST_GROWN, FINEST_PARTITIONED } Finest;
 
 typedef struct {
+    int finest; /* a Finest */
+    int via;    /* VIA_CONTINUOUS or VIA_CONSTANTS */
+    int largest_graph;
     double theta;
     const char *labels;
-    PartitionOptions partition;
+    int partitioner; /* a Partitioner */
+    int seed;
     Counts counts;
     Weights weights;
     double jump;
@@ -26,23 +32,32 @@ typedef struct {
 #define FIELD(name) offsetof(AgglomSettings, name)
 
 static const Setting agglomeration_keys[] = {
-    {"theta", SETTING_REAL, FIELD(theta), "8",
+    {"finest", SETTING_CHOICE, FIELD(finest), "auto",
+     "the finest agglomerates: grown along strong couplings, or cut like the others",
+     "grown|partitioned", 0, 0},
+    {"via", SETTING_CHOICE, FIELD(via), "auto",
+     "continuous first passes to the nodal linear space; constants is Dobrev's way",
+     "continuous|constants", 0, 0},
+    {"largest-graph", SETTING_INTEGER, FIELD(largest_graph), "auto",
+     "grown agglomerates go to METIS once there are no more than this; until then they grow on",
+     "N", 0, INDEX_MAX},
+    {"theta", SETTING_REAL, FIELD(theta), "auto",
      "the coarsening factor: how many times fewer unknowns each level has", "X", 2, 1e9},
     {"labels", SETTING_TEXT, FIELD(labels), NULL,
      "your own agglomerates: a line for each cell, a column for each level", "FILE", 0, 0},
-    {"partitioner", SETTING_CHOICE, FIELD(partition.partitioner), "rough",
+    {"partitioner", SETTING_CHOICE, FIELD(partitioner), "auto",
      "bisection calls METIS for every cut, as Dobrev does", PARTITIONER_NAMES, 0, 0},
     {"counts", SETTING_CHOICE, FIELD(counts), "even",
      "binary rounds the number of agglomerates up to a power of two, as Dobrev does", "even|binary",
      0, 0},
     {"weights", SETTING_CHOICE, FIELD(weights), "kappa", "what makes a face costly to cut",
      WEIGHTS_NAMES, 0, 0},
-    {"jump", SETTING_REAL, FIELD(jump), "30",
+    {"jump", SETTING_REAL, FIELD(jump), "auto",
      "with weights=kappa, cells whose kappa differ by more than this factor are not joined", "X", 1,
      1e30},
     {"mix-regions", SETTING_FLAG, FIELD(mix_regions), "no",
      "lets an agglomerate hold cells of several regions", NULL, 0, 0},
-    {"seed", SETTING_INTEGER, FIELD(partition.seed), "0", "for the partitioner", "N", 0, INDEX_MAX},
+    {"seed", SETTING_INTEGER, FIELD(seed), "0", "for the partitioner", "N", 0, INDEX_MAX},
     {"count-products", SETTING_FLAG, FIELD(count_products), "no",
      "reports setup_complexity, and counts nonzeros as Dobrev does; it takes time", NULL, 0, 0},
     {0},
@@ -51,7 +66,7 @@ static const Setting agglomeration_keys[] = {
 static const Setting smoothing_keys[] = {
     {"smoothing", SETTING_CHOICE, FIELD(smoothing), "filtered",
      "of the prolongations; unscaled is Dobrev's", SMOOTHING_NAMES, 0, 0},
-    {"threshold", SETTING_REAL, FIELD(threshold), "0.1",
+    {"threshold", SETTING_REAL, FIELD(threshold), "auto",
      "filtered smoothing uses the couplings above this share of their row's largest", "X", 0, 0.99},
     {"damping", SETTING_REAL, FIELD(damping), "0.75", "of the filtered smoothing step", "X", 0, 1},
     {"truncation", SETTING_REAL, FIELD(truncation), "auto",
@@ -98,6 +113,10 @@ typedef struct {
     Index *home; /* for each unknown of the coarsest level, a cell that it goes with */
     double multiplications;
 } Builder;
+
+static PartitionOptions partition_options(const AgglomSettings *settings) {
+    return (PartitionOptions){.partitioner = settings->partitioner, .seed = settings->seed};
+}
 
 static bool cuts_at_jumps(const AgglomSettings *settings) {
     return settings->weights == WEIGHTS_KAPPA && !settings->mix_regions && settings->labels == NULL;
@@ -215,7 +234,7 @@ static Status make_agglomerates(Pool *pool, const Space *space, const double *ka
                                     .enough = settings->cycle.coarse_size,
                                     .binary = settings->counts == COUNTS_BINARY,
                                     .mix_regions = settings->mix_regions,
-                                    .partition = settings->partition};
+                                    .partition = partition_options(settings)};
     SCRATCH_POOL(scratch);
     CellGraph cells;
     TRY(cell_graph_create(&scratch, space->mesh, settings->weights, kappa, &cells, error));
@@ -225,7 +244,7 @@ static Status make_agglomerates(Pool *pool, const Space *space, const double *ka
     if (settings->labels != NULL) {
         TRY(labels_read(pool, settings->labels, space->problem->levels, space->level, agglomeration,
                         error));
-    } else if (settings->partition.partitioner == PARTITIONER_ROUGH) {
+    } else if (settings->partitioner == PARTITIONER_ROUGH) {
         /* The upper levels come from the graph of the first, which is far smaller. */
         AgglomerationPlan first = plan;
         first.levels = 1;
@@ -236,8 +255,10 @@ static Status make_agglomerates(Pool *pool, const Space *space, const double *ka
     return agglomeration_extend(pool, &cells, &plan, agglomeration, error);
 }
 
-static Status coarsen(Builder *builder, const Space *space, Error *error) {
+/* `system` is the coarsest level, with its space. */
+static Status add_partitioned_levels(Builder *builder, const System *system, Error *error) {
     Hierarchy *const hierarchy = builder->hierarchy;
+    const Space *const space = system->space;
     SCRATCH_POOL(scratch);
     double *kappa = NULL;
     Agglomeration agglomeration;
@@ -245,7 +266,6 @@ static Status coarsen(Builder *builder, const Space *space, Error *error) {
     TRY(make_agglomerates(&scratch, space, kappa, builder->settings, &agglomeration, error));
     ALLOCATE(&scratch, builder->home, space->unknown_count);
     choose_homes(space, kappa, agglomeration.levels[0].label, builder->home);
-    const System *const system = hierarchy->setup.system;
     for (Index i = 0; i < space->unknown_count; i++) {
         if (system_row_of(system, i) != NO_INDEX) {
             builder->home[system_row_of(system, i)] = builder->home[i];
@@ -263,10 +283,71 @@ static Status coarsen(Builder *builder, const Space *space, Error *error) {
     return CAIRN_OK;
 }
 
-static void decide_settings(AgglomSettings *settings) {
-    if (settings->truncation == SETTING_AUTO) {
-        settings->truncation = settings->smoothing == SMOOTHING_FILTERED ? 0.1 : 0;
+static Status coarsen(Builder *builder, Error *error) {
+    const AgglomSettings *const settings = builder->settings;
+    Hierarchy *const hierarchy = builder->hierarchy;
+    SCRATCH_POOL(scratch);
+    MeshLevel level = mesh_level_of_finest(hierarchy);
+    const bool grown = settings->finest == FINEST_GROWN;
+    if (settings->via == VIA_CONTINUOUS || (grown && hierarchy->coarsest.block_size > 1)) {
+        const GeometricSettings simpler = {.via = settings->via == VIA_CONTINUOUS ? SETTING_AUTO
+                                                                                  : VIA_CONSTANTS,
+                                           .degree = SETTING_AUTO};
+        TRY(mesh_level_simplify(&scratch, hierarchy, simpler, &level, error));
     }
+    if (!hierarchy_wants_more(hierarchy) && (settings->labels == NULL || hierarchy->count > 1)) {
+        return CAIRN_OK;
+    }
+    const System system = mesh_level_system(hierarchy, &level);
+    const GrowthPlan plan = {.largest_graph = settings->largest_graph,
+                             .factor = settings->theta,
+                             .mix_regions = settings->mix_regions,
+                             .partition = partition_options(settings),
+                             .threshold = settings->threshold,
+                             .rule = {.smoothing = settings->smoothing,
+                                      .damping = settings->damping,
+                                      .truncation = settings->truncation}};
+    return grown ? grown_levels_add(&scratch, hierarchy, &system, &plan, NULL, error)
+                 : add_partitioned_levels(builder, &system, error);
+}
+
+/* Whoever says how the cells are to be cut, or asks for Dobrev's smoothing, gets his method. */
+static Status decide_finest(const Space *space, AgglomSettings *settings, Error *error) {
+    const bool needs_cell_graph = settings->labels != NULL || settings->counts != COUNTS_EVEN ||
+                                  settings->weights != WEIGHTS_KAPPA ||
+                                  settings->jump != SETTING_AUTO || settings->count_products;
+    if (settings->largest_graph != SETTING_AUTO) {
+        setting_decide(&settings->finest, FINEST_GROWN);
+    }
+    REQUIRE(settings->finest != FINEST_PARTITIONED || settings->largest_graph == SETTING_AUTO,
+            CAIRN_ERROR_INPUT, "largest-graph needs finest=grown");
+    REQUIRE(settings->finest != FINEST_GROWN || !needs_cell_graph, CAIRN_ERROR_INPUT,
+            "labels, counts, weights, jump and count-products need finest=partitioned");
+    REQUIRE(settings->via != VIA_CONTINUOUS || !settings->count_products, CAIRN_ERROR_INPUT,
+            "count-products needs via=constants");
+    const bool lacks_penalty =
+        element_is_discontinuous(space->element) && space->problem->dg.form == FORM_BAUMANN_ODEN;
+    const bool as_dobrev = needs_cell_graph || lacks_penalty || settings->theta != SETTING_AUTO ||
+                           settings->partitioner != SETTING_AUTO ||
+                           settings->smoothing != SMOOTHING_FILTERED;
+    setting_decide(&settings->finest, as_dobrev ? FINEST_PARTITIONED : FINEST_GROWN);
+    setting_decide(&settings->via,
+                   settings->finest == FINEST_GROWN ? VIA_CONTINUOUS : VIA_CONSTANTS);
+    return CAIRN_OK;
+}
+
+static void decide_real(double *setting, double choice) {
+    *setting = *setting == SETTING_AUTO ? choice : *setting;
+}
+
+static void decide_settings(AgglomSettings *settings) {
+    const bool grown = settings->finest == FINEST_GROWN;
+    setting_decide(&settings->partitioner, grown ? PARTITIONER_FAST : PARTITIONER_ROUGH);
+    setting_decide(&settings->largest_graph, grown ? 5000 : SETTING_AUTO);
+    decide_real(&settings->theta, 8);
+    decide_real(&settings->threshold, grown ? 0.3 : 0.1);
+    decide_real(&settings->jump, grown ? SETTING_AUTO : 30);
+    decide_real(&settings->truncation, settings->smoothing == SMOOTHING_FILTERED ? 0.1 : 0);
     /* Whoever brings agglomerates means to see them used, however small the problem. */
     if (settings->labels != NULL && settings->cycle.coarse_size == SETTING_AUTO) {
         settings->cycle.coarse_size = 1;
@@ -281,12 +362,11 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
             "element agglomeration needs a mesh; for a bare matrix use amg:aggregates=metis");
     REQUIRE(system->border == NULL || (settings->labels == NULL && !settings->count_products),
             CAIRN_ERROR_INAPPLICABLE, "labels and count-products need a single rank");
+    TRY(decide_finest(system->space, settings, error));
     decide_settings(settings);
     Builder builder = {.settings = settings};
     TRY(hierarchy_start(setup, &settings->cycle, &builder.hierarchy, error));
-    if (hierarchy_wants_more(builder.hierarchy) || settings->labels != NULL) {
-        TRY(coarsen(&builder, system->space, error));
-    }
+    TRY(coarsen(&builder, error));
     if (builder.multiplications > 0) {
         const Offset nonzeros = count_nonzeros(&system->matrix);
         builder.hierarchy->levels[0].total.nonzeros = nonzeros;
@@ -314,5 +394,6 @@ const Method method_agglom_sa = {
     .settings_size = sizeof(AgglomSettings),
     .create = create,
     .on_ranks = ON_RANKS_SHARES,
-    .variations = "theta=8|theta=16|theta=32; cycle=v|cycle=w; sweeps=2|coarse-sweeps=2",
+    .variations =
+        "threshold=0.15|threshold=0.5|theta=16; cycle=v|cycle=w; sweeps=2|coarse-sweeps=2",
 };

@@ -57,9 +57,12 @@ TEST(every_space_agrees_with_the_direct_solve) {
         "--box 16,16 --space dg2",
     };
     for (int i = 0; i < COUNT_OF(problems); i++) {
-        const json_t *const records =
-            cairn_records(pool, "compare %s --pc cholmod --pc agglom --pc agglom-sa", problems[i]);
-        for (size_t run = 0; run < 3; run++) {
+        const json_t *const records = cairn_records(
+            pool,
+            "compare %s --pc cholmod --pc agglom --pc agglom-sa --pc agglom-sa:finest=partitioned "
+            "--pc agglom-sa:via=constants --pc agglom:via=continuous --pc agglom:finest=grown",
+            problems[i]);
+        for (size_t run = 0; run < 7; run++) {
             assert_close(number_in(records, run, "energy"), number_in(records, 0, "energy"), 1e-7);
             assert_between(number_in(records, run, "iterations"), 0, 70);
             assert_true(strcmp(text_in(records, run, "pc"), "cholmod") == 0 ||
@@ -69,13 +72,46 @@ TEST(every_space_agrees_with_the_direct_solve) {
 }
 
 TEST(iterations_grow_slowly_under_refinement) {
-    double iterations[2];
-    for (int i = 0; i < 2; i++) {
-        const json_t *const records = cairn_records(
-            pool, "solve --problem square --refine %d --kappa 2=1e4 --pc agglom-sa", 4 + 2 * i);
-        iterations[i] = number_in(records, 0, "iterations");
+    static const struct {
+        const char *run;
+        int levels[2];
+        int most;
+    } cases[] = {
+        {"--problem square --kappa 2=1e4 --pc agglom-sa:finest=partitioned", {4, 6}, 40},
+        {"--problem square --kappa 2=1e4 --pc agglom-sa", {4, 6}, 16},
+        {"--problem cube --kappa 2=1e4 --pc agglom-sa", {2, 3}, 16},
+        {"--problem dg-fichera --kappa 2=1e-6 --pc agglom-sa", {2, 3}, 25},
+        {"--problem channels --box 32,32 --feature-size 0.2 --contrast 1e8 --pc agglom-sa",
+         {0, 2},
+         22},
+    };
+    for (int c = 0; c < COUNT_OF(cases); c++) {
+        double iterations[2];
+        for (int i = 0; i < 2; i++) {
+            iterations[i] = number_in(
+                cairn_records(pool, "solve %s --refine %d", cases[c].run, cases[c].levels[i]), 0,
+                "iterations");
+        }
+        assert_between(iterations[1], 1, MIN(cases[c].most, 1.5 * iterations[0]));
     }
-    assert_between(iterations[1], 1, MIN(40, 1.5 * iterations[0]));
+}
+
+TEST(the_keys_of_the_partitioner_select_it) {
+    static const char *const keys[] = {"theta=8",      "partitioner=rough", "jump=30",
+                                       "weights=area", "counts=binary",     "smoothing=unscaled"};
+    const char *const run = "solve --box 12,12 --space dg1 --threads 1 --pc %s%s";
+    for (int i = 0; i < COUNT_OF(keys); i++) {
+        const json_t *const records = cairn_records(pool, run, "agglom-sa:", keys[i]);
+        assert_non_null(
+            strstr(text_in(records, 0, "settings"), "finest=partitioned,via=constants"));
+    }
+    const json_t *const plain = cairn_records(pool, run, "agglom-sa:", "coarse-size=5");
+    const json_t *const pasted = cairn_records(pool, run, text_in(plain, 0, "settings"), "");
+    assert_non_null(strstr(text_in(pasted, 0, "settings"), "finest=grown,via=continuous"));
+    assert_close(number_in(pasted, 0, "residual"), number_in(plain, 0, "residual"), 0);
+    assert_refused(pool, "need finest=partitioned", run, "agglom-sa:", "finest=grown,jump=5");
+    assert_refused(pool, "needs finest=grown", run,
+                   "agglom-sa:", "finest=partitioned,largest-graph=9");
 }
 
 /* Squares of 4 x 4 cells, or as many agglomerates scattered over the whole mesh. */
@@ -107,6 +143,7 @@ int main(void) {
         cmocka_unit_test(the_tables_of_chapter_4_are_reproduced),
         cmocka_unit_test(every_space_agrees_with_the_direct_solve),
         cmocka_unit_test(iterations_grow_slowly_under_refinement),
+        cmocka_unit_test(the_keys_of_the_partitioner_select_it),
         cmocka_unit_test(good_labels_give_a_better_solver_than_bad_ones),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
