@@ -71,10 +71,6 @@ typedef struct {
     Offset capacity;
 } Gallery;
 
-/* Has every chart that the entries support. */
-Status gallery_create(Pool *pool, Entries entries, Races races, int most_charts, Gallery *gallery,
-                      Error *error);
-
 /* Adds a topic with room for its charts, unless `available` is 0; then `topic` becomes NULL. */
 Status gallery_add_topic(Gallery *gallery, const char *heading, const char *name, int available,
                          Topic **topic, Error *error);

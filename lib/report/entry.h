@@ -45,9 +45,6 @@ typedef struct {
 bool is_record_of_run(const json_t *record);
 bool is_field_of_spectra(const char *field);
 
-/* The entries borrow from the array, in which each must be the record of a run. */
-Status entries_create(Pool *pool, const json_t *records, Entries *entries, Error *error);
-
 int entries_unsolved(Entries entries);
 
 /* NULL if there is none. */

@@ -104,6 +104,9 @@ Status first_seen(json_t *seen, uint64_t key, int index, int *first, Error *erro
 /* Refuses an input that cannot be read, and a region or boundary that its mesh lacks. */
 Status study_try_inputs(Pool *pool, const Study *study, CairnRunner runner, Error *error);
 
+/* The list ends with NULL. */
+bool is_one_of(const char *key, const char *const *keys);
+
 const char *option_of_key(const char *key);
 bool key_is_option(const char *key);
 bool key_shapes_mesh(const char *key);

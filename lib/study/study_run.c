@@ -8,12 +8,10 @@
 
 #include <string.h>
 
-static const struct {
-    const char *name;
-    Status (*create_options)(CairnOptions **options, Error *error);
-} commands[] = {[COMMAND_SOLVE] = {"solve", cairn_solve_options},
-                [COMMAND_SPECTRUM] = {"spectrum", cairn_spectrum_options},
-                [COMMAND_CONVERGE] = {"converge", cairn_converge_options}};
+static Status (*const create_options[])(CairnOptions **options, Error *error) = {
+    [COMMAND_SOLVE] = cairn_solve_options,
+    [COMMAND_SPECTRUM] = cairn_spectrum_options,
+    [COMMAND_CONVERGE] = cairn_converge_options};
 
 /* The keys of a run that are not options of its command. */
 static const Setting run_keys[] = {
@@ -23,10 +21,6 @@ static const Setting run_keys[] = {
     {"ranks", SETTING_INTEGER, offsetof(CairnRun, ranks), NULL, "", "N", 1, 1 << 24},
     {"launcher", SETTING_TEXT, offsetof(CairnRun, launcher), NULL, "", "COMMAND", 0, 0},
 };
-
-const char *run_command_name(const CairnRun *run) {
-    return commands[run->command].name;
-}
 
 Status run_locate_error(const CairnRun *run, Error *error) {
     const StudySection *const section = &run->study->file.sections[run->section];
@@ -96,7 +90,7 @@ static void release_options(void *handle) {
 
 Status run_build_options(Pool *pool, const CairnRun *run, bool resolve_paths,
                          CairnOptions **options, Error *error) {
-    TRY(commands[run->command].create_options(options, error));
+    TRY(create_options[run->command](options, error));
     TRY(pool_defer(pool, release_options, *options, error));
     for (int i = 0; i < run->point.count; i++) {
         const StudyLine *const line = &run->point.choices[i].line;

@@ -2,6 +2,8 @@
 
 #include "core/output_file.h"
 #include "report/drawing.h"
+#include "report/entries.h"
+#include "report/gallery.h"
 #include "report/page.h"
 #include "run/options/overwrite.h"
 #include "run/records/record_fields.h"
