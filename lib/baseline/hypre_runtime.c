@@ -13,12 +13,14 @@
 #define IGNORING_LEAKS(call) (call)
 #endif
 
-/* A lone process needs no daemon, no network and no survey of the hardware. */
+/* A lone process needs no daemon, no network and no survey of the hardware. Components are only
+ * ever excluded, with ^: Open MPI aborts if it lacks one that is asked for. An MPI ignores the
+ * variables that it does not know. */
 static const char *const singleton_environment[][2] = {
     {"OMPI_MCA_ess_singleton_isolated", "1"},
-    {"OMPI_MCA_pml", "ob1"},
-    {"OMPI_MCA_btl", "self"},
-    {"OMPI_MCA_osc", "pt2pt"},
+    {"OMPI_MCA_pml", "^ucx,cm"},
+    {"OMPI_MCA_btl", "^tcp,sm,vader,smcuda,openib,ofi,uct,usnic"},
+    {"OMPI_MCA_osc", "^ucx,rdma"},
     {"OMPI_MCA_if", "^posix_ipv4,linux_ipv6"},
     {"OMPI_MCA_orte_create_session_dirs", "0"},
     {"OMPI_MCA_opal_signal", ""},
@@ -26,7 +28,7 @@ static const char *const singleton_environment[][2] = {
     {"HWLOC_PLUGINS_PATH", ""},
 };
 
-static bool mpi_has_ended(void) {
+bool mpi_has_ended(void) {
     int ended = 0;
     MPI_Finalized(&ended);
     return ended;
