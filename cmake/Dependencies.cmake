@@ -2,9 +2,10 @@
 # list cairn_dependency_files.
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(Threads REQUIRED)
 find_package(MPI REQUIRED COMPONENTS C)
-pkg_check_modules(CAIRN_PACKAGES REQUIRED IMPORTED_TARGET
-                  lapacke openblas muparser jansson inih expat zlib)
+pkg_check_modules(CAIRN_PACKAGES REQUIRED IMPORTED_TARGET muparser jansson inih expat zlib)
+pkg_check_modules(CAIRN_BLAS QUIET IMPORTED_TARGET lapacke openblas)
 
 add_library(cairn_dependencies INTERFACE)
 target_link_libraries(cairn_dependencies INTERFACE
@@ -12,15 +13,31 @@ target_link_libraries(cairn_dependencies INTERFACE
 set(cairn_dependency_files
     ${CAIRN_PACKAGES_LINK_LIBRARIES} ${MPI_C_LIBRARIES} ${OpenMP_C_LIBRARIES})
 
-# For the libraries that install no pkg-config file.
-function(cairn_require_library library header folder)
-  find_path(${library}_INCLUDE_DIR ${header} PATH_SUFFIXES ${folder} REQUIRED)
+# For the libraries that install no pkg-config file. The further arguments are the folders that may
+# hold the header.
+function(cairn_require_library library header)
+  find_path(${library}_INCLUDE_DIR ${header} PATH_SUFFIXES ${ARGN} REQUIRED)
   find_library(${library}_LIBRARY ${library} REQUIRED)
   target_include_directories(cairn_dependencies SYSTEM INTERFACE ${${library}_INCLUDE_DIR})
   target_link_libraries(cairn_dependencies INTERFACE ${${library}_LIBRARY})
   set(cairn_dependency_files ${${library}_LIBRARY} ${cairn_dependency_files} PARENT_SCOPE)
 endfunction()
 
+if(CAIRN_BLAS_FOUND)
+  target_link_libraries(cairn_dependencies INTERFACE PkgConfig::CAIRN_BLAS)
+  list(PREPEND cairn_dependency_files ${CAIRN_BLAS_LINK_LIBRARIES})
+else()
+  # The cblas.h beside this header is OpenBLAS's own, which declares its thread count.
+  cairn_require_library(openblas openblas_config.h openblas openblas-pthread)
+  include(CheckLibraryExists)
+  check_library_exists(${openblas_LIBRARY} LAPACKE_dpotrf "" CAIRN_OPENBLAS_HAS_LAPACKE)
+  if(CAIRN_OPENBLAS_HAS_LAPACKE)
+    find_path(lapacke_INCLUDE_DIR lapacke.h HINTS ${openblas_INCLUDE_DIR} PATH_SUFFIXES lapacke REQUIRED)
+    target_include_directories(cairn_dependencies SYSTEM INTERFACE ${lapacke_INCLUDE_DIR})
+  else()
+    cairn_require_library(lapacke lapacke.h lapacke openblas)
+  endif()
+endif()
 cairn_require_library(HYPRE HYPRE.h hypre)
 cairn_require_library(metis metis.h metis)
 cairn_require_library(cholmod cholmod.h suitesparse)
