@@ -33,7 +33,7 @@ include(cmake/Libraries.cmake)
 file(GLOB command_sources CONFIGURE_DEPENDS apps/*.c apps/commands/*.c apps/print/*.c)
 add_executable(cairn_command ${command_sources})
 target_include_directories(cairn_command PRIVATE apps)
-target_link_libraries(cairn_command PRIVATE cairn MPI::MPI_C m)
+target_link_libraries(cairn_command PRIVATE cairn MPI::MPI_C Threads::Threads m)
 file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(cairn_command PROPERTIES OUTPUT_NAME cairn EXPORT_NAME command
                       INSTALL_RPATH "$ORIGIN;$ORIGIN/${to_libraries}" INSTALL_RPATH_USE_LINK_PATH ON

@@ -1,18 +1,8 @@
 #include "commands/subcommand.h"
 
-#include <stdarg.h>
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-CairnStatus refuse(CairnError *error, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(error->message, sizeof error->message, format, arguments);
-    va_end(arguments);
-    error->status = CAIRN_ERROR_INPUT;
-    return error->status;
-}
 
 static CairnStatus read_format(const char *word, Format *format, CairnError *error) {
     static const char *const words[] = {"table", "csv", "json"};
@@ -56,7 +46,26 @@ static CairnStatus read_option(char *name, char ***next, Invocation *invocation,
     if (strcmp(name, "pc") == 0 && !info.repeats && cairn_options_get(invocation->options, name)) {
         return refuse(error, "--pc: this command takes one method; 'cairn compare' takes several");
     }
+    Path shipped;
+    const bool names_data = strcmp(name, "mesh") == 0 || strcmp(name, "study") == 0;
+    if (names_data && value != NULL && data_stand_in(value, &shipped)) {
+        value = shipped.chars;
+    }
     return cairn_options_set(invocation->options, name, value, error);
+}
+
+/* No operand is a file to be written. */
+static CairnStatus find_stand_ins(Invocation *invocation, CairnError *error) {
+    invocation->stand_ins = calloc((size_t)invocation->operand_count + 1, sizeof(Path));
+    if (invocation->stand_ins == NULL) {
+        return refuse(error, "out of memory for the arguments");
+    }
+    for (int i = 0; i < invocation->operand_count; i++) {
+        if (data_stand_in(invocation->operands[i], &invocation->stand_ins[i])) {
+            invocation->operands[i] = invocation->stand_ins[i].chars;
+        }
+    }
+    return CAIRN_OK;
 }
 
 static bool asks_for_help(char **arguments) {
@@ -100,5 +109,5 @@ CairnStatus read_arguments(const Command *command, char **arguments, Invocation 
         return refuse(error, "an argument is missing; usage: cairn %s %s", command->name,
                       command->usage);
     }
-    return CAIRN_OK;
+    return find_stand_ins(invocation, error);
 }

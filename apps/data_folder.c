@@ -1,11 +1,12 @@
 #include "data_folder.h"
 
-#include "commands/subcommand.h"
+#include "refusal.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 CairnStatus data_path(const char *relative, Path *path, CairnError *error) {
     static const char *const places[] = {"data", "../share/cairn"};
@@ -23,4 +24,16 @@ CairnStatus data_path(const char *relative, Path *path, CairnError *error) {
     }
     return refuse(error, "cannot find %s in %s/../share/cairn; is Cairn installed whole?", relative,
                   folder.chars);
+}
+
+bool data_stand_in(const char *given, Path *path) {
+    static const char folder[] = "data/";
+    CairnError ignored;
+    if (strncmp(given, folder, strlen(folder)) != 0 || strstr(given, "..") != NULL ||
+        access(given, F_OK) == 0 || errno != ENOENT ||
+        data_path(given + strlen(folder), path, &ignored) != CAIRN_OK) {
+        return false;
+    }
+    fprintf(stderr, "cairn: note: there is no %s here; reading %s\n", given, path->chars);
+    return true;
 }

@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const Command *find_command(const char *name) {
@@ -37,11 +38,7 @@ static CairnStatus invoke(const Command *command, char **arguments, Invocation *
     if (status != CAIRN_OK || cairn_records_count(invocation->records) == 0) {
         return status;
     }
-    if (invocation->format == FORMAT_TABLE) {
-        command->print_table(invocation->records);
-        return CAIRN_OK;
-    }
-    return (invocation->format == FORMAT_CSV ? print_csv : print_json)(invocation->records, error);
+    return print_records(invocation->records, invocation->format, command->print_table, error);
 }
 
 static ExitStatus run_command(const Command *command, char **arguments) {
@@ -50,6 +47,7 @@ static ExitStatus run_command(const Command *command, char **arguments) {
     const CairnStatus status = invoke(command, arguments, &invocation, &error);
     cairn_records_destroy(&invocation.records);
     cairn_options_destroy(&invocation.options);
+    free(invocation.stand_ins);
     if (status == CAIRN_OK) {
         return invocation.exit_status;
     }

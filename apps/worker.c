@@ -145,6 +145,14 @@ static CairnStatus await_reply(Worker *worker, const char *stage, double seconds
                : report_crash(worker, stage, reply, error);
 }
 
+/* Here and not in the child, whose peak is measured. A method needs about twice as much again as
+ * the assembly, but both processes together keep within the limit. */
+static void warm_memory(Worker *worker, double limit) {
+    const double assembled = (double)worker->assembly_peak_bytes;
+    cairn_warm_memory(limit > 0 && limit < 3 * assembled ? limit - assembled : 2 * assembled,
+                      &worker->warmed_at);
+}
+
 static CairnStatus carry_out(void *context, const CairnJob *job, CairnJobResult *result,
                              CairnError *error) {
     Worker *const worker = context;
@@ -161,6 +169,9 @@ static CairnStatus carry_out(void *context, const CairnJob *job, CairnJobResult 
     if (result->in_assembly) {
         end_child(worker, true);
     } else {
+        if (job->is_timed) {
+            warm_memory(worker, bytes);
+        }
         const double start = now();
         /* If the child has gone, the wait finds that out. */
         socket_send(worker->socket, &job->run, sizeof job->run);

@@ -13,6 +13,7 @@ typedef struct {
     uint64_t problem_key;
     int64_t assembly_peak_bytes;
     double default_memory_bytes;
+    double warmed_at;
     char *text; /* of the last result */
 } Worker;
 

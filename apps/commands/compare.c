@@ -1,3 +1,4 @@
+#include "interruption.h"
 #include "print/print.h"
 #include "runs.h"
 
@@ -14,8 +15,18 @@ static int count_solved(const CairnRecords *records) {
     return count;
 }
 
+extern const Command command_compare;
+
+static CairnStatus compare(const CairnProblem *problem, const CairnOptions *options,
+                           CairnRecords *records, CairnError *error) {
+    return cairn_compare_watched(problem, options, interruption_keep, NULL, records, error);
+}
+
 static CairnStatus run(Invocation *invocation, CairnError *error) {
-    TRY(run_on_problem(cairn_compare, invocation, error));
+    interruption_begin(&command_compare, invocation->format);
+    const CairnStatus status = run_on_problem(compare, invocation, error);
+    interruption_end();
+    TRY(status);
     invocation->exit_status = count_solved(invocation->records) > 0 ? EXIT_SOLVED : EXIT_UNSOLVED;
     return CAIRN_OK;
 }
@@ -41,6 +52,12 @@ static void print_remarks(const CairnRecord *record) {
                  (int)cairn_record_integer(record, "switched_after"));
         print_remark(label, "gave up", text);
     }
+    if (cairn_record_text(record, "tied_with") != NULL) {
+        char rival[CAIRN_MESSAGE_SIZE];
+        snprintf(rival, sizeof rival, "within the spread of %s",
+                 cairn_record_text(record, "tied_with"));
+        print_remark(label, "tie (=)", rival);
+    }
     if (cairn_record_type(record, "break_even") != CAIRN_FIELD_NULL) {
         snprintf(text, sizeof text, "beats the winner from %lld right-hand sides on",
                  (long long)cairn_record_integer(record, "break_even"));
@@ -55,7 +72,8 @@ static void print_remarks(const CairnRecord *record) {
 static void print(const CairnRecords *records) {
     static const Column columns[] = {
         {"label", "method", STYLE_PLAIN, 0},
-        {"relative_time", "relative", STYLE_FIXED, 2},
+        {"relative_time", "ratio", STYLE_FIXED, 2},
+        {"tied_with", "", STYLE_MARK, 0},
         {"total_s", "total s", STYLE_SECONDS, 0},
         {"setup_s", "setup s", STYLE_SECONDS, 0},
         {"solve_s", "solve s", STYLE_SECONDS, 0},

@@ -2,16 +2,20 @@
 #ifndef CAIRN_APPS_COMMANDS_SUBCOMMAND_H
 #define CAIRN_APPS_COMMANDS_SUBCOMMAND_H
 
+#include "data_folder.h"
+#include "print/print.h"
+#include "refusal.h"
+
 #include <cairn/cairn.h>
 
 typedef enum { EXIT_SOLVED, EXIT_UNSOLVED, EXIT_BAD_INPUT } ExitStatus;
-typedef enum { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON } Format;
 
 /* A command line that has been read. */
 typedef struct {
     CairnOptions *options;
     char **operands; /* the arguments that are not options */
     int operand_count;
+    Path *stand_ins; /* owned; the files of Cairn's that operands name */
     Format format;
     bool wants_help;
     CairnRecords *records;  /* empty at first; printed once the command has run without error */
@@ -34,19 +38,6 @@ typedef struct {
 
 /* Ends with NULL. */
 extern const Command *const command_table[];
-
-/* Passes a failure up to the caller. */
-#define TRY(call)                                                                                  \
-    do {                                                                                           \
-        const CairnStatus tried_status = (call);                                                   \
-        if (tried_status != CAIRN_OK) {                                                            \
-            return tried_status;                                                                   \
-        }                                                                                          \
-    } while (0)
-
-/* Stores the message and returns CAIRN_ERROR_INPUT. */
-CairnStatus refuse(CairnError *error, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
 
 /* Reads the arguments after the command's name, up to a NULL, and moves the operands to the front.
  */

@@ -6,12 +6,15 @@
 
 enum { PAGE_WIDTH = 100 };
 
+typedef enum { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON } Format;
+
 typedef enum {
     STYLE_PLAIN,      /* text as it is; a real to `digits` significant digits, 6 if that is 0 */
     STYLE_FIXED,      /* `digits` decimals */
     STYLE_SCIENTIFIC, /* `digits` decimals and an exponent */
     STYLE_SECONDS,
-    STYLE_BYTES
+    STYLE_BYTES,
+    STYLE_MARK /* = for any text, or for a flag that is set */
 } Style;
 
 /* A list of columns ends with a NULL field. */
@@ -38,8 +41,8 @@ void print_wrapped(const char *text, int indent);
 /* An indented term, and a text that starts at column `indent`. */
 void print_entry(const char *term, const char *text, int indent);
 
-/* The header names every field of any record. */
-CairnStatus print_csv(const CairnRecords *records, CairnError *error);
-CairnStatus print_json(const CairnRecords *records, CairnError *error);
+/* The header of CSV names every field of any record. */
+CairnStatus print_records(const CairnRecords *records, Format format,
+                          void (*print_as_table)(const CairnRecords *records), CairnError *error);
 
 #endif

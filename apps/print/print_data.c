@@ -22,7 +22,7 @@ static void print_line(const char *text) {
     puts(text);
 }
 
-CairnStatus print_json(const CairnRecords *records, CairnError *error) {
+static CairnStatus print_json(const CairnRecords *records, CairnError *error) {
     for (int row = 0; row < cairn_records_count(records); row++) {
         TRY(print_as_json(cairn_records_at(records, row), NULL, print_line, error));
     }
@@ -96,7 +96,7 @@ static CairnStatus print_rows(const CairnRecords *records, Header header, CairnE
     return CAIRN_OK;
 }
 
-CairnStatus print_csv(const CairnRecords *records, CairnError *error) {
+static CairnStatus print_csv(const CairnRecords *records, CairnError *error) {
     Header header = {0};
     CairnStatus status = gather_header(records, &header, error);
     if (status == CAIRN_OK) {
@@ -104,4 +104,13 @@ CairnStatus print_csv(const CairnRecords *records, CairnError *error) {
     }
     free(header.names);
     return status;
+}
+
+CairnStatus print_records(const CairnRecords *records, Format format,
+                          void (*print_as_table)(const CairnRecords *records), CairnError *error) {
+    if (format == FORMAT_TABLE) {
+        print_as_table(records);
+        return CAIRN_OK;
+    }
+    return (format == FORMAT_CSV ? print_csv : print_json)(records, error);
 }

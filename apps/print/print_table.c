@@ -72,7 +72,10 @@ static void format_cell(const CairnRecord *record, const Column *column, Cell *c
     const char *const field = column->field;
     const CairnFieldType type = cairn_record_type(record, field);
     cell->text[0] = '\0';
-    if (type == CAIRN_FIELD_INTEGER || type == CAIRN_FIELD_REAL) {
+    if (column->style == STYLE_MARK) {
+        const bool is_set = type == CAIRN_FIELD_TEXT || cairn_record_flag(record, field);
+        snprintf(cell->text, sizeof cell->text, "%s", is_set ? "=" : "");
+    } else if (type == CAIRN_FIELD_INTEGER || type == CAIRN_FIELD_REAL) {
         format_number(cairn_record_real(record, field), type == CAIRN_FIELD_INTEGER, column, cell);
     } else if (type == CAIRN_FIELD_FLAG) {
         snprintf(cell->text, sizeof cell->text, cairn_record_flag(record, field) ? "yes" : "no");

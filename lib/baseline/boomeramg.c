@@ -65,9 +65,7 @@ typedef struct {
 
 static void release(void *state) {
     const Boomer *const boomer = state;
-    int ended = 0;
-    MPI_Finalized(&ended);
-    if (ended) {
+    if (mpi_has_ended()) {
         return;
     }
     if (boomer->solver != NULL) {
@@ -79,11 +77,7 @@ static void release(void *state) {
 }
 
 static void lend(HYPRE_ParVector vector, const double *values) {
-    const union {
-        const double *constant;
-        double *variable;
-    } array = {values};
-    hypre_VectorData(hypre_ParVectorLocalVector(vector)) = array.variable;
+    hypre_VectorData(hypre_ParVectorLocalVector(vector)) = lent_to_hypre(values);
 }
 
 static void apply(void *state, const double *b, double *x) {
@@ -227,10 +221,10 @@ static Status create(const Setup *setup, void *settings, Preconditioner *precond
     return null_space_confine(setup->pool, &system->null_space, &preconditioner->inverse, error);
 }
 
-/* The fastest settings that the speed suite finds for DG and for nodal matrices. */
+/* Where the search starts: what the speed suite most often finds for DG and for nodal matrices. */
 static const char *tuned_spec(const System *system) {
-    return system->block_size > 1 ? "boomeramg:relax=l1-sgs,aggressive=1,threshold=0.8"
-                                  : "boomeramg:relax=l1-sgs,aggressive=1,threshold=0.25";
+    return system->block_size > 1 ? "boomeramg:relax=gs,aggressive=1,threshold=0.8,coarsen=hmis"
+                                  : "boomeramg:relax=gs,aggressive=1,threshold=0.25,coarsen=hmis";
 }
 
 const Method method_boomeramg = {
@@ -241,9 +235,7 @@ const Method method_boomeramg = {
     .create = create,
     .on_ranks = ON_RANKS_SHARES,
     .tuned = tuned_spec,
-    .variations =
-        "relax=l1-sgs,aggressive=1,threshold=0.25|relax=l1-sgs,aggressive=2,threshold=0.25|"
-        "relax=l1-sgs,aggressive=1,threshold=0.5|relax=l1-sgs,aggressive=2,threshold=0.5|"
-        "relax=l1-sgs,aggressive=1,threshold=0.8|relax=l1-sgs,aggressive=2,threshold=0.8; "
-        "coarsen=pmis; interp-entries=2|interp-entries=8",
+    .variations = "threshold=0.25|threshold=0.5|threshold=0.8; "
+                  "aggressive=0|aggressive=1|aggressive=2; coarsen=hmis|coarsen=pmis; "
+                  "relax=gs|relax=l1-sgs; interp-entries=2|interp-entries=8",
 };

@@ -44,42 +44,59 @@ static Status write_single_verdict(const Race *race, Text *html, Error *error) {
     const Entry *const second = race_runner_up(race);
     const double lead = finishing_time(second) / finishing_time(race->ranked[0]);
     TRY(html_wrap(html, "<span class=\"winner\">", race->ranked[0]->method, "</span>", error));
-    WRITE(html, " is the fastest, %s%.2f× as fast as ", race_is_close(race) ? "but only " : "",
-          lead);
+    if (race_is_tied(race)) {
+        TRY(html_wrap(html, " and <span class=\"winner\">", second->method, "</span>", error));
+        return text_append(html, error, " tie: a lead of %.2f× is within the spread.", lead);
+    }
+    WRITE(html, " is the fastest, %.2f× as fast as ", lead);
     return html_wrap(html, "", second->method, ".", error);
 }
 
-/* Only problems that two methods solved count as won. */
+static Status write_tally(const Groups *wins, int contested, int ties, Text *html, Error *error) {
+    if (wins->count == 0) {
+        return text_append(html, error, "All %d races are ties.", contested);
+    }
+    int best = 0;
+    for (int i = 0; i < wins->count; i++) {
+        best = wins->items[i].count > wins->items[best].count ? i : best;
+    }
+    TRY(html_wrap(html, "<span class=\"winner\">", wins->items[best].key, "</span>", error));
+    WRITE(html, " is the fastest in %d of %d races", wins->items[best].count, contested);
+    for (int i = 0; i < wins->count && wins->count <= MOST_LISTED; i++) {
+        if (i != best) {
+            TRY(html_wrap(html, "; ", wins->items[i].key, "", error));
+            WRITE(html, " in %d", wins->items[i].count);
+        }
+    }
+    return text_append(html, error, ties > 0 ? "; a tie in %d." : ".", ties);
+}
+
+/* Only a problem that two methods solved is a race, and a tie is nobody's win. */
 static Status write_verdict(Races races, Text *html, Error *error) {
     SCRATCH_POOL(scratch);
     Groups wins = {.pool = &scratch};
+    const Race *last = NULL;
     int contested = 0;
-    int best = 0;
+    int ties = 0;
     for (int i = 0; i < races.count; i++) {
-        if (race_runner_up(&races.items[i]) != NULL) {
-            int place = 0;
-            TRY(groups_add(&wins, races.items[i].ranked[0]->method, i, &place, error));
-            best = wins.items[place].count > wins.items[best].count ? place : best;
-            contested++;
+        if (race_runner_up(&races.items[i]) == NULL) {
+            continue;
+        }
+        last = &races.items[i];
+        contested++;
+        if (race_is_tied(last)) {
+            ties++;
+        } else {
+            TRY(groups_add(&wins, last->ranked[0]->method, i, NULL, error));
         }
     }
-    if (contested == 0) {
+    if (last == NULL) {
         return CAIRN_OK;
     }
     WRITE(html, "<p class=\"verdict\">");
-    if (contested == 1) {
-        TRY(write_single_verdict(&races.items[wins.items[0].members[0]], html, error));
-        return text_append(html, error, "</p>\n");
-    }
-    TRY(html_wrap(html, "<span class=\"winner\">", wins.items[best].key, "</span>", error));
-    WRITE(html, " is the fastest in %d of %d races", wins.items[best].count, contested);
-    for (int i = 0; i < wins.count && wins.count <= MOST_LISTED; i++) {
-        if (i != best) {
-            TRY(html_wrap(html, "; ", wins.items[i].key, "", error));
-            WRITE(html, " in %d", wins.items[i].count);
-        }
-    }
-    return text_append(html, error, ".</p>\n");
+    TRY(contested == 1 ? write_single_verdict(last, html, error)
+                       : write_tally(&wins, contested, ties, html, error));
+    return text_append(html, error, "</p>\n");
 }
 
 static bool has_contests(Races races) {
@@ -181,8 +198,8 @@ static Status write_topic(const Topic *topic, Text *html, Error *error) {
 static Status write_sections(const Page *page, Text *html, Error *error) {
     if (has_contests(page->races)) {
         WRITE(html, "<section id=\"winners\"><h2>Winners</h2>\n<p class=\"note\">By setup + solve "
-                    "time. The lead is the runner-up's time over the winner's; ≈ marks one that "
-                    "is too close to call. Click a heading to sort.</p>\n");
+                    "time. The lead is the runner-up's time over the winner's; one within "
+                    "the spread of the times is a tie. Click a heading to sort.</p>\n");
         TRY(page_write_winners(page->races, html, error));
         WRITE(html, "</section>\n");
     }

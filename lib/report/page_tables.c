@@ -96,11 +96,12 @@ static Status write_winner(const Race *race, Text *html, Error *error) {
 
     WRITE(html, "<tr>");
     TRY(write_text(html, "", first->problem, error));
-    TRY(race->finishers > 0 ? write_text(html, "winner", first->method, error)
-                            : write_text(html, "failed", "none finished", error));
+    TRY(race->finishers > 0
+            ? write_text(html, race_is_tied(race) ? "" : "winner", first->method, error)
+            : write_text(html, "failed", "none finished", error));
     const double lead = second != NULL ? finishing_time(second) / finishing_time(first) : NAN;
-    if (race_is_close(race)) {
-        WRITE(html, "<td class=\"number skipped\" data-value=\"%.9g\">≈ %.2f×</td>", lead, lead);
+    if (race_is_tied(race)) {
+        WRITE(html, "<td class=\"number skipped\" data-value=\"%.9g\">tie, %.2f×</td>", lead, lead);
     } else {
         TRY(write_number(html, lead, SHOW_RATIO, error));
     }
@@ -142,7 +143,8 @@ static Status write_run(const Race *race, int place, bool names_problem, const b
     const char *const details = entry_text(entry, "command_line") != NULL
                                     ? entry_text(entry, "command_line")
                                     : entry_text(entry, "settings");
-    WRITE(html, "<tr%s", place == 0 && race->finishers > 1 ? " class=\"first\"" : "");
+    WRITE(html, "<tr%s",
+          place == 0 && race->finishers > 1 && !race_is_tied(race) ? " class=\"first\"" : "");
     TRY(html_wrap(html, " title=\"", details != NULL ? details : "", "\">", error));
     if (names_problem) {
         TRY(write_text(html, "", entry->problem, error));

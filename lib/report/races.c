@@ -1,6 +1,7 @@
 #include "report/races.h"
 
 #include "report/groups.h"
+#include "run/records/standings.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -56,10 +57,7 @@ const Entry *race_runner_up(const Race *race) {
     return NULL;
 }
 
-bool race_is_close(const Race *race) {
-    const Entry *const first = race->ranked[0];
+bool race_is_tied(const Race *race) {
     const Entry *const second = race_runner_up(race);
-    return second != NULL &&
-           (finishing_time(second) < 1.05 * finishing_time(first) ||
-            entry_number(second, "total_min_s") < entry_number(first, "total_max_s"));
+    return second != NULL && times_are_tied(race->ranked[0]->record, second->record);
 }

@@ -9,7 +9,6 @@ typedef struct {
     int count;
     int starters; /* those that are no spectra */
     int finishers;
-
 } Race;
 
 typedef struct {
@@ -25,7 +24,7 @@ double finishing_time(const Entry *entry);
 /* The fastest finisher with another method than the winner's, or NULL. */
 const Entry *race_runner_up(const Race *race);
 
-/* Whether the two lie within 5 % of each other, or the spreads of their repeats overlap. */
-bool race_is_close(const Race *race);
+/* Whether the lead over the runner-up lies within the spread of their times. */
+bool race_is_tied(const Race *race);
 
 #endif

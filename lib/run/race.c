@@ -5,6 +5,8 @@
 #include "run/more_solves.h"
 #include "run/profile.h"
 #include "run/records/record_options.h"
+#include "run/tune.h"
+#include "run/warm_memory.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -15,19 +17,33 @@ static const double patience = 10;
 static const double least_seconds = 5;
 static const double one_level_share = 0.2;
 
+/* Unless "repeat" is given, a run of this length stands alone. A shorter one was a warm-up, and is
+ * repeated until the runs add up to enough. */
+static const double long_seconds = 0.5;
+static const double enough_seconds = 0.05;
+enum { FEWEST_REPEATS = 3, MOST_REPEATS = 25 };
+
 typedef struct {
     double setup;
     double solve;
 } Timing;
 
+/* The runs of one contestant. If there are several, the first does not count. */
+typedef struct {
+    Timing *timings;
+    int count;
+} Laps;
+
 typedef struct {
     Pool *pool;
     const CairnProblem *problem;
+    const CairnOptions *given;
     RunOptions options;
     int solves;
     double *x;
     double best_seconds; /* infinite until a method has solved the problem */
     double imbalance;
+    double warmed_at;
 } Race;
 
 static double total_of(Timing timing) {
@@ -72,6 +88,8 @@ static Status run_once(Race *state, Contestant *contestant, Timing *timing, Erro
     if (is_first || !run_solved(&run)) {
         TRY(run_record(state->pool, state->problem, &state->options, &run, &contestant->record,
                        error));
+        TRY(record_options(contestant->record, state->given, error));
+        TRY(RECORD_SET(contestant->record, null_field("total_low_s"), null_field("total_high_s")));
     }
     if (profile != NULL && run.has_iterated) {
         TRY(profile_record(profile, &run, contestant->record, error));
@@ -91,53 +109,100 @@ static Status record_median(Timing *timings, int count, json_t *record, Error *e
                       real_field("solve_s", median.solve), real_field("total_s", total_of(median)),
                       integer_field("repeat", count),
                       real_field("total_min_s", total_of(timings[0])),
-                      real_field("total_max_s", total_of(timings[count - 1])));
+                      real_field("total_max_s", total_of(timings[count - 1])),
+                      real_field("total_low_s", total_of(timings[count / 4])),
+                      real_field("total_high_s", total_of(timings[count - 1 - count / 4])));
 }
 
 static bool is_still_in(const Contestant *contestant) {
     return contestant->record == NULL || cairn_record_solved(record_from_json(contestant->record));
 }
 
-Status race(Pool *pool, const CairnProblem *problem, const CairnOptions *options,
-            Contestant *contestants, int count, double *x, Error *error) {
+/* The times are the same on all ranks, and so is the answer. */
+static bool needs_another_run(const Laps *laps, int repeat) {
+    const int timed = laps->count - 1;
+    if (laps->count == 0 || repeat != SETTING_AUTO) {
+        return laps->count == 0 || (repeat > 1 && timed < repeat);
+    }
+    double seconds = 0;
+    for (int i = 1; i < laps->count; i++) {
+        seconds += total_of(laps->timings[i]);
+    }
+    return total_of(laps->timings[0]) < long_seconds &&
+           (timed < FEWEST_REPEATS || (seconds < enough_seconds && timed < MOST_REPEATS));
+}
+
+static Status take_turn(Race *state, Contestant *contestant, Laps *laps, Error *error) {
+    if (contestant->will_be_tuned && laps->count == 0) {
+        TRY(tune(state->pool, state->problem, state->given, contestant, state->x, error));
+    }
+    options_notify(state->given, CAIRN_EVENT_PROGRESS, "run %d of %s", laps->count + 1,
+                   contestant->spec);
+    if (state->options.repeat == SETTING_AUTO && laps->count == 0) {
+        level_heap_for(&state->problem->system);
+    }
+    /* A sweep does this from another process, since it measures the peak memory of this one. */
+    if (options_compare(state->given)) {
+        warm_memory_for(&state->problem->system, &state->warmed_at);
+    }
+    TRY(run_once(state, contestant, &laps->timings[laps->count++], error));
+    const int warm_ups = laps->count > 1;
+    return is_still_in(contestant) ? record_median(laps->timings + warm_ups, laps->count - warm_ups,
+                                                   contestant->record, error)
+                                   : CAIRN_OK;
+}
+
+static void give_notes(const Race *state, const Contestant *contestants, int count) {
+    if (state->imbalance > state->options.krylov.rtol) {
+        options_notify(state->given, CAIRN_EVENT_NOTE,
+                       "the matrix is singular, and the net load on a floating body is %.1e of the "
+                       "gross; it is removed, and the residual is that of the balanced load",
+                       state->imbalance);
+    }
+    for (int i = 0; i < count; i++) {
+        if (cairn_record_flag(record_from_json(contestants[i].record), "gathered")) {
+            options_notify(state->given, CAIRN_EVENT_NOTE,
+                           "%s gathers the whole system on one rank", contestants[i].spec);
+        }
+    }
+}
+
+Status race_watched(Pool *pool, const CairnProblem *problem, const CairnOptions *options,
+                    Contestant *contestants, int count, double *x, Spectator spectator,
+                    Error *error) {
     SCRATCH_POOL(scratch);
-    Race state = {.pool = pool, .problem = problem, .x = x, .best_seconds = INFINITY};
+    Race state = {
+        .pool = pool, .problem = problem, .given = options, .x = x, .best_seconds = INFINITY};
     TRY(run_options_read(&scratch, options, &state.options, error));
     TRY(solves_count(problem, &state.options, &state.solves, error));
     USE_THREADS(state.options.threads);
     /* No contestant should pay for the first touch of these pages. */
     vector_zero(problem->system.matrix.rows, x);
 
-    const int repeats = state.options.repeat;
-    const int warm_ups = repeats > 1;
-    const int rounds = warm_ups + repeats;
-    Timing *timings = NULL;
-    ALLOCATE(&scratch, timings, (Offset)count * rounds);
+    const int repeat = state.options.repeat;
+    const int rounds = 1 + (repeat == SETTING_AUTO ? MOST_REPEATS : repeat);
+    Laps *laps = NULL;
+    ALLOCATE_ZEROED(&scratch, laps, count);
+    for (int i = 0; i < count; i++) {
+        ALLOCATE(&scratch, laps[i].timings, rounds);
+    }
     for (int round = 0; round < rounds; round++) {
+        bool has_news = false;
         for (int i = 0; i < count; i++) {
-            if (is_still_in(&contestants[i])) {
-                options_notify(options, CAIRN_EVENT_PROGRESS, "run %d of %d: %s",
-                               round * count + i + 1, rounds * count, contestants[i].spec);
-                TRY(run_once(&state, &contestants[i], &timings[i * rounds + round], error));
+            if (is_still_in(&contestants[i]) && needs_another_run(&laps[i], repeat)) {
+                TRY(take_turn(&state, &contestants[i], &laps[i], error));
+                has_news = true;
+            }
+            if (spectator.look != NULL && has_news && (round == 0 || i == count - 1)) {
+                TRY(spectator.look(spectator.context, contestants, count, error));
             }
         }
     }
-    if (state.imbalance > state.options.krylov.rtol) {
-        options_notify(options, CAIRN_EVENT_NOTE,
-                       "the matrix is singular, and the net load on a floating body is %.1e of the "
-                       "gross; it is removed, and the residual is that of the balanced load",
-                       state.imbalance);
-    }
-    for (int i = 0; i < count; i++) {
-        if (cairn_record_flag(record_from_json(contestants[i].record), "gathered")) {
-            options_notify(options, CAIRN_EVENT_NOTE, "%s gathers the whole system on one rank",
-                           contestants[i].spec);
-        }
-        TRY(record_options(contestants[i].record, options, error));
-        if (is_still_in(&contestants[i])) {
-            TRY(record_median(&timings[i * rounds + warm_ups], repeats, contestants[i].record,
-                              error));
-        }
-    }
+    give_notes(&state, contestants, count);
     return CAIRN_OK;
+}
+
+Status race(Pool *pool, const CairnProblem *problem, const CairnOptions *options,
+            Contestant *contestants, int count, double *x, Error *error) {
+    return race_watched(pool, problem, options, contestants, count, x, (Spectator){0}, error);
 }

@@ -16,7 +16,7 @@ typedef struct {
     TextList pcs;   /* of a task that takes several */
     KrylovOptions krylov;
     int threads;
-    int repeat;
+    int repeat; /* or SETTING_AUTO, to go by the time of each method */
     int solves;
     bool history;
     bool level_sizes;
@@ -36,6 +36,9 @@ Status run_options_read(Pool *pool, const CairnOptions *options, RunOptions *run
 
 /* The checks of the problem's options and of these. */
 Status run_options_check(const CairnOptions *options, Error *error);
+
+/* Whether they are those of a task that takes several methods. */
+bool options_compare(const CairnOptions *options);
 
 /* The threads that a task with these options works on. */
 Status options_thread_count(const CairnOptions *options, int *threads, Error *error);

@@ -24,8 +24,10 @@ static const Setting threads_settings[] = {
 };
 
 static const Setting timing_settings[] = {
-    {"repeat", SETTING_INTEGER, FIELD(repeat), "1",
-     "report the median time of this many runs; more than 1 adds a warm-up", "N", 1, 10000},
+    {"repeat", SETTING_INTEGER, FIELD(repeat), "auto",
+     "report the median time of this many runs; more than 1 adds a warm-up. auto is 1 for a lone "
+     "solve, and in a comparison repeats the short runs",
+     "N", 1, 10000},
     {"solves", SETTING_INTEGER, FIELD(solves), "1",
      "right-hand sides for the one setup: the problem's, then seeded random ones", "N", 1, 100000},
     {"profile", SETTING_FLAG, FIELD(profile), "no",
@@ -56,12 +58,15 @@ const OptionSection threads_section = {"Solver", threads_settings, NULL};
 const OptionSection timing_section = {"Solver", timing_settings, NULL};
 const OptionSection detail_section = {"Output", detail_settings, NULL};
 
+bool options_compare(const CairnOptions *options) {
+    return options_have(options, &method_list_section);
+}
+
 Status options_thread_count(const CairnOptions *options, int *threads, Error *error) {
     SCRATCH_POOL(scratch);
     RunOptions given = {0};
     TRY(options_read(&scratch, options, threads_settings, &given, error));
-    const bool compares = options_have(options, &method_list_section);
-    *threads = given.threads == SETTING_AUTO && compares ? 1 : given.threads;
+    *threads = given.threads == SETTING_AUTO && options_compare(options) ? 1 : given.threads;
     return threads_resolve(threads, error);
 }
 
@@ -73,6 +78,9 @@ Status run_options_read(Pool *pool, const CairnOptions *options, RunOptions *run
     TRY(options_read(pool, options, timing_settings, run_options, error));
     TRY(options_read(pool, options, detail_settings, run_options, error));
     TRY(options_read(pool, options, krylov_settings, &run_options->krylov, error));
+    if (run_options->profile || !(options_compare(options) || options_are_in_race(options))) {
+        setting_decide(&run_options->repeat, 1);
+    }
     const int krylov = run_options->krylov.krylov;
     REQUIRE(cairn_options_get(options, "restart") == NULL || krylov == SETTING_AUTO ||
                 krylov == KRYLOV_GMRES || krylov == KRYLOV_FGMRES,

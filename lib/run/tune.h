@@ -4,7 +4,7 @@
 #include "run/race.h"
 
 /* Replaces the contestant's spec by the fastest of a small set of variations on it. Keys that the
- * spec names stay as they are. */
+ * spec names stay as they are. It works on the caller's threads. */
 Status tune(Pool *pool, const CairnProblem *problem, const CairnOptions *options,
             Contestant *contestant, double *x, Error *error);
 

@@ -1,19 +1,13 @@
 /* A method against the best of its baselines, by the rule of docs/bench.md. */
-#include "study/checked_study.h"
+#include "study/contest.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MOST_FINALISTS = 3, TIMED_ROUNDS = 3 };
-
-/* Screening stops a baseline at this multiple of the best time so far, plus a margin for starting
- * MPI. The multiple allows for a first run on fresh memory pages. */
-static const double stopping_factor = 2.5;
-static const double stopping_margin_seconds = 2;
-
 /* One run is noisy, so the runners-up join the final unless they took this multiple of the best. */
-static const double finalist_factor = 1.5;
+static const double finalist_factor = 1.15;
+enum { MOST_FINALISTS = 3 };
 
 static const Setting bench_settings[] = {
     {"inputs", SETTING_TEXT, offsetof(StudyOptions, inputs), ".",
@@ -21,6 +15,8 @@ static const Setting bench_settings[] = {
      "FOLDER", 0, 0},
     {"study", SETTING_TEXT, offsetof(StudyOptions, suite), NULL,
      "a suite of your own, in place of the standard one", "FILE", 0, 0},
+    {"exhaustive", SETTING_FLAG, offsetof(StudyOptions, exhaustive), "no",
+     "run every baseline in every case, where a search would pass most of them over", NULL, 0, 0},
     {0},
 };
 
@@ -30,24 +26,6 @@ Status cairn_bench_options(CairnOptions **options, Error *error) {
     static const OptionSet set = {sections, NULL};
     return options_create(&set, options, error);
 }
-
-typedef struct {
-    const CairnRun *run;
-    const CairnRecord *first; /* from the screening */
-    double wall_seconds;      /* of that run */
-    const CairnRecord *timed[TIMED_ROUNDS];
-} Entrant;
-
-typedef struct {
-    Pool *pool;
-    CairnRunner runner;
-    const StudySection *section;
-    double required; /* NaN if the section gives none */
-    double goal;
-    Entrant own;
-    Entrant *baselines;
-    int baseline_count;
-} Contest;
 
 static Status read_ratio(const StudySection *section, const char *key, double *ratio,
                          Error *error) {
@@ -80,53 +58,10 @@ static Status enter(const Study *study, int section, Contest *contest, Error *er
     return read_ratio(contest->section, "goal", &contest->goal, error);
 }
 
-static Status take_turn(const Contest *contest, const char *stage, Entrant *entrant,
-                        double limit_seconds, const CairnRecord **record, Error *error) {
-    CairnJob job = run_job(entrant->run);
-    if (isfinite(limit_seconds) && (job.run_seconds == 0 || limit_seconds < job.run_seconds)) {
-        job.run_seconds = limit_seconds;
-    }
-    options_notify(job.run->study->options, CAIRN_EVENT_PROGRESS, "%s, %s: %s",
-                   contest->section->name, stage, job.run->label);
-    CairnJobResult result = {0};
-    TRY(contest->runner.carry_out(contest->runner.context, &job, &result, error));
-    entrant->wall_seconds = result.run_seconds;
-    json_t *json = NULL;
-    TRY(job_record(contest->pool, &job, &result, &json, error));
-    *record = record_from_json(json);
-    return CAIRN_OK;
-}
-
-static double seconds_of(const CairnRecord *record) {
-    return cairn_record_solved(record) ? cairn_record_real(record, "total_s") : INFINITY;
-}
-
 static int compare_times(const void *left, const void *right) {
-    const double a = seconds_of(*(const CairnRecord *const *)left);
-    const double b = seconds_of(*(const CairnRecord *const *)right);
+    const double a = contest_seconds(*(const CairnRecord *const *)left);
+    const double b = contest_seconds(*(const CairnRecord *const *)right);
     return (a > b) - (a < b);
-}
-
-static int compare_screening(const void *left, const void *right) {
-    return compare_times(&((const Entrant *)left)->first, &((const Entrant *)right)->first);
-}
-
-/* Runs each baseline once, and sorts them by their times. */
-static Status screen(Contest *contest, Error *error) {
-    double limit = INFINITY;
-    for (int i = 0; i < contest->baseline_count; i++) {
-        Entrant *const baseline = &contest->baselines[i];
-        /* The first has the memory at its coldest, so it gets a second try. */
-        for (int attempt = 0; attempt < (i == 0 && contest->baseline_count > 1 ? 2 : 1);
-             attempt++) {
-            TRY(take_turn(contest, "screening", baseline, limit, &baseline->first, error));
-        }
-        if (cairn_record_solved(baseline->first)) {
-            limit = fmin(limit, stopping_factor * baseline->wall_seconds + stopping_margin_seconds);
-        }
-    }
-    qsort(contest->baselines, (size_t)contest->baseline_count, sizeof(Entrant), compare_screening);
-    return CAIRN_OK;
 }
 
 /* The median run, or one that did not solve. */
@@ -136,26 +71,27 @@ static const CairnRecord *median_of(Entrant *entrant) {
     return cairn_record_solved(slowest) ? entrant->timed[TIMED_ROUNDS / 2] : slowest;
 }
 
-/* The entrants take turns: a round to warm up, which is then overwritten, and the timed ones. */
-static Status hold_final(Contest *contest, Entrant **winner, Error *error) {
+/* The entrants take turns; the screening was their warm-up. The best baseline ends up first. */
+static Status hold_final(Contest *contest, Error *error) {
     Entrant *entrants[1 + MOST_FINALISTS] = {&contest->own};
     int count = 1;
-    const double cutoff = finalist_factor * seconds_of(contest->baselines[0].first);
+    const double cutoff = finalist_factor * contest_seconds(contest->baselines[0].first);
     for (int i = 0; i < MIN(MOST_FINALISTS, contest->baseline_count); i++) {
-        if (seconds_of(contest->baselines[i].first) <= cutoff) {
+        if (contest_seconds(contest->baselines[i].first) <= cutoff) {
             entrants[count++] = &contest->baselines[i];
         }
     }
-    for (int round = -1; round < TIMED_ROUNDS; round++) {
+    for (int round = 0; round < TIMED_ROUNDS; round++) {
         for (int i = 0; i < count; i++) {
-            TRY(take_turn(contest, round < 0 ? "warm-up" : "timing", entrants[i], INFINITY,
-                          &entrants[i]->timed[MAX(round, 0)], error));
+            TRY(contest_turn(contest, "timing", entrants[i], INFINITY, &entrants[i]->timed[round],
+                             error));
         }
     }
-    *winner = entrants[1];
     for (int i = 2; i < count; i++) {
-        if (seconds_of(median_of(entrants[i])) < seconds_of(median_of(*winner))) {
-            *winner = entrants[i];
+        if (contest_seconds(median_of(entrants[i])) < contest_seconds(median_of(entrants[1]))) {
+            const Entrant beaten = *entrants[1];
+            *entrants[1] = *entrants[i];
+            *entrants[i] = beaten;
         }
     }
     return CAIRN_OK;
@@ -172,6 +108,8 @@ static Status record_entrant(const char *prefix, Entrant *entrant, json_t *recor
     const Field fields[] = {
         copied_field("requested", median, "requested"),
         copied_field("settings", median, "settings"),
+        copied_field("status", median, "status"),
+        copied_field("residual", median, "residual"),
         copied_field("iterations", median, "iterations"),
         copied_field("setup_s", median, "setup_s"),
         copied_field("solve_s", median, "solve_s"),
@@ -196,9 +134,10 @@ static Status record_failure(const CairnRecord *run, json_t *record, Error *erro
     return RECORD_SET(record, text_field("verdict", "failed"), text_field("reason", reason.chars));
 }
 
-static Status hold(Contest *contest, json_t *record, Error *error) {
+static Status hold(Contest *contests, int index, json_t *record, Error *error) {
+    Contest *const contest = &contests[index];
     Entrant *const own = &contest->own;
-    TRY(take_turn(contest, "screening", own, INFINITY, &own->first, error));
+    TRY(contest_turn(contest, "screening", own, INFINITY, &own->first, error));
     TRY(RECORD_SET(
         record, copied_field("unknowns", own->first, "unknowns"),
         copied_field("pc", own->first, "pc"), copied_field("threads", own->first, "threads"),
@@ -206,12 +145,12 @@ static Status hold(Contest *contest, json_t *record, Error *error) {
     if (!cairn_record_solved(own->first)) {
         return record_failure(own->first, record, error);
     }
-    TRY(screen(contest, error));
+    TRY(contest_screen(contest, contests, index, error));
     if (!cairn_record_solved(contest->baselines[0].first)) {
         return record_failure(contest->baselines[0].first, record, error);
     }
-    Entrant *winner = NULL;
-    TRY(hold_final(contest, &winner, error));
+    TRY(hold_final(contest, error));
+    Entrant *const winner = &contest->baselines[0];
     const CairnRecord *const ours = median_of(own);
     const CairnRecord *const theirs = median_of(winner);
     if (!cairn_record_solved(ours) || !cairn_record_solved(theirs)) {
@@ -219,7 +158,7 @@ static Status hold(Contest *contest, json_t *record, Error *error) {
     }
     TRY(record_entrant("", own, record, error));
     TRY(record_entrant("baseline_", winner, record, error));
-    const double ratio = seconds_of(theirs) / seconds_of(ours);
+    const double ratio = contest_seconds(theirs) / contest_seconds(ours);
     const char *const verdict = ratio < contest->required  ? "miss"
                                 : ratio >= contest->goal   ? "goal"
                                 : isnan(contest->required) ? "shown"
@@ -227,7 +166,8 @@ static Status hold(Contest *contest, json_t *record, Error *error) {
     return RECORD_SET(record, real_field("ratio", ratio), text_field("verdict", verdict));
 }
 
-static Status append_result(Contest *contest, CairnRecords *records, Error *error) {
+static Status append_result(Contest *contests, int index, CairnRecords *records, Error *error) {
+    const Contest *const contest = &contests[index];
     json_t *record = NULL;
     TRY(record_create(contest->pool, &record, error));
     TRY(RECORD_SET(record, text_field("case", contest->section->name), null_field("verdict"),
@@ -235,7 +175,7 @@ static Status append_result(Contest *contest, CairnRecords *records, Error *erro
                    real_field("required", contest->required), real_field("goal", contest->goal)));
     const char *const missing = contest->own.run->missing_input;
     if (missing == NULL) {
-        TRY(hold(contest, record, error));
+        TRY(hold(contests, index, record, error));
     } else {
         const char *note = NULL;
         TRY(section_text(contest->pool, contest->section, "note", &note, error));
@@ -253,6 +193,7 @@ Status cairn_bench(const char *path, const CairnOptions *options, CairnRunner ru
     Study study;
     TRY(study_start(&scratch, options, bench_settings, &study, error));
     study.tolerates_missing_inputs = true;
+    study.is_timed = true;
     TRY(study_read(&scratch, study.settings.suite != NULL ? study.settings.suite : path, &study,
                    error));
     Contest *contests = NULL;
@@ -263,7 +204,7 @@ Status cairn_bench(const char *path, const CairnOptions *options, CairnRunner ru
     }
     for (int i = 0; i < study.file.count; i++) {
         if (contests[i].own.run != NULL) {
-            TRY(append_result(&contests[i], records, error));
+            TRY(append_result(contests, i, records, error));
         }
     }
     return CAIRN_OK;

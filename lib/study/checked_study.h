@@ -21,6 +21,7 @@ typedef struct {
     bool full;
     const char *inputs;
     const char *suite;
+    bool exhaustive;
 } StudyOptions;
 
 extern const OptionSection study_section;
@@ -63,6 +64,8 @@ struct Study {
     StudyOptions settings;
     bool quick_only;
     bool tolerates_missing_inputs;
+    bool is_timed;     /* the times of its runs will be held against each other */
+    bool repeats_runs; /* those that are short, unless they have a "repeat" */
 
     StudyFile file;
     Figures *figures; /* for each section */
@@ -72,7 +75,7 @@ struct Study {
     Offset capacity;
 };
 
-/* Fills in the first group of fields but for the two flags. `table` has the task's own options. */
+/* Fills in the first group of fields but for the flags. `table` has the task's own options. */
 Status study_start(Pool *pool, const CairnOptions *options, const Setting *table, Study *study,
                    Error *error);
 
@@ -124,6 +127,11 @@ Status run_identify(Pool *pool, CairnRun *run, Error *error);
 
 /* Adds the fields that say which run this is and how to repeat it. */
 Status run_describe(const CairnRun *run, json_t *record, Error *error);
+
+/* A published table counts iterations, and a trial does not solve. */
+static inline bool run_is_timed(const CairnRun *run) {
+    return run->study->is_timed && run->command == COMMAND_SOLVE && run->row < 0 && !run->is_trial;
+}
 
 CairnJob run_job(const CairnRun *run);
 

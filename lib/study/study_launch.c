@@ -51,6 +51,9 @@ static Status list_words(Pool *pool, const CairnRun *run, const CairnOptions *op
     if (cairn_options_get(options, "pc") == NULL) {
         TRY(text_list_add(pool, words, "--pc=auto", error));
     }
+    if (compares && !options_are_in_race(options) && cairn_options_get(options, "repeat") == NULL) {
+        TRY(text_list_add(pool, words, "--repeat=1", error));
+    }
     const char *name = NULL;
     const char *value = NULL;
     for (int i = 0; cairn_options_item(options, i, &name, &value); i++) {

@@ -192,7 +192,8 @@ CairnJob run_job(const CairnRun *run) {
                       .problem_key = run->problem_key,
                       .assembly_seconds = run->time_limit,
                       .run_seconds = run->time_limit,
-                      .memory_bytes = run->memory_limit};
+                      .memory_bytes = run->memory_limit,
+                      .is_timed = run_is_timed(run)};
 }
 
 Status job_record(Pool *pool, const CairnJob *job, const CairnJobResult *result, json_t **record,

@@ -13,6 +13,9 @@ static Status (*const create_options[])(CairnOptions **options, Error *error) = 
     [COMMAND_SPECTRUM] = cairn_spectrum_options,
     [COMMAND_CONVERGE] = cairn_converge_options};
 
+/* Under a shorter time limit, repeating a run might be what makes it exceed that. */
+static const double seconds_for_repeats = 5;
+
 /* The keys of a run that are not options of its command. */
 static const Setting run_keys[] = {
     {"command", SETTING_CHOICE, offsetof(CairnRun, command), NULL, "", "solve|spectrum|converge", 0,
@@ -100,6 +103,10 @@ Status run_build_options(Pool *pool, const CairnRun *run, bool resolve_paths,
     }
     if (run->command == COMMAND_CONVERGE && cairn_options_get(*options, "rtol") == NULL) {
         TRY(cairn_options_set(*options, "rtol", CONVERGE_RTOL, error));
+    }
+    if (run_is_timed(run) && run->study->repeats_runs &&
+        (run->time_limit == 0 || run->time_limit >= seconds_for_repeats)) {
+        options_enter_race(*options);
     }
     /* hypre has no threads, so one is the fair default. */
     return cairn_options_get(*options, "threads") != NULL

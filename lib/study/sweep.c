@@ -62,6 +62,7 @@ Status cairn_sweep(const char *path, const CairnOptions *options, CairnRunner ru
     SCRATCH_POOL(scratch);
     Study study;
     TRY(study_start(&scratch, options, sweep_settings, &study, error));
+    study.is_timed = study.repeats_runs = true;
     int64_t shard = 0;
     int64_t shards = 0;
     TRY(read_shard(study.settings.shard, &shard, &shards, error));

@@ -3,7 +3,8 @@
 #include "agglom/amg/amg.h"
 #include "run/methods.h"
 #include "run/race.h"
-#include "run/tune.h"
+#include "run/records/results.h"
+#include "run/records/standings.h"
 #include "tasks/report_task.h"
 
 #include <math.h>
@@ -37,9 +38,9 @@ Status cairn_compare_options(CairnOptions **options, Error *error) {
 }
 
 /* `amg` suits any system, so it goes first and sets the pace that the others are held to. A
- * baseline always runs to the end. */
-static Status enter_every_method(Pool *pool, const System *system, bool will_tune,
-                                 Contestant *contestants, int *count, Error *error) {
+ * baseline that is tuned always runs to the end. */
+static void enter_every_method(const System *system, bool will_tune, Contestant *contestants,
+                               int *count) {
     contestants[(*count)++] = (Contestant){.spec = method_amg.name};
     for (const Method *const *row = method_table; *row != NULL; row++) {
         const Method *const method = *row;
@@ -50,61 +51,86 @@ static Status enter_every_method(Pool *pool, const System *system, bool will_tun
         contestants[(*count)++] =
             (Contestant){.spec = method->name, .may_be_skipped = method->tuned == NULL};
         if (method->tuned != NULL && !will_tune) {
-            Text label = {.pool = pool};
-            TRY(text_append(&label, error, "%s (tuned)", method->name));
-            contestants[(*count)++] =
-                (Contestant){.spec = method->tuned(system), .label = label.chars};
+            contestants[*count] = (Contestant){
+                .spec = method->name, .will_be_tuned = true, .untuned = &contestants[*count - 1]};
+            ++*count;
         }
-    }
-    return CAIRN_OK;
-}
-
-/* Infinite for a method that did not solve the problem. */
-static double finishing_time(const Contestant *contestant) {
-    const CairnRecord *const record = record_from_json(contestant->record);
-    return cairn_record_solved(record) ? cairn_record_real(record, "total_s") : INFINITY;
-}
-
-/* Stable, so that those who did not finish keep their order. */
-static void rank(Contestant *contestants, int count) {
-    for (int i = 1; i < count; i++) {
-        const Contestant moving = contestants[i];
-        int place = i;
-        for (; place > 0 && finishing_time(&contestants[place - 1]) > finishing_time(&moving);
-             place--) {
-            contestants[place] = contestants[place - 1];
-        }
-        contestants[place] = moving;
     }
 }
 
 /* From how many right-hand sides on a method would beat the winner; infinite if never. */
-static double break_even(const Contestant *contestant, const Contestant *winner) {
-    const CairnRecord *const own = record_from_json(contestant->record);
-    const CairnRecord *const best = record_from_json(winner->record);
+static double break_even(const json_t *record, const json_t *winner) {
+    const CairnRecord *const own = record_from_json(record);
+    const CairnRecord *const best = record_from_json(winner);
     const double saved = (cairn_record_real(best, "solve_s") - cairn_record_real(own, "solve_s")) /
                          cairn_record_real(own, "solves");
     const double behind = cairn_record_real(own, "setup_s") - cairn_record_real(best, "setup_s");
     return saved > 0 && behind < 1e9 * saved ? floor(behind / saved) + 1 : INFINITY;
 }
 
-static Status record_place(const Contestant *ranked, int place, Error *error) {
-    const Contestant *const contestant = &ranked[place];
-    const double seconds = finishing_time(contestant);
-    const double overtaking = isfinite(seconds) ? break_even(contestant, &ranked[0]) : INFINITY;
-    return RECORD_SET(
-        contestant->record,
-        text_field("label", contestant->label != NULL ? contestant->label : contestant->spec),
-        isfinite(seconds) ? integer_field("place", place + 1) : null_field("place"),
-        real_field("relative_time", seconds / finishing_time(&ranked[0])),
-        count_field("break_even", isfinite(overtaking),
-                    isfinite(overtaking) ? (int64_t)overtaking : 0));
+/* Appends a copy of each record that there is so far, the fastest first. Those who did not finish
+ * keep their order. */
+static Status append_ranked(const Contestant *contestants, int count, CairnRecords *records,
+                            Error *error) {
+    SCRATCH_POOL(scratch);
+    json_t **ranked = NULL;
+    ALLOCATE(&scratch, ranked, count);
+    int known = 0;
+    for (; known < count && contestants[known].record != NULL; known++) {
+        const Contestant *const contestant = &contestants[known];
+        json_t *const record = json_copy(contestant->record);
+        TRY(json_keep(&scratch, record, error));
+        REQUIRE(json_object_size(record) == json_object_size(contestant->record),
+                CAIRN_ERROR_MEMORY, "out of memory for a record");
+        TRY(RECORD_SET(record, text_field("label", contestant->label != NULL ? contestant->label
+                                                                             : contestant->spec)));
+        int place = known;
+        for (; place > 0 && finishing_seconds(ranked[place - 1]) > finishing_seconds(record);
+             place--) {
+            ranked[place] = ranked[place - 1];
+        }
+        ranked[place] = record;
+    }
+    TRY(standings_record(ranked, known, error));
+    for (int place = 0; place < known; place++) {
+        const double solves = isfinite(finishing_seconds(ranked[place]))
+                                  ? break_even(ranked[place], ranked[0])
+                                  : INFINITY;
+        TRY(RECORD_SET(ranked[place], count_field("break_even", isfinite(solves),
+                                                  isfinite(solves) ? (int64_t)solves : 0)));
+        TRY(records_append(records, ranked[place], error));
+    }
+    return CAIRN_OK;
 }
 
+/* What the caller adds to the comparison. */
 typedef struct {
     const CairnPreconditioner *methods;
     int count;
+    CairnWatcher *watcher; /* or NULL */
+    void *context;
+    bool hides_history; /* which only the page wants */
 } Guests;
+
+static void hide_history(const Guests *guests, CairnRecords *records) {
+    for (int i = 0; guests->hides_history && i < cairn_records_count(records); i++) {
+        json_object_del(json_array_get(records_json(records), i), "history");
+    }
+}
+
+static Status show_standings(void *context, const Contestant *contestants, int count,
+                             Error *error) {
+    const Guests *const guests = context;
+    CairnRecords *standings = NULL;
+    TRY(cairn_records_create(&standings, error));
+    const Status status = append_ranked(contestants, count, standings, error);
+    if (status == CAIRN_OK) {
+        hide_history(guests, standings);
+        guests->watcher(guests->context, &standings);
+    }
+    cairn_records_destroy(&standings);
+    return status;
+}
 
 static Status compare_methods(const CairnProblem *problem, const CairnOptions *options,
                               Guests guests, CairnRecords *records, Error *error) {
@@ -124,7 +150,7 @@ static Status compare_methods(const CairnProblem *problem, const CairnOptions *o
         contestants[i] = (Contestant){.spec = run_options.pcs.items[i]};
     }
     if (count == 0) {
-        TRY(enter_every_method(&scratch, &problem->system, will_tune, contestants, &count, error));
+        enter_every_method(&problem->system, will_tune, contestants, &count);
     }
     for (int i = 0; i < guests.count; i++) {
         const CairnPreconditioner *const own = &guests.methods[i];
@@ -135,15 +161,11 @@ static Status compare_methods(const CairnProblem *problem, const CairnOptions *o
     double *x = NULL;
     ALLOCATE(&scratch, x, problem->system.matrix.rows);
     for (int i = 0; will_tune && i < count; i++) {
-        TRY(tune(&scratch, problem, options, &contestants[i], x, error));
+        contestants[i].will_be_tuned = true;
     }
-    TRY(race(&scratch, problem, options, contestants, count, x, error));
-    rank(contestants, count);
-    for (int place = 0; place < count; place++) {
-        TRY(record_place(contestants, place, error));
-        TRY(records_append(records, contestants[place].record, error));
-    }
-    return CAIRN_OK;
+    const Spectator spectator = {guests.watcher != NULL ? show_standings : NULL, &guests};
+    TRY(race_watched(&scratch, problem, options, contestants, count, x, spectator, error));
+    return append_ranked(contestants, count, records, error);
 }
 
 /* The page draws the residual histories, whether or not the caller wants them in the records. */
@@ -157,16 +179,14 @@ static Status compare_for_page(const CairnProblem *problem, const CairnOptions *
     TRY(run_options_read(&scratch, options, &wanted, error));
     TRY(options_copy(&scratch, options, &detailed, error));
     TRY(cairn_options_set(detailed, "history", "yes", error));
+    guests.hides_history = !wanted.history;
     TRY(compare_methods(problem, detailed, guests, shown, error));
     if (problem->ranks.rank == 0) {
         TRY(report_save_page(shown, options, cairn_options_get(options, "report"), error));
     }
+    hide_history(&guests, shown);
     for (int i = 0; i < cairn_records_count(shown); i++) {
-        json_t *const record = json_array_get(records_json(shown), i);
-        if (!wanted.history) {
-            json_object_del(record, "history");
-        }
-        TRY(records_append(records, record, error));
+        TRY(records_append(records, json_array_get(records_json(shown), i), error));
     }
     return CAIRN_OK;
 }
@@ -186,7 +206,15 @@ static Status compare(const CairnProblem *problem, const CairnOptions *options, 
 Status cairn_compare_with(const CairnProblem *problem, const CairnOptions *options,
                           const CairnPreconditioner *own, int count, CairnRecords *records,
                           Error *error) {
-    const Guests guests = {own, MAX(0, count)};
+    const Guests guests = {.methods = own, .count = MAX(0, count)};
+    return team_settle(problem->ranks.team, compare(problem, options, guests, records, error),
+                       error);
+}
+
+Status cairn_compare_watched(const CairnProblem *problem, const CairnOptions *options,
+                             CairnWatcher *watcher, void *context, CairnRecords *records,
+                             Error *error) {
+    const Guests guests = {.watcher = watcher, .context = context};
     return team_settle(problem->ranks.team, compare(problem, options, guests, records, error),
                        error);
 }

@@ -8,6 +8,7 @@
 #include "run/options/overwrite.h"
 #include "run/records/record_fields.h"
 #include "run/records/results.h"
+#include "run/records/standings.h"
 
 #include <cairn/report.h>
 
@@ -241,4 +242,33 @@ Status cairn_report(const char *const *paths, int path_count, const CairnOptions
                    integer_field("figures", figures), text_field("out", report.out),
                    text_field("text", report.out == NULL ? text.chars : NULL)));
     return records_append(records, record, error);
+}
+
+static Status rank_race(const Race *race, Error *error) {
+    SCRATCH_POOL(scratch);
+    json_t **ranked = NULL;
+    ALLOCATE(&scratch, ranked, race->finishers);
+    for (int i = 0; i < race->finishers; i++) {
+        ranked[i] = race->ranked[i]->record;
+        TRY(RECORD_SET(ranked[i], text_field("method", race->ranked[i]->method)));
+    }
+    return standings_record(ranked, race->finishers, error);
+}
+
+Status cairn_report_rank(CairnRecords *records, Error *error) {
+    SCRATCH_POOL(scratch);
+    for (int i = 0; i < cairn_records_count(records); i++) {
+        REQUIRE(is_record_of_run(json_array_get(records_json(records), i)), CAIRN_ERROR_INPUT,
+                "record %d has no 'status' or no 'pc', so it is not that of a run", i + 1);
+    }
+    Entries entries;
+    Races races;
+    TRY(entries_create(&scratch, records_json(records), &entries, error));
+    TRY(races_create(&scratch, entries, &races, error));
+    for (int i = 0; i < races.count; i++) {
+        if (race_runner_up(&races.items[i]) != NULL) {
+            TRY(rank_race(&races.items[i], error));
+        }
+    }
+    return CAIRN_OK;
 }

@@ -44,13 +44,27 @@ TEST(each_problem_has_a_winner_and_failures_show) {
     assert_int_equal(occurrences(page, "class=\"failed\"><span>failed"), 2);
 }
 
-TEST(a_quick_failure_wins_nothing_and_overlapping_times_are_close) {
+TEST(a_quick_failure_wins_nothing_and_overlapping_times_tie) {
     const char *const lines[] = {"'pc':'a','status':'breakdown','total_s':0.1",
                                  "'pc':'b','status':'converged','total_s':3,'total_min_s':2.1",
                                  "'pc':'c','status':'limited','total_s':2,'total_max_s':2.2", NULL};
     const char *const page = tables_of(pool, sample_lines(pool, lines));
-    assert_contains(page, ">c</span> is the fastest, but only 1.50× as fast as b.");
-    assert_contains(page, "≈ 1.50×");
+    assert_contains(page, ">c</span> and <span class=\"winner\">b</span> tie: a lead of 1.50×");
+    assert_contains(page, "tie, 1.50×");
+}
+
+TEST(a_tie_is_no_win_and_one_stray_run_makes_no_tie) {
+#define RUN(pc, level, times) "'pc':'" pc "','status':'converged','refine':" level "," times
+    const char *const lines[] = {
+        RUN("a", "1", "'total_s':1,'repeat':9,'total_high_s':1.02,'total_max_s':5"),
+        RUN("b", "1", "'total_s':1.08,'repeat':9,'total_low_s':1.06,'total_min_s':1"),
+        RUN("a", "2", "'total_s':1.08,'repeat':1"),
+        RUN("b", "2", "'total_s':1,'repeat':1"),
+        RUN("a", "3", "'total_s':1.3,'repeat':9,'total_low_s':1.1"),
+        RUN("b", "3", "'total_s':1,'repeat':9,'total_high_s':1.2"),
+        NULL};
+    assert_contains(tables_of(pool, sample_lines(pool, lines)),
+                    ">a</span> is the fastest in 1 of 3 races; a tie in 2.");
 }
 
 TEST(plain_records_give_curves_by_their_options) {
@@ -197,9 +211,10 @@ TEST(names_that_look_like_xml_leave_a_figure_well_formed) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_problem_has_a_winner_and_failures_show),
-        cmocka_unit_test(a_quick_failure_wins_nothing_and_overlapping_times_are_close),
+        cmocka_unit_test(a_quick_failure_wins_nothing_and_overlapping_times_tie),
         cmocka_unit_test(plain_records_give_curves_by_their_options),
         cmocka_unit_test(a_long_formula_is_spelt_out_only_against_another),
+        cmocka_unit_test(a_tie_is_no_win_and_one_stray_run_makes_no_tie),
         cmocka_unit_test(plain_records_that_repeat_do_not_race_each_other),
         cmocka_unit_test(curves_join_the_runs_that_differ_in_one_thing),
         cmocka_unit_test(a_parameter_of_the_method_gives_one_curve),

@@ -270,6 +270,7 @@ TEST(in_every_method_and_space) {
         "box 2,2 space dg1 form baumann-oden",
         "box 8,8 interface x^2+y^2-0.4 kappa 2=10 pc gmg:coarse-size=4",
         "box 4,4 pc boomeramg",
+        "box 4,4 pc pfmg",
         "box 4,4 pc lu",
         "box 4,4 pc krylov:pc=sgs",
     };
@@ -282,7 +283,7 @@ TEST(in_every_method_and_space) {
 TEST(in_every_task) {
     const char *const mesh = source_path(pool, "tests/io/samples/gmsh41.msh");
     const char *const results = source_path(pool, "tests/study/samples/version-1.jsonl");
-    static const char grid[] = "box = 4,4\n$k = 2 | 3\nkappa = $k\npc = jacobi\n";
+    static const char grid[] = "box = 4,4\n$k = 2 | 3\nkappa = $k\npc = jacobi\nrepeat = 1\n";
     const char *const study = temporary_file(pool, "study.ini", grid, strlen(grid));
     const char *const solution = temporary_path(pool, "u.vtu");
     const Scenario scenarios[] = {
@@ -290,7 +291,8 @@ TEST(in_every_task) {
          with_path(pool, with_path(pool, "refine 1 mesh", mesh), with_path(pool, "out", solution)),
          NULL},
         {cairn_solve_options, on_solver, "energy", "box 8,8 pc amg:coarse-size=4", NULL},
-        {cairn_compare_options, on_problem, "energy", "box 4,4 pc jacobi pc cholmod", NULL},
+        {cairn_compare_options, on_problem, "energy", "box 4,4 pc jacobi pc cholmod repeat 2",
+         NULL},
         {cairn_spectrum_options, on_problem, "condition", "box 4,4 pc jacobi", NULL},
         {cairn_export_options, on_problem, "unknowns",
          with_path(pool, "box 4,4 out-matrix", temporary_path(pool, "A.mtx")), NULL},

@@ -67,8 +67,9 @@ TEST(decimal_commas_change_nothing) {
 /* NOLINTBEGIN(cert-msc*, concurrency-mt-unsafe) */
 TEST(the_random_sequence_goes_on_undisturbed) {
     /* Large enough for CHOLMOD to try METIS too. */
-    CairnOptions *const options = options_from(
-        pool, cairn_compare_options, "box=22,22,22 space=q1 pc=agglom:partitioner=kway pc=cholmod");
+    CairnOptions *const options =
+        options_from(pool, cairn_compare_options,
+                     "box=22,22,22 space=q1 pc=agglom:partitioner=kway pc=cholmod repeat=1");
     srand(7);
     const int expected[] = {rand(), rand()};
     srand(7);

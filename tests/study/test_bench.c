@@ -15,8 +15,8 @@ typedef struct {
 static CairnStatus pretend(void *context, const CairnJob *job, CairnJobResult *result,
                            CairnError *error) {
     (void)error;
-    static const double times[] = {9,  30, 4,  5, 7, 99, /* rounds of ours, sgs and jacobi: */
-                                   50, 50, 50, 1, 8, 6,  2, 8, 1, 9, 8, 7};
+    static const double times[] = {9, 4, 4.5, 7, 99, /* rounds of ours, sgs and jacobi: */
+                                   1, 8, 6,   2, 8,  1, 9, 8, 7};
     Script *const script = context;
     assert_in_range(script->turns, 0, COUNT_OF(times) - 1);
     const Choice *const method =
@@ -25,7 +25,7 @@ static CairnStatus pretend(void *context, const CairnJob *job, CairnJobResult *r
     const bool is_stopped = job->run_seconds > 0 && seconds > job->run_seconds;
     script->order[script->turns++] = (char)(method->line.value[0] - (is_stopped ? 'a' - 'A' : 0));
     snprintf(script->record, sizeof script->record,
-             "{\"status\":\"converged\",\"requested\":\"%s\",\"total_s\":%.0f}", method->line.value,
+             "{\"status\":\"converged\",\"requested\":\"%s\",\"total_s\":%g}", method->line.value,
              seconds);
     *result = (CairnJobResult){.end = is_stopped ? CAIRN_JOB_TIME_LIMIT : CAIRN_JOB_RECORDED,
                                .text = script->record,
@@ -42,13 +42,63 @@ TEST(the_ratio_is_that_of_the_medians_of_the_final) {
     assert_ok(cairn_bench_options(&options, error));
     assert_ok(cairn_records_create(&records, error));
     assert_ok(cairn_bench(files.study, options, (CairnRunner){pretend, &script}, records, error));
-    assert_string_equal(script.order, "nssjcBnsjnsjnsjnsj");
+    assert_string_equal(script.order, "nsjcBnsjnsjnsj");
     const CairnRecord *const record = cairn_records_at(records, 0);
     assert_string_equal(cairn_record_text(record, "baseline_requested"), "jacobi");
     assert_close(cairn_record_real(record, "ratio"), 6.0 / 2, 1e-15);
     assert_string_equal(cairn_record_text(record, "verdict"), "miss");
     cairn_records_destroy(&records);
     cairn_options_destroy(&options);
+}
+
+/* The time grows with each key that is not as in the fastest setting. Counts the runs of baselines
+ * in each section. */
+static CairnStatus pretend_valley(void *context, const CairnJob *job, CairnJobResult *result,
+                                  CairnError *error) {
+    (void)error;
+    static const char *const fastest[] = {"relax=l1-sgs", "aggressive=0", "threshold=0.5", "pmis"};
+    static char record[256];
+    const char *const spec =
+        point_find(&job->run->point, job->run->is_baseline ? "baseline" : "pc")->line.value;
+    double seconds = job->run->is_baseline ? 10 : 1;
+    for (int i = 0; job->run->is_baseline && i < COUNT_OF(fastest); i++) {
+        seconds += strstr(spec, fastest[i]) == NULL ? 2 : 0;
+    }
+    ((int *)context)[job->run->section] += job->run->is_baseline;
+    snprintf(record, sizeof record,
+             "{\"status\":\"limited\",\"residual\":3e-8,\"requested\":\"%s\",\"total_s\":%g}", spec,
+             seconds);
+    *result = (CairnJobResult){.text = record, .run_seconds = seconds};
+    return CAIRN_OK;
+}
+
+TEST(a_large_family_is_searched_once_for_each_system) {
+    const SweepFiles files = sweep_files(
+        pool, "$r = gs | l1-sgs\n$c = hmis | pmis\n$a = 1 | 2 | 0\n$t = 0.25 | 0.5 | 0.8\n"
+              "baseline = boomeramg:relax=$r,aggressive=$a,threshold=$t,coarsen=$c\n"
+              "box = 2,2\npc = none\n[first]\n[same]\nbare = yes\n[other]\nrtol = 1e-4\n");
+    for (int exhaustive = 0; exhaustive <= 1; exhaustive++) {
+        CairnOptions *options = NULL;
+        CairnRecords *records = NULL;
+        int runs[3] = {0};
+        assert_ok(cairn_bench_options(&options, error));
+        assert_ok(cairn_options_set(options, "exhaustive", exhaustive ? "yes" : "no", error));
+        assert_ok(cairn_records_create(&records, error));
+        assert_ok(
+            cairn_bench(files.study, options, (CairnRunner){pretend_valley, runs}, records, error));
+        for (int i = 0; i < COUNT_OF(runs); i++) {
+            const CairnRecord *const record = cairn_records_at(records, i);
+            assert_string_equal(cairn_record_text(record, "baseline_requested"),
+                                "boomeramg:relax=l1-sgs,aggressive=0,threshold=0.5,coarsen=pmis");
+            assert_string_equal(cairn_record_text(record, "verdict"), "shown");
+            assert_string_equal(cairn_record_text(record, "baseline_status"), "limited");
+            assert_close(cairn_record_real(record, "baseline_residual"), 3e-8, 0);
+            assert_in_range(runs[i] - 3, exhaustive ? 36 : 1, exhaustive ? 36 : i == 1 ? 1 : 20);
+        }
+        assert_int_equal(runs[2], runs[0]);
+        cairn_records_destroy(&records);
+        cairn_options_destroy(&options);
+    }
 }
 
 TEST(the_suite_runs_shrunken_and_skips_what_lacks_its_input) {
@@ -68,6 +118,7 @@ TEST(the_suite_runs_shrunken_and_skips_what_lacks_its_input) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_ratio_is_that_of_the_medians_of_the_final),
+        cmocka_unit_test(a_large_family_is_searched_once_for_each_system),
         cmocka_unit_test(the_suite_runs_shrunken_and_skips_what_lacks_its_input),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -71,6 +71,7 @@ void assert_all_find_energy(Pool *pool, CairnOptions *options, double energy, do
     if (cairn_options_get(options, "pc") == NULL) {
         name_every_method(options, error);
     }
+    assert_ok(cairn_options_set(options, "repeat", "1", error));
     CairnRecords *const records = new_records(pool);
     assert_ok(cairn_compare(problem_from(pool, options), options, records, error));
     int solved = 0;

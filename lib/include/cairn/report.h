@@ -17,6 +17,10 @@ CAIRN_EXPORT CairnStatus cairn_report(const char *const *paths, int path_count,
                                       const CairnOptions *options, CairnRecords *records,
                                       CairnError *error);
 
+/* Finds the races among the records of runs, as the page does. Each finisher that has a rival gains
+ * `method`, its name in the report, and `place`, `relative_time`, `tied` and `tied_with`. */
+CAIRN_EXPORT CairnStatus cairn_report_rank(CairnRecords *records, CairnError *error);
+
 #ifdef __cplusplus
 }
 #endif

@@ -22,7 +22,13 @@ typedef struct {
     double assembly_seconds;
     double run_seconds;
     double memory_bytes;
+    bool is_timed; /* its time will be held against that of other jobs */
 } CairnJob;
+
+/* Touches and frees this much memory, so that a timed run which follows, in any process, does not
+ * pay for waking it. Does nothing if that was done a moment ago: `last_time` starts at 0, and is
+ * kept between the calls. */
+CAIRN_EXPORT void cairn_warm_memory(double bytes, double *last_time);
 
 /* The two halves of a job. The problem may be NULL, for a run that assembles its own. The second
  * half appends one record. */

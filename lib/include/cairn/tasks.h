@@ -24,6 +24,17 @@ CAIRN_EXPORT CairnStatus cairn_compare_options(CairnOptions **options, CairnErro
 CAIRN_EXPORT CairnStatus cairn_compare(const CairnProblem *problem, const CairnOptions *options,
                                        CairnRecords *records, CairnError *error);
 
+/* Gets the ranked records of the methods that have run so far. To keep them, it takes the list and
+ * leaves NULL, or another list to be destroyed, in its place. */
+typedef void CairnWatcher(void *context, CairnRecords **standings);
+
+/* As cairn_compare, and calls the watcher after the first run of each method and after each further
+ * round, on the caller's thread. */
+CAIRN_EXPORT CairnStatus cairn_compare_watched(const CairnProblem *problem,
+                                               const CairnOptions *options, CairnWatcher *watcher,
+                                               void *context, CairnRecords *records,
+                                               CairnError *error);
+
 /* A caller's own preconditioner. Its setup and its applications are timed like any method's. */
 typedef struct {
     const char *name;

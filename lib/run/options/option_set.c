@@ -18,6 +18,7 @@ struct CairnOptions {
     ProblemFunctions functions;
     CairnListener *listener;
     void *context;
+    bool are_in_race;
 };
 
 Status options_create(const OptionSet *set, CairnOptions **options, Error *error) {
@@ -52,6 +53,7 @@ Status cairn_options_copy(const CairnOptions *options, CairnOptions **copy, Erro
     TRY(options_create(options->set, copy, error));
     cairn_options_listen(*copy, options->listener, options->context);
     (*copy)->functions = options->functions;
+    (*copy)->are_in_race = options->are_in_race;
     for (int i = 0; i < options->count; i++) {
         if (add_item(*copy, options->items[i].name, options->items[i].value, error) != CAIRN_OK) {
             cairn_options_destroy(copy);
@@ -186,6 +188,14 @@ bool options_have(const CairnOptions *options, const OptionSection *section) {
         candidate++;
     }
     return *candidate != NULL;
+}
+
+void options_enter_race(CairnOptions *options) {
+    options->are_in_race = true;
+}
+
+bool options_are_in_race(const CairnOptions *options) {
+    return options->are_in_race;
 }
 
 const char *options_first_given(const CairnOptions *options, const Setting *table) {

@@ -35,6 +35,10 @@ ProblemFunctions options_functions(const CairnOptions *options);
 
 bool options_have(const CairnOptions *options, const OptionSection *section);
 
+/* Marks the options of a solve whose time will be held against that of others, as in a sweep. */
+void options_enter_race(CairnOptions *options);
+bool options_are_in_race(const CairnOptions *options);
+
 /* The name of the first option of the table that was set, or NULL. */
 const char *options_first_given(const CairnOptions *options, const Setting *table);
 
