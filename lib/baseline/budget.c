@@ -49,6 +49,12 @@ Status budget_check_cost(const Setup *setup, double flops, double bytes, Error *
     return flops > 0 ? check_seconds(setup, seconds, error) : CAIRN_OK;
 }
 
+Status budget_check_factorisation(const Setup *setup, double flops, double bytes, bool uses_blas,
+                                  Error *error) {
+    TRY(budget_check_cost(setup, flops, bytes, error));
+    return uses_blas ? machine_require_blas_room(omp_get_max_threads(), bytes, error) : CAIRN_OK;
+}
+
 ThreadState budget_hold_threads(void) {
     const ThreadState state = {openblas_get_num_threads(), omp_get_max_active_levels()};
     const int threads = omp_get_max_threads();

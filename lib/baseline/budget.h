@@ -11,6 +11,10 @@ Status budget_check_size(const Setup *setup, Error *error);
 /* Declines a setup of this many operations that would overrun the budget or the memory. */
 Status budget_check_cost(const Setup *setup, double flops, double bytes, Error *error);
 
+/* The same, with room for the buffers of the BLAS. */
+Status budget_check_factorisation(const Setup *setup, double flops, double bytes, bool uses_blas,
+                                  Error *error);
+
 typedef struct {
     int blas_threads;
     int active_levels;

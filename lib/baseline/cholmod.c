@@ -2,13 +2,11 @@
 #include "baseline/direct.h"
 
 #include "baseline/budget.h"
-#include "core/machine.h"
 #include "core/private_rand.h"
 #include "linalg/vector.h"
 
 #include <cholmod.h>
 #include <math.h>
-#include <omp.h>
 
 /* Below this size calls to the BLAS cost more than they save, in every solve of a coarse level. */
 enum { SMALLEST_SUPERNODAL = 1000 };
@@ -118,10 +116,7 @@ static Status factorise(const Setup *setup, Cholesky *cholesky, Error *error) {
     const double words =
         factor->is_super ? (double)(factor->xsize + factor->maxcsize) : 2 * common->lnz;
     const double bytes = 8 * (words + 4 * (double)triangle.nzmax);
-    TRY(budget_check_cost(setup, common->fl, bytes, error));
-    if (factor->is_super) {
-        TRY(machine_require_blas_room(omp_get_max_threads(), bytes, error));
-    }
+    TRY(budget_check_factorisation(setup, common->fl, bytes, factor->is_super, error));
     const ThreadState threads = budget_hold_threads();
     cholmod_l_factorize(&triangle, cholesky->factor, common);
     budget_restore_threads(threads);

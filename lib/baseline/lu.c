@@ -3,10 +3,8 @@
 #include "baseline/direct.h"
 
 #include "baseline/budget.h"
-#include "core/machine.h"
 #include "core/private_rand.h"
 
-#include <omp.h>
 #include <umfpack.h>
 
 typedef struct {
@@ -50,8 +48,7 @@ static Status check_cost(const Setup *setup, const double *info, Error *error) {
     const double bytes = is_symmetric
                              ? 16 * info[UMFPACK_SYMMETRIC_LUNZ]
                              : info[UMFPACK_PEAK_MEMORY_ESTIMATE] * info[UMFPACK_SIZE_OF_UNIT];
-    TRY(budget_check_cost(setup, flops, bytes, error));
-    return machine_require_blas_room(omp_get_max_threads(), bytes, error);
+    return budget_check_factorisation(setup, flops, bytes, true, error);
 }
 
 static Status factorise(const Setup *setup, Lu *lu, size_t *bytes, Error *error) {
@@ -108,13 +105,19 @@ static Status create(const Setup *setup, void *settings, Preconditioner *precond
     return null_space_confine(setup->pool, &system->null_space, &preconditioner->inverse, error);
 }
 
-static bool is_nonsymmetric(const System *system) {
-    return !system->symmetric;
+/* A bare matrix may be indefinite. */
+static bool is_needed(const System *system) {
+    bool has_weak_diagonal = false;
+    for (Index i = 0; system->space == NULL && i < system->matrix.rows; i++) {
+        has_weak_diagonal |= csr_entry(&system->matrix, i, i) <= 0;
+    }
+    return !system->symmetric || team_max(system_team(system), has_weak_diagonal) > 0;
 }
 
 const Method method_lu = {
     .name = "lu",
     .summary = "the direct solve for nonsymmetric or indefinite matrices: UMFPACK's sparse LU",
     .create = create,
-    .is_needed = is_nonsymmetric,
+    .on_ranks = ON_RANKS_GATHERS,
+    .is_needed = is_needed,
 };

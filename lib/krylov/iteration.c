@@ -43,6 +43,7 @@ static Status check_method(const System *system, const Preconditioner *precondit
 Status iteration_create(Pool *pool, const System *system, const Preconditioner *preconditioner,
                         const KrylovOptions *options, Iteration *iteration, Error *error) {
     *iteration = (Iteration){.options = *options,
+                             .target = options->rtol,
                              .matrix = preconditioner->product,
                              .inverse = preconditioner->inverse,
                              .linear = preconditioner->linear};
@@ -90,14 +91,14 @@ static bool is_slow(const Iteration *iteration) {
     for (int back = 0; back < 2 * STRETCH; back++) {
         best[back / STRETCH] = MIN(best[back / STRETCH], iteration->history[count - back]);
     }
-    return best[0] * pow(best[0] / best[1], (double)AFFORDABLE / STRETCH) > iteration->options.rtol;
+    return best[0] * pow(best[0] / best[1], (double)AFFORDABLE / STRETCH) > iteration->target;
 }
 
 static Stop judge(const Iteration *iteration, double norm) {
     if (!isfinite(norm)) {
         return STOP_BREAKDOWN;
     }
-    if (norm <= iteration->options.rtol * iteration->reference) {
+    if (norm <= iteration->target * iteration->reference) {
         return STOP_TOLERANCE;
     }
     if (norm > diverged * iteration->reference) {
@@ -123,6 +124,7 @@ Stop iteration_begin(Iteration *iteration, double norm) {
 
 Stop iteration_step(Iteration *iteration, double norm) {
     iteration->count++;
+    iteration->has_stepped = true;
     if (iteration->history != NULL) {
         iteration->history[iteration->count] = norm / iteration->reference;
     }

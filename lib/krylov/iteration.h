@@ -29,6 +29,8 @@ typedef struct {
 
     int count;
     double reference; /* the norm of b; if 0, the first norm that a recurrence sees */
+    double target;    /* relative to that: rtol, until the stopping rule asks for less */
+    bool has_stepped;
     double deadline;
     double *history;      /* these two may be NULL */
     ConjugateStep *steps; /* filled in by CG */

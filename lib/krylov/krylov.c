@@ -1,10 +1,8 @@
 #include "krylov/krylov.h"
 
-#include "krylov/iteration.h"
-#include "krylov/residual.h"
+#include "krylov/verdict.h"
 #include "linalg/vector.h"
 
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -24,79 +22,23 @@ const Setting krylov_settings[] = {
     {0},
 };
 
-/* A rounding floor above this is no solution: the matrix is singular to working precision. */
-static const double highest_floor = 1e-2;
-
-typedef struct {
-    const System *system;
-    Rhs rhs;
-    Iteration iteration;
-    Stop stop;
-    TrueResidual truth;
-    bool at_floor;
-} Solve;
-
-/* Each update of x adds a rounding error, and these pile up like a random walk. */
-static bool is_at_floor(const Solve *solve) {
-    const Iteration *const iteration = &solve->iteration;
-    const double floor = (4 + sqrt(iteration->count) / 2) * DBL_EPSILON * solve->truth.magnitude;
-    /* The preconditioned norm can reach its floor long before the Euclidean one does. */
-    const bool by_drift = solve->stop == STOP_TOLERANCE && iteration->arnoldi == NULL &&
-                          iteration->linear && iteration->options.norm == NORM_PRECONDITIONED;
-    return isfinite(floor) && (by_drift ? solve->truth.drift : solve->truth.norm) <= floor;
-}
-
-static bool meets_tolerance(const Solve *solve) {
-    const Iteration *const iteration = &solve->iteration;
-    const double rtol = iteration->options.rtol;
-    if (iteration->options.norm == NORM_RESIDUAL) {
-        return solve->truth.norm <= rtol * solve->rhs.norm;
-    }
-    return solve->stop == STOP_TOLERANCE &&
-           iteration_norm(iteration, iteration->residual) <= rtol * iteration->reference;
-}
-
-static void recompute(Solve *solve, const double *x) {
-    solve->truth =
-        residual_recompute(solve->system, solve->rhs.values, x, solve->iteration.residual);
-}
-
-/* Runs the recurrence, again from the true residual whenever that disagrees with it. */
-static Outcome iterate(Solve *solve, double *x, KrylovResult *result) {
+/* Runs the recurrence, again from the true residual for as long as the stopping rule asks. */
+static Status iterate(Solve *solve, double *x, KrylovResult *result, Error *error) {
     Iteration *const iteration = &solve->iteration;
-    for (;;) {
-        const int count_before = iteration->count;
+    for (bool is_final = false; !is_final;) {
+        iteration->has_stepped = false;
         solve->stop = iteration_run(iteration, x);
         if (iteration->steps != NULL) {
             result->step_count = iteration->count;
             iteration->steps = NULL;
         }
-        recompute(solve, x);
-        if (meets_tolerance(solve)) {
-            return OUTCOME_CONVERGED;
-        }
-        switch (solve->stop) {
-        case STOP_MAX_ITERATIONS:
-        case STOP_BUDGET:
-        case STOP_SLOW:
-            return OUTCOME_MAX_ITERATIONS;
-        case STOP_INDEFINITE_MATRIX:
-        case STOP_INDEFINITE_PRECONDITIONER:
-            return OUTCOME_NOT_SPD;
-        case STOP_DIVERGED:
-            return OUTCOME_BREAKDOWN;
-        default:
-            break;
-        }
-        solve->at_floor = is_at_floor(solve);
-        if (solve->at_floor) {
-            const bool solved = solve->truth.norm <= highest_floor * solve->rhs.norm;
-            return solved ? OUTCOME_LIMITED : OUTCOME_BREAKDOWN;
-        }
-        if (solve->stop == STOP_BREAKDOWN || iteration->count == count_before) {
-            return OUTCOME_BREAKDOWN;
-        }
+        TRY(verdict_reach(solve, x, &result->outcome, &is_final, error));
     }
+    const bool is_solved = result->outcome <= OUTCOME_LIMITED;
+    const double *const defect = solve->form != NULL ? solve->form->defect : NULL;
+    return is_solved && solve->system->null_space.is_lopsided
+               ? rhs_check_balance(solve->system, defect, x, &solve->rhs, error)
+               : CAIRN_OK;
 }
 
 static Status start(Pool *pool, Solve *solve, const Preconditioner *preconditioner, double *x,
@@ -115,67 +57,17 @@ static Status start(Pool *pool, Solve *solve, const Preconditioner *precondition
     iteration->reference = iteration_norm(iteration, solve->rhs.values);
     if (resumes) {
         for (Index i = 0; i < size; i++) {
-            x[i] /= solve->rhs.scale;
+            x[i] = solve->form != NULL && solve->form->is_fixed[i] ? 0 : x[i] / solve->rhs.scale;
         }
     } else {
         operator_apply(&guess, solve->rhs.values, x);
     }
-    recompute(solve, x);
+    verdict_recompute(solve, x);
     iteration->history[0] = iteration_norm(iteration, iteration->residual) / iteration->reference;
     if (preconditioner->one_pass) {
         iteration->options.max_iterations = 0;
     }
     return CAIRN_OK;
-}
-
-static Status explain_unfinished(const Solve *solve, bool one_pass, const KrylovResult *result,
-                                 Text *text, Error *error) {
-    if (one_pass) {
-        return text_append(text, error,
-                           "one pass aims at the accuracy of the discretisation, not at --rtol, "
-                           "and left a residual of %.1e; use=guess iterates on from there",
-                           result->residual);
-    }
-    const Iteration *const iteration = &solve->iteration;
-    const bool has_restarted =
-        iteration->arnoldi != NULL && iteration->count > iteration->options.restart;
-    return text_append(text, error, "the residual is still %.1e after %d iterations%s",
-                       result->residual, result->iterations,
-                       has_restarted ? "; a larger --restart may help" : "");
-}
-
-static Status explain(const Solve *solve, bool one_pass, const KrylovResult *result, Text *text,
-                      Error *error) {
-    const char *const advice = system_definiteness_advice(solve->system);
-    if (result->outcome == OUTCOME_LIMITED) {
-        return text_append(text, error, "rounding keeps the true residual at %.1e",
-                           result->residual);
-    }
-    if (solve->at_floor) {
-        return text_append(text, error,
-                           "the matrix is singular to working precision: rounding alone leaves a "
-                           "residual of %.1e",
-                           result->residual);
-    }
-    switch (solve->stop) {
-    case STOP_MAX_ITERATIONS:
-        return explain_unfinished(solve, one_pass, result, text, error);
-    case STOP_BUDGET:
-        return text_append(text, error, "out of time at a residual of %.1e after %d iterations",
-                           result->residual, result->iterations);
-    case STOP_INDEFINITE_MATRIX:
-        return text_append(text, error, "the matrix is not positive definite%s", advice);
-    case STOP_INDEFINITE_PRECONDITIONER:
-        return text_append(text, error, "the preconditioner is not positive definite%s",
-                           *advice != '\0' ? advice : "; try --krylov gmres");
-    case STOP_DIVERGED:
-        return text_append(text, error, "the iteration diverges%s", advice);
-    default:
-        return text_append(text, error,
-                           "the recurrence broke down after %d iterations: the matrix or the "
-                           "preconditioner is singular, or its numbers overflow",
-                           result->iterations);
-    }
 }
 
 static void summarise_history(const double *history, int count, KrylovResult *result) {
@@ -198,12 +90,42 @@ Status krylov_result_prepend(Pool *pool, const KrylovResult *first, KrylovResult
     return CAIRN_OK;
 }
 
-static void summarise(const Solve *solve, KrylovResult *result) {
-    summarise_history(solve->iteration.history, solve->iteration.count, result);
+static Status summarise(const Solve *solve, const double *x, KrylovResult *result, Error *error) {
+    const TrueResidual *const truth = &solve->truth;
+    Accuracy accuracy = {0};
+    if (solve->rhs.norm > 0) {
+        summarise_history(solve->iteration.history, solve->iteration.count, result);
+        accuracy = (Accuracy){truth->norm / solve->rhs.norm, truth->norm / truth->magnitude,
+                              truth->energy * solve->rhs.scale * solve->rhs.scale};
+    }
+    if (solve->form != NULL) {
+        TRY(residual_of_given(solve->given, solve->form, &solve->rhs, x, &accuracy, error));
+    }
     result->was_slow = solve->stop == STOP_SLOW && result->outcome == OUTCOME_MAX_ITERATIONS;
-    result->residual = solve->truth.norm / solve->rhs.norm;
-    result->backward_error = solve->truth.norm / solve->truth.magnitude;
-    result->energy = solve->truth.energy * solve->rhs.scale * solve->rhs.scale;
+    result->residual = accuracy.residual;
+    result->backward_error = accuracy.backward_error;
+    result->energy = accuracy.energy;
+    result->imbalance = solve->rhs.imbalance;
+    return CAIRN_OK;
+}
+
+/* Turns the iterate into the solution of the given system. */
+static Status finish(const Solve *solve, Outcome outcome, double *x, Error *error) {
+    const Index size = solve->system->matrix.rows;
+    if (solve->rhs.scale == 1 && solve->form == NULL) {
+        return CAIRN_OK;
+    }
+    for (Index i = 0; i < size; i++) {
+        x[i] *= solve->rhs.scale;
+    }
+    if (solve->form != NULL) {
+        plain_form_complete(solve->form, solve->given->rhs, x);
+    }
+    for (Index i = 0; i < size && outcome <= OUTCOME_LIMITED; i++) {
+        REQUIRE(isfinite(x[i]), CAIRN_ERROR_INPUT,
+                "the solution overflows double precision; rescale the problem");
+    }
+    return CAIRN_OK;
 }
 
 static Status keep_arrays(Pool *pool, const double *history, const ConjugateStep *steps,
@@ -215,40 +137,66 @@ static Status keep_arrays(Pool *pool, const double *history, const ConjugateStep
     return CAIRN_OK;
 }
 
-Status krylov_solve(Pool *pool, const System *system, const Preconditioner *preconditioner,
-                    const KrylovOptions *options, double *x, KrylovResult *result, Error *error) {
+static Status solve_system(Pool *pool, Solve solve, const Preconditioner *preconditioner,
+                           const KrylovOptions *options, double *x, KrylovResult *result,
+                           Error *error) {
     SCRATCH_POOL(scratch);
-    const Index size = system->matrix.rows;
-    Solve solve = {.system = system};
+    const System *const system = solve.given;
     Iteration *const iteration = &solve.iteration;
     ConjugateStep *steps = NULL;
-    TRY(rhs_prepare(&scratch, system, &solve.rhs, error));
-    TRY(iteration_create(&scratch, system, preconditioner, options, iteration, error));
+    TRY(rhs_prepare(&scratch, system, solve.form, &solve.rhs, error));
+    TRY(iteration_create(&scratch, solve.system, preconditioner, options, iteration, error));
     ALLOCATE(&scratch, iteration->history, options->max_iterations + 1);
     ALLOCATE(&scratch, steps, options->max_iterations);
-    *result = (KrylovResult){.method = iteration->options.krylov,
-                             .outcome = OUTCOME_CONVERGED,
-                             .imbalance = solve.rhs.imbalance};
+    *result = (KrylovResult){.method = iteration->options.krylov, .outcome = OUTCOME_CONVERGED};
     iteration->steps = result->method == KRYLOV_CG ? steps : NULL;
     iteration->history[0] = 1;
     TRY(team_check(system_team(system), error));
 
     if (solve.rhs.norm == 0) {
-        vector_zero(size, x);
+        vector_zero(system->matrix.rows, x);
+        TRY(rhs_check_balance(solve.system, NULL, NULL, &solve.rhs, error));
     } else {
         TRY(start(&scratch, &solve, preconditioner, x, error));
-        result->outcome = iterate(&solve, x, result);
-        summarise(&solve, result);
+        TRY(iterate(&solve, x, result, error));
     }
-    for (Index i = 0; solve.rhs.scale != 1 && i < size; i++) {
-        x[i] *= solve.rhs.scale;
-        REQUIRE(isfinite(x[i]) || result->outcome > OUTCOME_LIMITED, CAIRN_ERROR_INPUT,
-                "the solution overflows double precision; rescale the problem");
-    }
+    TRY(summarise(&solve, x, result, error));
+    TRY(finish(&solve, result->outcome, x, error));
     if (result->outcome != OUTCOME_CONVERGED) {
         Text reason = {.pool = pool};
-        TRY(explain(&solve, preconditioner->one_pass, result, &reason, error));
+        TRY(verdict_explain(&solve, preconditioner->one_pass, result, &reason, error));
         result->reason = reason.chars;
     }
     return keep_arrays(pool, iteration->history, steps, result, error);
+}
+
+/* A singular matrix of few digits is solved as it is stored. At a high contrast its rounding can
+ * make it indefinite, and then it is solved as it was meant. */
+static Status solve_rounded(Pool *pool, Solve solve, const Preconditioner *preconditioner,
+                            const KrylovOptions *options, double *x, KrylovResult *result,
+                            Error *error) {
+    SCRATCH_POOL(scratch);
+    Solve as_stored = solve;
+    Preconditioner with_product = *preconditioner;
+    as_stored.system = &solve.form->stored;
+    TRY(operator_from_csr(&scratch, &as_stored.system->matrix, &with_product.product, error));
+    TRY(operator_add_border(&scratch, solve.system->border, &with_product.product, error));
+    with_product.product.team = system_team(solve.system);
+    TRY(solve_system(pool, as_stored, &with_product, options, x, result, error));
+    if (result->outcome < OUTCOME_BREAKDOWN) {
+        return CAIRN_OK;
+    }
+    KrylovOptions afresh = *options;
+    afresh.resumes = false;
+    solve.rounding = solve.form->rounding;
+    return solve_system(pool, solve, preconditioner, &afresh, x, result, error);
+}
+
+Status krylov_solve(Pool *pool, const System *system, const Preconditioner *preconditioner,
+                    const KrylovOptions *options, double *x, KrylovResult *result, Error *error) {
+    const PlainForm *const form = preconditioner->form;
+    const Solve solve = {
+        .given = system, .form = form, .system = form != NULL ? &form->system : system};
+    return (form != NULL && form->defect != NULL ? solve_rounded : solve_system)(
+        pool, solve, preconditioner, options, x, result, error);
 }

@@ -1,4 +1,4 @@
-/* The outer iteration, with the one stopping rule that every method is held to. */
+/* The outer iteration. Every method runs inside it, and is held to krylov/verdict.h. */
 #ifndef CAIRN_KRYLOV_KRYLOV_H
 #define CAIRN_KRYLOV_KRYLOV_H
 

@@ -22,6 +22,13 @@ void border_add_transposed(const Border *border, const double *x, double *y) {
     border->send_back(border, y);
 }
 
+void border_extend(const Border *border, Index size, double *x) {
+    if (border != NULL) {
+        border->fetch(border, x);
+        vector_copy(border->block.foreign.columns, border->values, x + size);
+    }
+}
+
 Status border_seen_matrix(Pool *pool, const Csr *own, const Border *border, Csr *seen,
                           Error *error) {
     if (border == NULL) {

@@ -27,6 +27,9 @@ void border_add(const Border *border, const double *x, double *y);
 /* y += F' x */
 void border_add_transposed(const Border *border, const double *x, double *y);
 
+/* Appends the ghosts' entries to a vector of `size` own ones. A NULL border does nothing. */
+void border_extend(const Border *border, Index size, double *x);
+
 /* The square matrix that a rank sees: its own unknowns, then its ghosts, whose rows hold their
  * diagonal entry alone. A NULL border borrows the own block. */
 Status border_seen_matrix(Pool *pool, const Csr *own, const Border *border, Csr *seen,

@@ -1,97 +1,38 @@
 #include "linalg/null_space.h"
 
-#include "core/disjoint_sets.h"
 #include "linalg/vector.h"
 
 #include <math.h>
 
-/* Labels each unknown with the first one of its connected component. */
-static void label_components(const Csr *matrix, Index *root) {
-    sets_reset(root, matrix->rows);
-    for (Index i = 0; i < matrix->rows; i++) {
-        Index own = sets_root(root, i);
-        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
-            if (matrix->value[k] != 0) {
-                const Index other = sets_root(root, matrix->column[k]);
-                root[MAX(own, other)] = MIN(own, other);
-                own = MIN(own, other);
-            }
-        }
-    }
-    sets_flatten(root, matrix->rows);
-}
-
-static double entry_of(const double *candidate, Index i) {
-    return candidate != NULL ? candidate[i] : 1;
-}
-
-/* Marks the components on which the matrix or its transpose does not annihilate the candidate. */
-static Status mark_regular(const Csr *matrix, const double *candidate, const Index *root,
-                           bool *regular, Error *error) {
+Status null_space_of_bodies(Pool *pool, Index size, const Components *bodies, const bool *floats,
+                            Team *team, NullSpace *null_space, Error *error) {
     SCRATCH_POOL(scratch);
-    struct {
-        double sum;
-        double magnitude;
-    } *columns = NULL;
-    ALLOCATE_ZEROED(&scratch, columns, matrix->rows);
-    for (Index i = 0; i < matrix->rows; i++) {
-        if (regular[root[i]]) {
-            continue;
-        }
-        double sum = 0;
-        double magnitude = 0;
-        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
-            const Index j = matrix->column[k];
-            sum += matrix->value[k] * entry_of(candidate, j);
-            magnitude += fabs(matrix->value[k] * entry_of(candidate, j));
-            columns[j].sum += matrix->value[k] * entry_of(candidate, i);
-            columns[j].magnitude += fabs(matrix->value[k] * entry_of(candidate, i));
-        }
-        regular[root[i]] = fabs(sum) > CANCELLED_SUM * magnitude;
-    }
-    for (Index j = 0; j < matrix->rows; j++) {
-        if (!regular[root[j]]) {
-            regular[root[j]] = fabs(columns[j].sum) > CANCELLED_SUM * columns[j].magnitude;
-        }
-    }
-    return CAIRN_OK;
-}
-
-Status null_space_find(Pool *pool, const Csr *matrix, const double *candidate,
-                       NullSpace *null_space, Error *error) {
-    SCRATCH_POOL(scratch);
-    const Index size = matrix->rows;
-    Index *root = NULL;
-    bool *regular = NULL;
-    double *square = NULL;
-    ALLOCATE(&scratch, root, size);
-    ALLOCATE_ZEROED(&scratch, regular, size);
-    ALLOCATE_ZEROED(&scratch, square, size);
-    label_components(matrix, root);
-    TRY(mark_regular(matrix, candidate, root, regular, error));
-
-    bool singular = false;
-    for (Index i = 0; i < size; i++) {
-        if (!regular[root[i]] && entry_of(candidate, i) != 0) {
-            square[root[i]] += entry_of(candidate, i) * entry_of(candidate, i);
-            singular = true;
-        }
+    NullSpace found = {.size = size, .team = team};
+    Index *number = NULL;
+    ALLOCATE(&scratch, number, bodies->count);
+    for (Index body = 0; body < bodies->count; body++) {
+        number[body] = floats[body] ? found.count++ : NO_INDEX;
     }
     *null_space = (NullSpace){0};
-    if (!singular) {
+    if (found.count == 0) {
         return CAIRN_OK;
     }
-    null_space->size = size;
-    ALLOCATE(pool, null_space->vector_of, size);
-    ALLOCATE_ZEROED(pool, null_space->entry, size);
+    double *sizes = NULL;
+    ALLOCATE_ZEROED(&scratch, sizes, found.count);
+    ALLOCATE(pool, found.vector_of, size);
+    ALLOCATE(pool, found.entry, size);
     for (Index i = 0; i < size; i++) {
-        null_space->vector_of[i] = NO_INDEX;
-        if (square[root[i]] > 0) {
-            null_space->vector_of[i] =
-                root[i] == i ? null_space->count++ : null_space->vector_of[root[i]];
-            null_space->entry[i] = entry_of(candidate, i) / sqrt(square[root[i]]);
+        found.vector_of[i] = bodies->of_row[i] != NO_INDEX ? number[bodies->of_row[i]] : NO_INDEX;
+        if (found.vector_of[i] != NO_INDEX) {
+            sizes[found.vector_of[i]]++;
         }
     }
+    TRY(team_check(team, error));
+    team_reduce(team, REDUCE_SUM, found.count, sizes);
+    for (Index i = 0; i < size; i++) {
+        found.entry[i] = found.vector_of[i] != NO_INDEX ? 1 / sqrt(sizes[found.vector_of[i]]) : 0;
+    }
+    *null_space = found;
     return CAIRN_OK;
 }
 

@@ -2,12 +2,13 @@
 #ifndef CAIRN_LINALG_NULL_SPACE_H
 #define CAIRN_LINALG_NULL_SPACE_H
 
+#include "linalg/components.h"
 #include "linalg/operator.h"
 
 /* A sum counts as zero below this fraction of the sum of its terms' magnitudes. */
 #define CANCELLED_SUM 1e-13
 
-/* Unit vectors with disjoint supports, which the matrix and its transpose both annihilate. All
+/* Unit vectors with disjoint supports, which the matrix or its transpose annihilates. All
  * zero means that the matrix is regular. */
 typedef struct {
     Index size;
@@ -15,12 +16,12 @@ typedef struct {
     Index *vector_of; /* for each unknown the vector that covers it, or NO_INDEX */
     double *entry;    /* for each unknown its entry in that vector */
     Team *team;       /* that shares the vectors */
+    bool is_lopsided; /* the transpose has others, so only a solve tells if a load is balanced */
 } NullSpace;
 
-/* Finds the connected components of the matrix on which `candidate` is a null vector, to
- * rounding. A NULL candidate stands for the constants. */
-Status null_space_find(Pool *pool, const Csr *matrix, const double *candidate,
-                       NullSpace *null_space, Error *error);
+/* The constants on each body that floats. Collective. */
+Status null_space_of_bodies(Pool *pool, Index size, const Components *bodies, const bool *floats,
+                            Team *team, NullSpace *null_space, Error *error);
 
 /* Removes the null vectors from x, and leaves what it had of each in `amounts`. */
 void null_space_project(const NullSpace *null_space, double *x, double *amounts);

@@ -171,6 +171,23 @@ static const char *choose_coarse_solver(const Hierarchy *hierarchy) {
     return hierarchy->coarsest.symmetric ? "cholmod" : "lu";
 }
 
+/* A bare matrix may be indefinite on purpose, and GMRES can then still use the cycle. */
+static Status create_coarse_solver(Hierarchy *hierarchy, Error *error) {
+    Setup setup = hierarchy->setup;
+    const bool is_bare = setup.system->space == NULL && setup.system->rhs != NULL;
+    const char *const spec = choose_coarse_solver(hierarchy);
+    setup.system = &hierarchy->coarsest;
+    setup.previous = NULL;
+    Status status = preconditioner_create(&setup, spec, &hierarchy->coarse_solver, error);
+    if (is_bare && spec != hierarchy->settings->coarse) {
+        status = team_settle(system_team(setup.system), status, error);
+        if (status == CAIRN_ERROR_NOT_SPD) {
+            return preconditioner_create(&setup, "lu", &hierarchy->coarse_solver, error);
+        }
+    }
+    return status;
+}
+
 /* A W-cycle saves about a third of the iterations, and so pays while it adds less than that. */
 static CycleShape choose_cycle(const Hierarchy *hierarchy) {
     double work[2] = {0, 0};
@@ -187,11 +204,8 @@ static CycleShape choose_cycle(const Hierarchy *hierarchy) {
 Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error) {
     pool_adopt(hierarchy->setup.pool, &hierarchy->coarsest_pool);
     setting_decide(&hierarchy->settings->cycle, choose_cycle(hierarchy));
-    Setup coarse_setup = hierarchy->setup;
-    coarse_setup.system = &hierarchy->coarsest;
-    coarse_setup.previous = NULL;
     Preconditioner *const coarse = &hierarchy->coarse_solver;
-    if (preconditioner_create(&coarse_setup, choose_coarse_solver(hierarchy), coarse, error)) {
+    if (create_coarse_solver(hierarchy, error) != CAIRN_OK) {
         return error_prefix(error, "on the coarsest level");
     }
     hierarchy->settings->coarse = coarse->settings;

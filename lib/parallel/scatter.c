@@ -1,10 +1,10 @@
 #include "parallel/scatter.h"
 
 #include "core/threads.h"
+#include "parallel/caller_rows.h"
 #include "parallel/gather.h"
 #include "parallel/halo.h"
 #include "parallel/owners.h"
-#include "parallel/shared_system.h"
 
 /* Blocks of consecutive rows stay as they are if they cut no more of the entries than this. */
 static const double acceptable_cut = 0.03;
@@ -70,27 +70,6 @@ static Status deliver(Pool *pool, const Delivery *delivery, double **own, Error 
     return CAIRN_OK;
 }
 
-static Status deliver_null_space(Pool *pool, const Delivery *delivery, const NullSpace *whole,
-                                 NullSpace *own, Error *error) {
-    const Index staged = delivery->border->block.columns.count;
-    double *vectors = NULL;
-    own->size = delivery->share.count;
-    for (Index i = 0; i < staged; i++) {
-        delivery->staging[i] = whole->entry[delivery->order[i]];
-    }
-    TRY(deliver(pool, delivery, &own->entry, error));
-    for (Index i = 0; i < staged; i++) {
-        delivery->staging[i] = whole->vector_of[delivery->order[i]];
-    }
-    TRY(deliver(pool, delivery, &vectors, error));
-    ALLOCATE(pool, own->vector_of, own->size);
-    for (Index i = 0; i < own->size; i++) {
-        own->vector_of[i] = (Index)vectors[i];
-    }
-    pool_free(pool, vectors);
-    return CAIRN_OK;
-}
-
 static Status deliver_rows(Pool *pool, const Delivery *delivery, const Csr *whole, RowBlock *block,
                            Error *error) {
     SCRATCH_POOL(scratch);
@@ -129,13 +108,7 @@ Status scatter_system(Pool *pool, const Ranks *ranks, const System *whole, Syste
     Delivery delivery;
     RowBlock block;
     TRY(plan_delivery(&scratch, ranks, whole, &delivery, error));
-    const bool symmetric = team_max(ranks->team, ranks->rank == 0 && whole->symmetric) > 0;
-    NullSpace null_space = {
-        .count = (Index)team_max(ranks->team, ranks->rank == 0 ? whole->null_space.count : 0)};
     TRY(deliver_rows(pool, &delivery, &whole->matrix, &block, error));
-    if (null_space.count > 0) {
-        TRY(deliver_null_space(pool, &delivery, &whole->null_space, &null_space, error));
-    }
     const Index staged = delivery.border->block.columns.count;
     double *rhs = NULL;
     double *rows = NULL;
@@ -148,9 +121,7 @@ Status scatter_system(Pool *pool, const Ranks *ranks, const System *whole, Syste
     }
     TRY(deliver(pool, &delivery, &rows, error));
     *origins = rows;
-    *system =
-        (System){.rhs = rhs, .symmetric = symmetric, .block_size = 1, .null_space = null_space};
-    return shared_system_adopt(pool, ranks, &block, system, error);
+    return system_from_row_block(pool, ranks, &block, rhs, system, error);
 }
 
 Status scatter_undo(const System *system, const double *origins, const double *own, double *whole,

@@ -9,7 +9,7 @@
 #include "geometric/lattice/lattice_levels.h"
 #include "mesh/point.h"
 
-enum { SAMPLED_ROWS = 2000, SAMPLED_CELLS = 20000, LARGEST_FACTORISED = 200000 };
+enum { SAMPLED_ROWS = 2000, SAMPLED_CELLS = 20000 };
 
 /* The shares of the sampled rows that have each property. */
 typedef struct {
@@ -108,19 +108,28 @@ static const char *choose_stronger(const System *system) {
     if (system->space != NULL && system->space->cuts == NULL && system->symmetric) {
         return "spectral";
     }
-    if (system_share(system).total > LARGEST_FACTORISED) {
-        return NULL;
-    }
     return system->symmetric ? "cholmod" : "lu";
 }
 
+/* A matrix of our own is indefinite only by a mistake, such as too small a penalty, and is best
+ * reported so. */
 static Status create(const Setup *setup, void *settings, Preconditioner *preconditioner,
                      Error *error) {
     (void)settings;
-    TRY(team_check(system_team(setup->system), error));
-    TRY(preconditioner_create(setup, choose(setup->system), preconditioner, error));
-    preconditioner->stronger = choose_stronger(setup->system);
-    return CAIRN_OK;
+    const System *const system = setup->system;
+    Team *const team = system_team(system);
+    const char *const rescue = system->space == NULL ? "lu" : NULL;
+    TRY(team_check(team, error));
+    Status status = preconditioner_create(setup, choose(system), preconditioner, error);
+    if (rescue != NULL) {
+        status = team_settle(team, status, error);
+        if (status == CAIRN_ERROR_NOT_SPD || status == CAIRN_ERROR_INAPPLICABLE) {
+            return preconditioner_create(setup, rescue, preconditioner, error);
+        }
+    }
+    preconditioner->stronger = choose_stronger(system);
+    preconditioner->rescue = rescue;
+    return status;
 }
 
 const Method method_auto = {

@@ -7,7 +7,8 @@
 #include <cairn/tasks.h>
 
 /* As preconditioner_create. */
-Status own_method_create(const Setup *setup, const CairnPreconditioner *own,
+/* The caller sees the given system, of which that of the setup is the plain form. */
+Status own_method_create(const Setup *setup, const System *given, const CairnPreconditioner *own,
                          Preconditioner *preconditioner, Error *error);
 
 #endif

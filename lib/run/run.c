@@ -3,6 +3,9 @@
 #include "core/timer.h"
 #include "run/methods.h"
 #include "run/own_method.h"
+#include "system/bare/plain_form.h"
+
+#include <math.h>
 
 Status run_keep_failure(Status status, Run *run, Error *error) {
     if (status == CAIRN_OK) {
@@ -15,6 +18,18 @@ Status run_keep_failure(Status status, Run *run, Error *error) {
     return CAIRN_OK;
 }
 
+static Status create_on_plain_form(Setup setup, Run *run, Error *error) {
+    Preconditioner *const made = &run->preconditioner;
+    const System *const given = setup.system;
+    setup.system = system_in_plain_form(given);
+    TRY(run->own != NULL ? own_method_create(&setup, given, run->own, made, error)
+                         : preconditioner_create(&setup, run->spec, made, error));
+    made->form = given->plain;
+    return made->form != NULL && made->product.apply == NULL
+               ? operator_from_csr(setup.pool, &setup.system->matrix, &made->product, error)
+               : CAIRN_OK;
+}
+
 Status run_setup(Setup setup, Run *run, Error *error) {
     setup.methods = method_table;
     Team *const team = system_team(setup.system);
@@ -22,11 +37,8 @@ Status run_setup(Setup setup, Run *run, Error *error) {
     const size_t bytes_before = setup.pool->bytes;
     const double start = timer_now();
     Preconditioner *const made = &run->preconditioner;
-    const Status status = team_settle(
-        team,
-        run->own != NULL ? own_method_create(&setup, run->own, made, &run->failure)
-                         : preconditioner_create(&setup, run->spec, made, &run->failure),
-        &run->failure);
+    const Status status =
+        team_settle(team, create_on_plain_form(setup, run, &run->failure), &run->failure);
     run->setup_seconds = team_max(team, MAX(0, timer_now() - start - made->uncounted_seconds));
     run->memory_bytes =
         (size_t)team_sum(team, (double)(setup.pool->bytes - bytes_before + made->foreign_bytes));
@@ -57,22 +69,52 @@ static Status iterate(Pool *pool, const System *system, const KrylovOptions *opt
     return run_keep_failure(status, run, error);
 }
 
-/* If the stronger method declines, the present one goes on. */
-static Status strengthen(Pool *pool, const System *system, KrylovOptions options, double *x,
-                         Run *run, Error *error) {
-    Run stronger = {.spec = run->preconditioner.stronger};
-    TRY(run_setup(run->setup, &stronger, error));
-    run->setup_seconds += stronger.setup_seconds;
-    run->memory_bytes += stronger.memory_bytes;
-    run->preconditioner.stronger = NULL;
+/* The time that the iteration promises to need yet, by a count of its work: a clock would make the
+ * choice of a method differ from run to run. */
+static double seconds_ahead(const Run *run, const KrylovOptions *options) {
+    const double seconds_an_entry = 5e-9;
+    const KrylovResult *const result = &run->result;
+    const int half = result->iterations / 2;
+    const double rate = log(result->history[half] / result->history[result->iterations]) / half;
+    const double steps = rate > 0 ? MIN(-log(options->rtol) / rate, options->max_iterations)
+                                  : options->max_iterations;
+    double entries = 0;
+    for (int level = 0; level < run->preconditioner.level_count; level++) {
+        entries += (double)run->preconditioner.levels[level].nonzeros;
+    }
+    return MAX(1, steps * entries * seconds_an_entry);
+}
+
+/* Sets up another method, and solves with that. If it declines, a slow iteration goes on as it was
+ * and a broken one stays so. */
+static Status switch_method(Pool *pool, const System *system, KrylovOptions options, double *x,
+                            Run *run, Error *error) {
     const KrylovResult first = run->result;
-    if (stronger.is_set_up) {
-        run->switched_from = run->preconditioner.name;
+    Preconditioner *const present = &run->preconditioner;
+    Run next = {.spec = first.was_slow ? present->stronger : present->rescue};
+    Setup setup = run->setup;
+    if (first.was_slow && system->space == NULL) {
+        setup.budget_seconds = seconds_ahead(run, &options);
+    }
+    TRY(run_setup(setup, &next, error));
+    if (next.failure.status == CAIRN_ERROR_NOT_SPD && present->rescue != NULL) {
+        run->setup_seconds += next.setup_seconds;
+        next = (Run){.spec = present->rescue};
+        TRY(run_setup(setup, &next, error));
+    }
+    run->setup_seconds += next.setup_seconds;
+    run->memory_bytes += next.memory_bytes;
+    present->stronger = NULL;
+    if (next.is_set_up) {
+        run->switched_from = present->name;
         run->switched_after = first.iterations;
-        run->preconditioner = stronger.preconditioner;
+        *present = next.preconditioner;
+    } else if (!first.was_slow) {
+        present->rescue = NULL;
+        return CAIRN_OK;
     }
     options.gives_up = false;
-    options.resumes = true;
+    options.resumes = first.was_slow;
     options.max_iterations -= first.iterations;
     TRY(iterate(pool, system, &options, x, run, error));
     return run->has_iterated ? krylov_result_prepend(pool, &first, &run->result, error) : CAIRN_OK;
@@ -90,7 +132,12 @@ Status run_iterate(Pool *pool, const System *system, const KrylovOptions *option
     run->solves = 1;
     TRY(iterate(pool, system, &watched, x, run, error));
     if (run->has_iterated && run->result.was_slow) {
-        TRY(strengthen(pool, system, watched, x, run, error));
+        TRY(switch_method(pool, system, watched, x, run, error));
+    }
+    const bool has_broken = run->has_iterated && run->result.outcome >= OUTCOME_BREAKDOWN;
+    if (has_broken && run->preconditioner.rescue != NULL && options->krylov != KRYLOV_CG &&
+        options->krylov != KRYLOV_FCG) {
+        TRY(switch_method(pool, system, watched, x, run, error));
     }
     run->all_iterations = run->result.iterations;
     if (run->has_iterated && run->result.outcome == OUTCOME_MAX_ITERATIONS &&

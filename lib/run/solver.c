@@ -3,6 +3,7 @@
 #include "core/threads.h"
 #include "multilevel/repeat.h"
 #include "run/run.h"
+#include "system/bare/plain_form.h"
 
 struct CairnSolver {
     Pool pool;      /* owns this struct too */
@@ -10,6 +11,7 @@ struct CairnSolver {
     const CairnProblem *problem;
     RunOptions options;
     Run run;
+    double *load; /* workspace for a system that has a plain form */
 };
 
 /* A failure leaves the solver as it was. */
@@ -42,6 +44,7 @@ static Status create(const CairnProblem *problem, const CairnOptions *options, C
     ALLOCATE(&pool, *solver, 1);
     **solver = (CairnSolver){.pool = pool};
     TRY(run_options_read(&(*solver)->pool, options, &(*solver)->options, error));
+    ALLOCATE(&(*solver)->pool, (*solver)->load, problem->system.matrix.rows);
     return set_up(*solver, problem, error);
 }
 
@@ -106,11 +109,20 @@ Status cairn_solver_solve(CairnSolver *solver, const double *rhs, double *x, Cai
 
 void cairn_solver_apply(CairnSolver *solver, const double *r, double *z) {
     USE_THREADS(solver->options.threads);
-    operator_apply(&solver->run.preconditioner.inverse, r, z);
+    const Preconditioner *const preconditioner = &solver->run.preconditioner;
+    if (preconditioner->form == NULL) {
+        operator_apply(&preconditioner->inverse, r, z);
+        return;
+    }
+    plain_form_load(preconditioner->form, &solver->problem->system, r, solver->load);
+    operator_apply(&preconditioner->inverse, solver->load, z);
+    plain_form_complete(preconditioner->form, r, z);
 }
 
 bool cairn_solver_is_symmetric(const CairnSolver *solver) {
-    return solver->run.preconditioner.symmetric;
+    const Preconditioner *const preconditioner = &solver->run.preconditioner;
+    return preconditioner->symmetric &&
+           (preconditioner->form == NULL || solver->problem->system.symmetric);
 }
 
 bool cairn_solver_is_linear(const CairnSolver *solver) {

@@ -24,7 +24,10 @@ typedef struct {
     double uncounted_seconds;    /* of the setup: starting MPI, copying into hypre's format */
     struct Hierarchy *hierarchy; /* of a multilevel method, for its profile; or NULL */
 
+    const struct PlainForm *form; /* of the system, if the preconditioner is built for that */
+
     const char *stronger; /* a static spec to move on to if the iteration is slow; or NULL */
+    const char *rescue;   /* and one to start again with if it breaks down */
     bool is_gathered;     /* rank 0 has the whole system, and does all the work */
     bool sends_uncounted; /* a dependency sends messages that the team does not count */
 

@@ -18,20 +18,6 @@ Status system_from_space(Pool *pool, const Space *space, System *system, Error *
     return assemble_null_space(pool, space, &system->matrix, &system->null_space, error);
 }
 
-Status system_from_matrix(Pool *pool, const Csr *matrix, const double *rhs, System *system,
-                          Error *error) {
-    REQUIRE(matrix->rows == matrix->columns, CAIRN_ERROR_INPUT,
-            "the matrix is %d x %d, but a system needs a square one", matrix->rows,
-            matrix->columns);
-    *system = (System){
-        .matrix = *matrix,
-        .rhs = rhs,
-        .symmetric = csr_is_symmetric(matrix, SYMMETRY_TOLERANCE),
-        .block_size = 1,
-    };
-    return null_space_find(pool, matrix, NULL, &system->null_space, error);
-}
-
 LevelSize system_size(const System *system) {
     return (LevelSize){system_share(system).total, system->border != NULL
                                                        ? system->border->total_entries
@@ -52,16 +38,20 @@ Status system_check_diagonal(const System *system, const Csr *own, Error *error)
         const long long number = system_share(system).first + i + 1;
         REQUIRE(diagonal > 0 || !system->symmetric, CAIRN_ERROR_NOT_SPD,
                 "the matrix is not positive definite: diagonal entry %lld is %g", number, diagonal);
-        REQUIRE(diagonal != 0, CAIRN_ERROR_INAPPLICABLE, "diagonal entry %lld is zero", number);
+        REQUIRE(diagonal != 0, CAIRN_ERROR_INAPPLICABLE,
+                "diagonal entry %lld is zero; --pc lu can take that", number);
     }
     return CAIRN_OK;
 }
 
 const char *system_definiteness_advice(const System *system) {
-    if (system->space != NULL && system->space->problem->edge_terms == EDGE_TERMS_POINTWISE) {
+    if (system->space == NULL) {
+        return system->rhs != NULL ? "; --pc lu solves an indefinite matrix" : "";
+    }
+    if (system->space->problem->edge_terms == EDGE_TERMS_POINTWISE) {
         return "; the penalty is probably too small: raise --penalty, or use --edge-terms lifted";
     }
-    if (system->space == NULL || !space_has_face_terms(system->space) ||
+    if (!space_has_face_terms(system->space) ||
         system->space->problem->dg.penalty == SETTING_AUTO) {
         return "";
     }

@@ -16,6 +16,7 @@ typedef struct {
     int block_size; /* the unknowns of each cell of a DG space, otherwise 1 */
     NullSpace null_space;
     const Space *space; /* NULL for a bare matrix; leads to the mesh levels and the form */
+    const struct PlainForm *plain; /* what methods work on in place of a bare matrix; or NULL */
 
     /* On several ranks, the matrix above is the rank's own block and the vectors its own entries.
      * The space has ghosts besides. On one rank these three are NULL. */
@@ -56,7 +57,11 @@ System system_for_space(const Space *space);
 
 Status system_from_space(Pool *pool, const Space *space, System *system, Error *error);
 
-/* Finds out whether the matrix is symmetric, and whether constants are in its null space. */
+/* For a bare system that has its matrix, load and ranks: finds out whether it is symmetric, which
+ * constants are in its null space, and its plain form. Collective. */
+Status system_examine(Pool *pool, System *system, Error *error);
+
+/* The same on one rank. */
 Status system_from_matrix(Pool *pool, const Csr *matrix, const double *rhs, System *system,
                           Error *error);
 

@@ -6,8 +6,6 @@
 #include "run/race.h"
 #include "tasks/solution_file.h"
 
-#include <string.h>
-
 static const Setting out_settings[] = {
     {"out", SETTING_TEXT, 0, NULL,
      "write the solution: a .vtu or .pvtu file for ParaView, or the unknowns as a .mtx vector",
@@ -50,11 +48,6 @@ static Status solve(const CairnProblem *problem, const CairnOptions *options, do
         vector_copy(rows, all, x);
     }
     TRY(records_append(records, contestant.record, error));
-    const char *const status = cairn_record_text(record_from_json(contestant.record), "status");
-    if (problem->system.space == NULL && strcmp(status, "not_spd") == 0) {
-        options_notify(options, CAIRN_EVENT_NOTE,
-                       "for an indefinite matrix try --pc lu, or --pc none --krylov gmres");
-    }
     if (path == NULL) {
         return CAIRN_OK;
     }

@@ -6,6 +6,7 @@
 #include "run/methods.h"
 #include "run/records/record_options.h"
 #include "run/run.h"
+#include "system/bare/plain_form.h"
 #include "tasks/solution_file.h"
 
 #include <math.h>
@@ -90,7 +91,7 @@ static Status find_spectrum(const CairnProblem *problem, const CairnOptions *opt
         options_notify(options, CAIRN_EVENT_NOTE, "--%s has no effect without --estimate cg",
                        stopping_option);
     }
-    const System *const system = &problem->system;
+    const System *const system = system_in_plain_form(&problem->system);
     REQUIRE(system_share(system).total > 0, CAIRN_ERROR_INPUT,
             "there are no unknowns, so no eigenvalues");
     USE_THREADS(run_options.threads);
