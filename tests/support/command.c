@@ -1,6 +1,7 @@
 #include "support/command.h"
 
 #include "core/text.h"
+#include "parallel/launcher.h"
 
 #include <spawn.h>
 #include <stdio.h>
@@ -102,6 +103,21 @@ CommandResult run_cairn(Pool *pool, const char *format, ...) {
     const CommandResult result = run_formatted(pool, "", format, values);
     va_end(values);
     return result;
+}
+
+CommandResult run_on_ranks(Pool *pool, int ranks, const char *format, ...) {
+    Error *const error = &(Error){0};
+    char arguments[4096];
+    va_list values;
+    va_start(values, format);
+    assert_in_range(vsnprintf(arguments, sizeof arguments, format, values), 0, 4095);
+    va_end(values);
+    if (ranks == 1) {
+        return run_program(pool, command_path(), arguments, "");
+    }
+    Text line = {.pool = pool};
+    assert_ok(text_append(&line, error, LAUNCHER "%d '%s' %s", ranks, command_path(), arguments));
+    return run_program(pool, "env", line.chars, " </dev/null");
 }
 
 static void require(bool condition, const CommandResult *result) {

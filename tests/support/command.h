@@ -20,6 +20,10 @@ CommandResult run_cairn(Pool *pool, const char *format, ...) __attribute__((form
 /* The same under `ulimit -v`. */
 CommandResult run_cairn_within(Pool *pool, int megabytes, const char *arguments);
 
+/* The same under mpirun, unless there is one rank. */
+CommandResult run_on_ranks(Pool *pool, int ranks, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
 /* Runs a program of apps/examples. */
 CommandResult run_example(Pool *pool, const char *name);
 
