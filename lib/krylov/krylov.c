@@ -171,7 +171,7 @@ static Status solve_system(Pool *pool, Solve solve, const Preconditioner *precon
 }
 
 /* A singular matrix of few digits is solved as it is stored. At a high contrast its rounding can
- * make it indefinite, and then it is solved as it was meant. */
+ * swamp the soft rows or make it indefinite, and then it is solved as it was meant. */
 static Status solve_rounded(Pool *pool, Solve solve, const Preconditioner *preconditioner,
                             const KrylovOptions *options, double *x, KrylovResult *result,
                             Error *error) {
@@ -182,14 +182,16 @@ static Status solve_rounded(Pool *pool, Solve solve, const Preconditioner *preco
     TRY(operator_from_csr(&scratch, &as_stored.system->matrix, &with_product.product, error));
     TRY(operator_add_border(&scratch, solve.system->border, &with_product.product, error));
     with_product.product.team = system_team(solve.system);
-    TRY(solve_system(pool, as_stored, &with_product, options, x, result, error));
-    if (result->outcome < OUTCOME_BREAKDOWN) {
-        return CAIRN_OK;
+    KrylovOptions rest = *options;
+    if (!solve.form->is_spoilt) {
+        TRY(solve_system(pool, as_stored, &with_product, options, x, result, error));
+        if (result->outcome < OUTCOME_BREAKDOWN) {
+            return CAIRN_OK;
+        }
+        rest.resumes = false;
     }
-    KrylovOptions afresh = *options;
-    afresh.resumes = false;
     solve.rounding = solve.form->rounding;
-    return solve_system(pool, solve, preconditioner, &afresh, x, result, error);
+    return solve_system(pool, solve, preconditioner, &rest, x, result, error);
 }
 
 Status krylov_solve(Pool *pool, const System *system, const Preconditioner *preconditioner,

@@ -178,6 +178,7 @@ static Status create_coarse_solver(Hierarchy *hierarchy, Error *error) {
     const char *const spec = choose_coarse_solver(hierarchy);
     setup.system = &hierarchy->coarsest;
     setup.previous = NULL;
+    TRY(team_check(system_team(setup.system), error));
     Status status = preconditioner_create(&setup, spec, &hierarchy->coarse_solver, error);
     if (is_bare && spec != hierarchy->settings->coarse) {
         status = team_settle(system_team(setup.system), status, error);

@@ -98,9 +98,10 @@ TEST(a_tiny_eigenvalue_is_not_lost_in_rounding) {
 TEST(messages_say_what_to_do) {
     assert_refused(pool, "[xx,yy,xy] is [1,1,2]", "solve --box 2,2 --kappa [1,1,2]");
     assert_refused(pool, "refine a mesh", "solve --box 4,4 --neumann 0 --source 'x<0.3?7:-3'");
-    static const char negative[] = "%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 -2\n";
-    const char *const matrix = temporary_file(pool, "A.mtx", negative, strlen(negative));
-    assert_contains(run_cairn(pool, "solve --matrix '%s'", matrix).err, "--pc lu");
+    static const char indefinite[] =
+        "%%MatrixMarket matrix coordinate real symmetric\n2 2 3\n1 1 1\n2 1 2\n2 2 1\n";
+    const char *const matrix = temporary_file(pool, "A.mtx", indefinite, strlen(indefinite));
+    assert_contains(run_cairn(pool, "solve --matrix '%s' --pc cholmod", matrix).out, "--pc lu");
     assert_refused(pool, "checkerboard",
                    "solve --box 1,1 --space dg1 --form baumann-oden --source x");
     assert_refused(pool, "--mesh FILE", "solve part.msh");

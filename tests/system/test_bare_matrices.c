@@ -209,7 +209,7 @@ TEST(a_small_reaction_term_is_not_taken_for_rounding) {
     assert_close(number_in(records, 0, "energy"), POINTS * 0.01 * 0.01 / kind.shift, 0.2);
 }
 
-TEST(rounding_that_makes_a_singular_matrix_indefinite_is_undone) {
+TEST(rounding_that_swamps_the_soft_rows_is_undone) {
     const Kind kind = {"contrast", NO_FLUX, .island = 1e8, .in_six_digits = true,
                        .tolerance = 1e-3};
     const char *const out = temporary_path(pool, "x.mtx");
@@ -239,7 +239,7 @@ int main(void) {
         cmocka_unit_test(an_indefinite_matrix_goes_to_lu_or_gets_that_advice),
         cmocka_unit_test(an_unbalanced_load_is_named_at_any_precision),
         cmocka_unit_test(a_small_reaction_term_is_not_taken_for_rounding),
-        cmocka_unit_test(rounding_that_makes_a_singular_matrix_indefinite_is_undone),
+        cmocka_unit_test(rounding_that_swamps_the_soft_rows_is_undone),
         cmocka_unit_test(a_conductor_on_a_dirichlet_side_hides_no_error),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -87,9 +87,19 @@ static Status keep_stored(Pool *pool, PlainForm *form, Error *error) {
     form->stored = form->system;
     form->stored.null_space.is_lopsided = true;
     TRY(csr_copy(pool, &form->system.matrix, &form->stored.matrix, error));
+    double leak = 0;
+    double softness = 0;
     for (Index i = 0; i < form->system.matrix.rows; i++) {
         form->defect[i] *= form->factor[i];
+        leak += form->defect[i] * form->defect[i];
+        if (!form->is_fixed[i]) {
+            softness = fmax(softness, 1 / fabs(form->factor[i] * form->pivot[i]));
+        }
     }
+    Team *const team = system_team(&form->system);
+    TRY(team_check(team, error));
+    leak = sqrt(team_sum(team, leak));
+    form->is_spoilt = leak * team_max(team, softness) > 1;
     add_to_diagonal(&form->stored.matrix, 1, form->defect);
     return CAIRN_OK;
 }

@@ -18,6 +18,7 @@ typedef struct PlainForm {
     double rounding;
     double *defect;
     System stored;
+    bool is_spoilt; /* the rounding of its stiff rows outweighs the soft ones */
     double *work;
 } PlainForm;
 

@@ -8,10 +8,6 @@
 static const double rescaled_symmetry = 1e-11;
 static const double near_symmetry = 1e-3;
 
-/* Convection along a gradient can be scaled away too, but by factors that grow exponentially. They
- * may spread this much more widely than the rows do. */
-static const double widest_spread = 1e10;
-
 /* A row is out of scale if its column is this much larger or smaller. */
 static const double out_of_scale = 5;
 
@@ -37,22 +33,32 @@ static double row_size(const System *system, Index row) {
            (border != NULL ? csr_row_magnitude(&border->block.foreign, row) : 0);
 }
 
+/* Convection along a gradient can be scaled away too, but by factors that grow step by step. Those
+ * of rescaled rows show in the diagonal or between neighbours. */
 static bool spreads_too_far(const System *system, const double *factor) {
-    double most[4] = {0}; /* of the factors, the row sizes and the inverses of both */
-    for (Index i = 0; i < system->matrix.rows; i++) {
-        const double size = row_size(system, i);
-        const double values[] = {fabs(factor[i]), 1 / fabs(factor[i]), size, 1 / size};
-        for (int k = 0; k < COUNT_OF(most); k++) {
-            most[k] = MAX(most[k], values[k]);
+    const Csr *const own = &system->matrix;
+    enum { FACTOR, INVERSE_FACTOR, DIAGONAL, INVERSE_DIAGONAL, STEP, MEASURES };
+    double most[MEASURES] = {0};
+    for (Index i = 0; i < own->rows; i++) {
+        const double diagonal = fabs(csr_entry(own, i, i));
+        double values[MEASURES] = {fabs(factor[i]), 1 / fabs(factor[i]), diagonal, 1 / diagonal};
+        for (Offset k = own->row_start[i]; k < own->row_start[i + 1]; k++) {
+            values[STEP] = fmax(values[STEP], fabs(factor[own->column[k]] / factor[i]));
+        }
+        for (int k = 0; k < MEASURES && row_size(system, i) > diagonal; k++) {
+            most[k] = fmax(most[k], values[k]);
         }
     }
-    team_reduce(system_team(system), REDUCE_MAX, COUNT_OF(most), most);
-    return !(most[0] * most[1] <= widest_spread * most[2] * most[3]);
+    team_reduce(system_team(system), REDUCE_MAX, MEASURES, most);
+    const double shown = fmax(most[STEP], most[DIAGONAL] * most[INVERSE_DIAGONAL]);
+    const double spread = most[FACTOR] * most[INVERSE_FACTOR];
+    return !(isfinite(spread) && spread <= 1.01 * pow(shown, 3));
 }
 
 static Status try_symmetrising(System *system, double *factor, bool *found, Error *error) {
-    TRY(symmetry_find_factors(system, factor, error));
-    if (spreads_too_far(system, factor)) {
+    bool is_possible = false;
+    TRY(symmetry_find_factors(system, factor, &is_possible, error));
+    if (!is_possible || spreads_too_far(system, factor)) {
         return CAIRN_OK;
     }
     SCRATCH_POOL(scratch);

@@ -148,7 +148,8 @@ static double strongest_link(const Csr *matrix, Index row, Index diagonal) {
     return strongest;
 }
 
-Status symmetry_find_factors(const System *system, double *factor, Error *error) {
+Status symmetry_find_factors(const System *system, double *factor, bool *is_possible,
+                             Error *error) {
     SCRATCH_POOL(scratch);
     const Csr *const own = &system->matrix;
     const Border *const border = system->border;
@@ -170,9 +171,7 @@ Status symmetry_find_factors(const System *system, double *factor, Error *error)
             grow(&forest);
         }
     }
-    if (team_max(system_team(system), !forest.is_possible) > 0) {
-        vector_zero(own->rows, factor);
-    }
+    *is_possible = team_max(system_team(system), !forest.is_possible) == 0;
     return CAIRN_OK;
 }
 

@@ -8,8 +8,8 @@
 Status symmetry_test(const System *system, double tolerance, bool *symmetric, Error *error);
 
 /* Factors s with s_i a_ij = s_j a_ji along a spanning forest. They make the matrix symmetric if
- * any factors do. Fills in zeros if the pattern rules that out. */
-Status symmetry_find_factors(const System *system, double *factor, Error *error);
+ * any factors do. The pattern may rule that out. */
+Status symmetry_find_factors(const System *system, double *factor, bool *is_possible, Error *error);
 
 /* Gives the two triangles of a block their mean, and keeps its row sums. */
 void symmetry_impose(const Csr *own);
