@@ -340,7 +340,7 @@ static void decide_real(double *setting, double choice) {
     *setting = *setting == SETTING_AUTO ? choice : *setting;
 }
 
-static void decide_settings(AgglomSettings *settings) {
+static void decide_settings(const System *system, AgglomSettings *settings) {
     const bool grown = settings->finest == FINEST_GROWN;
     setting_decide(&settings->partitioner, grown ? PARTITIONER_FAST : PARTITIONER_ROUGH);
     setting_decide(&settings->largest_graph, grown ? 5000 : SETTING_AUTO);
@@ -348,6 +348,11 @@ static void decide_settings(AgglomSettings *settings) {
     decide_real(&settings->threshold, grown ? 0.3 : 0.1);
     decide_real(&settings->jump, grown ? SETTING_AUTO : 30);
     decide_real(&settings->truncation, settings->smoothing == SMOOTHING_FILTERED ? 0.1 : 0);
+    /* The continuous subspace of DG is so small that a second sweep there costs next to nothing. */
+    if (grown && settings->via == VIA_CONTINUOUS && system->block_size > 1 &&
+        settings->cycle.sweeps == SETTING_AUTO && settings->cycle.growth == SETTING_AUTO) {
+        setting_decide(&settings->cycle.coarse_sweeps, 2);
+    }
     /* Whoever brings agglomerates means to see them used, however small the problem. */
     if (settings->labels != NULL && settings->cycle.coarse_size == SETTING_AUTO) {
         settings->cycle.coarse_size = 1;
@@ -363,7 +368,7 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     REQUIRE(system->border == NULL || (settings->labels == NULL && !settings->count_products),
             CAIRN_ERROR_INAPPLICABLE, "labels and count-products need a single rank");
     TRY(decide_finest(system->space, settings, error));
-    decide_settings(settings);
+    decide_settings(system, settings);
     Builder builder = {.settings = settings};
     TRY(hierarchy_start(setup, &settings->cycle, &builder.hierarchy, error));
     TRY(coarsen(&builder, error));

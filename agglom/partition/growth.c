@@ -202,6 +202,9 @@ static Status find_homes(Pool *pool, Growth *growth, Error *error) {
             rating[row] = MAX(rating[row], rate);
         }
     }
+    for (Index row = 0; votes->leader != NULL && row < rows; row++) {
+        growth->home[row] = growth->home[votes->leader[row] != NO_INDEX ? votes->leader[row] : row];
+    }
     return CAIRN_OK;
 }
 

@@ -16,14 +16,13 @@ const Index *block_nodes(const Space *space, Range block, NodeBuffer buffer) {
     return buffer;
 }
 
-/* Among cells whose kappa have one binary exponent the last region wins, so that a whole border
- * goes to one side. Leaves each cell's region in `of_cell`. */
-static Status find_node_regions(const Votes *votes, Index *node_region, Error *error) {
+/* Gives each node the binary exponent of its largest kappa, above 32 bits for that cell's region.
+ * Among like cells the last region wins, so that a whole border goes to one side. Leaves each
+ * cell's region in `of_cell`. */
+static Status rank_nodes(const Votes *votes, uint64_t *best, Error *error) {
     SCRATCH_POOL(scratch);
     const Space *const space = votes->space;
     double *kappa = NULL;
-    uint64_t *best = NULL;
-    ALLOCATE_ZEROED(&scratch, best, votes->node_count);
     TRY(problem_cell_kappa(&scratch, space->problem, space->level, &kappa, error));
     const int count = votes->cell_nodes;
     const Index *const stored = space->mesh->grid == NULL ? space->mesh->cell_regions : NULL;
@@ -43,8 +42,44 @@ static Status find_node_regions(const Votes *votes, Index *node_region, Error *e
             }
         }
     }
-    PARALLEL_FOR (node, votes->node_count) {
-        node_region[node] = (Index)(uint32_t)best[node];
+    return CAIRN_OK;
+}
+
+static Status find_leaders(Pool *pool, const Csr *matrix, const uint64_t *rank, Votes *votes,
+                           Error *error) {
+    static const double tight_coupling = 0.2; /* over the diagonal */
+    const Mesh *const mesh = votes->space->mesh;
+    SCRATCH_POOL(scratch);
+    Index *vertex = NULL;
+    Index *stiffest = NULL;
+    ALLOCATE(&scratch, vertex, votes->node_count);
+    ALLOCATE(&scratch, stiffest, mesh->vertex_count);
+    ALLOCATE(pool, votes->leader, matrix->rows);
+    const Range cells = {0, votes->cell_count};
+    FOR_EACH_BLOCK (block, cells) {
+        NodeBuffer buffers[2];
+        const Index *const corners = block_corners(mesh, block, buffers[0]);
+        const Index *const nodes = block_nodes(votes->space, block, buffers[1]);
+        for (int k = 0; k < (block.end - block.begin) * votes->cell_nodes; k++) {
+            vertex[nodes[k]] = corners[k];
+            stiffest[corners[k]] = nodes[k];
+        }
+    }
+    for (Index node = 0; node < votes->node_count; node++) {
+        Index *const rival = &stiffest[vertex[node]];
+        *rival = rank[node] > rank[*rival] ? node : *rival;
+    }
+    for (Index node = 0; node < votes->node_count; node++) {
+        const Index row = votes->row_of_node[node];
+        const Index leader = votes->row_of_node[stiffest[vertex[node]]];
+        if (row == NO_INDEX) {
+            continue;
+        }
+        const bool follows =
+            leader != NO_INDEX && leader != row &&
+            -csr_entry(matrix, row, leader) > tight_coupling * csr_entry(matrix, row, row);
+        votes->leader[row] = follows ? leader : NO_INDEX;
+        votes->seeds.label[row] = follows ? NO_INDEX : votes->seeds.label[row];
     }
     return CAIRN_OK;
 }
@@ -139,7 +174,15 @@ Status votes_cast(Pool *pool, const System *system, const Aggregates *seeds, boo
     Index *node_region = NULL;
     if (!mix_regions && space->mesh->region_count > 1) {
         ALLOCATE(&scratch, node_region, votes->node_count);
-        TRY(find_node_regions(votes, node_region, error));
+        uint64_t *rank = NULL;
+        ALLOCATE_ZEROED(&scratch, rank, votes->node_count);
+        TRY(rank_nodes(votes, rank, error));
+        PARALLEL_FOR (node, votes->node_count) {
+            node_region[node] = (Index)(uint32_t)rank[node];
+        }
+        if (space->continuity == CONTINUITY_SPLIT && space->element == ELEMENT_P1) {
+            TRY(find_leaders(pool, &system->matrix, rank, votes, error));
+        }
         TRY(split_seeds(pool, node_region, votes, error));
     }
     PARALLEL_FOR (node, votes->node_count) {

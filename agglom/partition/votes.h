@@ -20,6 +20,10 @@ typedef struct {
     Index *seed_region; /* NULL if regions do not matter */
     Index *of_node;     /* its seed, or NO_INDEX */
     Index *of_cell;     /* a seed; or, if no node counts, -1 - the region */
+
+    /* A split space has several nodes at a vertex. One that the penalty ties to a stiffer one has
+     * no seed, and goes where that does. */
+    Index *leader; /* of each row, or NO_INDEX; NULL if the space or the regions need none */
 } Votes;
 
 typedef Index NodeBuffer[BLOCK_CELLS * MAX_CORNERS];

@@ -141,6 +141,15 @@ TEST(the_validator_accepts_grown_agglomerates) {
     }
 }
 
+TEST(also_in_the_space_that_is_split_at_jumps) {
+    const Case *const made = case_new(pool, DOMAIN_DG_FICHERA, 3, "space=dg1 kappa=2=1e-6");
+    Space split;
+    System system;
+    assert_ok(space_create(pool, &made->problem, 3, ELEMENT_P1, CONTINUITY_SPLIT, &split, error));
+    assert_ok(system_from_space(pool, &split, &system, error));
+    assert_levels_are_valid(pool, &system, 50, error);
+}
+
 TEST(and_those_on_meshes_by_gmsh) {
     static const char *const files[] = {"data/meshes/part.msh", "data/meshes/two-materials.msh"};
     for (int i = 0; i < COUNT_OF(files); i++) {
@@ -163,6 +172,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_pair_of_neighbours_comes_once),
         cmocka_unit_test(the_validator_accepts_grown_agglomerates),
+        cmocka_unit_test(also_in_the_space_that_is_split_at_jumps),
         cmocka_unit_test(and_those_on_meshes_by_gmsh),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
