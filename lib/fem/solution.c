@@ -1,5 +1,6 @@
 #include "fem/solution.h"
 
+#include "core/threads.h"
 #include "fem/assembly/boundary.h"
 #include "fem/cut_plot.h"
 #include "fem/space/cell.h"
@@ -12,7 +13,7 @@ Status solution_node_values(Pool *pool, const Space *space, const double *x, dou
     if (*values == NULL) {
         ALLOCATE_ZEROED(pool, *values, space->node_count);
     }
-    for (Index node = 0; node < space->node_count; node++) {
+    PARALLEL_FOR (node, space->node_count) {
         const Index unknown = space_node_unknown(space, node);
         if (unknown != NO_INDEX) {
             (*values)[node] = x[unknown];

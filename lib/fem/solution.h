@@ -1,4 +1,4 @@
-/* What a user wants from a solved system: its errors, and a picture. */
+/* What a user wants from a solved system: its errors, its energy, and a picture. */
 #ifndef CAIRN_FEM_SOLUTION_H
 #define CAIRN_FEM_SOLUTION_H
 
@@ -31,6 +31,10 @@ typedef struct {
 /* The errors against --exact, without their part in the null space, which the problem does not
  * determine. Collective. */
 Status solution_errors(const SeenSolution *solution, ErrorNorms *norms, Error *error);
+
+/* The integral of kappa grad u . grad u + rho u^2, cell by cell and by the rules of the assembly.
+ * Collective. */
+Status solution_energy(const SeenSolution *solution, double *energy, Error *error);
 
 /* Cells in VTK's node order: those of the mesh's shape, quadratic for p2 and dg2. The cells of a
  * discontinuous or nonconforming space share no points. Cells keep the order of their file.

@@ -2,6 +2,7 @@
 #include "run/run.h"
 
 #include "parallel/seen_solution.h"
+#include "run/field_energy.h"
 
 #include <math.h>
 
@@ -64,7 +65,7 @@ static Status record_result(const Run *run, json_t *record, Error *error) {
         measured_field("last_ratio", known && result->iterations > 0, result->last_ratio),
         measured_field("residual", known, result->residual),
         measured_field("backward_error", known, result->backward_error),
-        measured_field("energy", known, result->energy),
+        measured_field("energy", known, result->energy), null_field("field_energy"),
         measured_field("imbalance", known && result->imbalance > 0, result->imbalance),
         null_field("l2_error"), null_field("h1_error"), null_field("jump_error"));
 }
@@ -147,7 +148,13 @@ Status run_record(Pool *pool, const CairnProblem *problem, const RunOptions *opt
 Status run_record_errors(const CairnProblem *problem, const double *x, json_t *record,
                          Error *error) {
     const System *const system = &problem->system;
-    if (system->space == NULL || !problem_has_exact(system->space->problem)) {
+    if (system->space == NULL) {
+        return CAIRN_OK;
+    }
+    double energy = 0;
+    TRY(field_energy(system, x, &energy, error));
+    TRY(RECORD_SET(record, real_field("field_energy", energy)));
+    if (!problem_has_exact(system->space->problem)) {
         return CAIRN_OK;
     }
     SCRATCH_POOL(scratch);

@@ -69,6 +69,12 @@ static void add_cube_mass(const CubePoints *points, const double *rho, double *m
     }
 }
 
+static void add_cube_load(const CubePoints *points, const double *values, double *load) {
+    for (int q = 0; q < points->count; q++) {
+        add_scaled(MAX_CORNERS, points->weight[q] * values[q], points->value[q], load);
+    }
+}
+
 static void model_stiffness(const Space *space, const Samples *samples, int q, const int *corner,
                             Stiffness stiffness) {
     Basis basis = {.value = {0}};
@@ -209,18 +215,17 @@ static Status add_cell_fields(const CubeModel *model, const Index place[3], int 
         place_points(model, &cell->load, place, positions);
         TRY(field_evaluate(material, FIELD_RHO, cell->load.count, positions, values, error));
         add_cube_mass(&cell->load, values, cube->matrix);
+        add_cube_load(&cell->load, values, cube->reaction);
     } else if (rho->constant != 0) {
         add_scaled(CUBE_ENTRIES, rho->constant, cell->mass, cube->matrix);
+        add_scaled(MAX_CORNERS, rho->constant, cell->mean, cube->reaction);
     }
     if (expression_is_constant(source)) {
         add_scaled(MAX_CORNERS, source->constant, cell->mean, cube->load);
     } else if (model->with_load) {
         place_points(model, &cell->load, place, positions);
         TRY(field_evaluate(material, FIELD_SOURCE, cell->load.count, positions, values, error));
-        for (int q = 0; q < cell->load.count; q++) {
-            add_scaled(MAX_CORNERS, cell->load.weight[q] * values[q], cell->load.value[q],
-                       cube->load);
-        }
+        add_cube_load(&cell->load, values, cube->load);
     }
     return CAIRN_OK;
 }

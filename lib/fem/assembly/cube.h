@@ -13,7 +13,8 @@ typedef struct CubeModel CubeModel;
 typedef struct {
     double matrix[CUBE_ENTRIES]; /* rows of MAX_CORNERS */
     double load[MAX_CORNERS];
-    const Material *uniform; /* the constant material that these are for, if any */
+    double reaction[MAX_CORNERS]; /* the row sums of the matrix, free of cancellation */
+    const Material *uniform;      /* the constant material that these are for, if any */
 } Cube;
 
 Status cube_model_create(Pool *pool, const Space *space, bool with_load, const CubeModel **model,
