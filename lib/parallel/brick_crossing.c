@@ -126,7 +126,8 @@ static Offset append_stencil(const Sums *sums, Index row, const GlobalRows *rows
 }
 
 Status brick_crossing(Pool *pool, const System *system, const Layout *fine, const Layout *coarse,
-                      const Border *transfer, RowBlock *lacking, Error *error) {
+                      const SomeRows *prolongation, const Border *transfer, RowBlock *lacking,
+                      Error *error) {
     SCRATCH_POOL(scratch);
     Sums sums = {.pool = &scratch, .fine = fine, .coarse = coarse};
     Offset vertices = 1;
@@ -134,11 +135,10 @@ Status brick_crossing(Pool *pool, const System *system, const Layout *fine, cons
         vertices *= coarse->own[axis].end - coarse->own[axis].begin + 2;
     }
     ALLOCATE_ZEROED(&scratch, sums.slot, vertices);
-    Skin skin;
-    TRY(layout_skin(&scratch, fine, &skin, error));
-    for (Index k = 0; k < skin.count; k++) {
-        TRY(add_row(&sums, system, skin.rows[k], error));
+    for (Index k = 0; k < prolongation->block.rows.count; k++) {
+        TRY(add_row(&sums, system, prolongation->rows[k], error));
     }
+    Skin skin;
     TRY(layout_skin(&scratch, coarse, &skin, error));
     TRY(send_to_owners(&sums, transfer, skin, error));
 

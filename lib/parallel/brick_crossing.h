@@ -7,11 +7,12 @@
 #define CAIRN_PARALLEL_BRICK_CROSSING_H
 
 #include "parallel/layout.h"
-#include "system/system.h"
+#include "parallel/thin.h"
 
-/* Every brick must have coarse unknowns. `transfer` is the border of the prolongation.
- * Collective. */
+/* As crossing_terms, at a third of the cost. Every brick must have coarse unknowns. The
+ * prolongation has the rows of the fine skin, and `transfer` is its border. Collective. */
 Status brick_crossing(Pool *pool, const System *system, const Layout *fine, const Layout *coarse,
-                      const Border *transfer, RowBlock *lacking, Error *error);
+                      const SomeRows *prolongation, const Border *transfer, RowBlock *lacking,
+                      Error *error);
 
 #endif

@@ -81,23 +81,6 @@ static bool fills_every_brick(const Layout *layout) {
     return fills;
 }
 
-/* As levels_complete, at a third of the cost. */
-static Status complete_by_stencils(Hierarchy *hierarchy, const Layout *fine, const Layout *coarse,
-                                   const SomeRows *prolongation, const Transfer *own,
-                                   const Csr *own_product, Error *error) {
-    SCRATCH_POOL(scratch);
-    SCRATCH_POOL(coarse_pool);
-    const System *const system = &hierarchy->coarsest;
-    const Border *border = NULL;
-    RowBlock matrix;
-    TRY(border_create_on_rows(hierarchy->setup.pool, system_team(system), &prolongation->block,
-                              prolongation->rows, &border, error));
-    TRY(brick_crossing(&scratch, system, fine, coarse, border, &matrix, error));
-    const Csr lacking = matrix.own;
-    TRY(crossing_add(&coarse_pool, own_product, &lacking, &matrix.own, error));
-    return levels_add_finished(hierarchy, border, own, &coarse_pool, &matrix, 1, error);
-}
-
 static Status add_level(Pool *pool, Hierarchy *hierarchy, unsigned axes, Layout *layout,
                         Error *error) {
     const Team *const team = system_team(&hierarchy->coarsest);
@@ -116,13 +99,17 @@ static Status add_level(Pool *pool, Hierarchy *hierarchy, unsigned axes, Layout 
     }
     SCRATCH_POOL(product_pool);
     Lattice own = own_lattice(&fine);
-    Transfer transfer;
+    SharedTransfer transfer;
     Csr product;
-    TRY(lattice_coarsen_own(hierarchy, axes, &own, &transfer, &product_pool, &product, error));
-    return fine.whole.compact && fills_every_brick(layout)
-               ? complete_by_stencils(hierarchy, &fine, layout, &prolongation, &transfer, &product,
-                                      error)
-               : levels_complete(hierarchy, &prolongation, &transfer, &product, 1, error);
+    RowBlock lacking;
+    const System *const system = &hierarchy->coarsest;
+    TRY(lattice_coarsen_own(hierarchy, axes, &own, &transfer.own, &product_pool, &product, error));
+    TRY(levels_share_transfer(hierarchy, &prolongation, &transfer, error));
+    TRY(fine.whole.compact && fills_every_brick(layout)
+            ? brick_crossing(&scratch, system, &fine, layout, &prolongation, transfer.border,
+                             &lacking, error)
+            : crossing_terms(&scratch, system, &prolongation, &lacking, error));
+    return levels_complete(hierarchy, &transfer, &product, &lacking, 1, error);
 }
 
 Status brick_levels_add(Hierarchy *hierarchy, const Bricks *bricks, const Space *space,

@@ -82,16 +82,15 @@ Status crossing_add(Pool *pool, const Csr *own_product, const Csr *lacking, Csr 
     return drop_noise(sum, error);
 }
 
-Status crossing_complete(Pool *pool, const System *system, const SomeRows *prolongation,
-                         const Csr *own_product, RowBlock *coarse, Error *error) {
+Status crossing_terms(Pool *pool, const System *system, const SomeRows *prolongation,
+                      RowBlock *lacking, Error *error) {
     SCRATCH_POOL(scratch);
     Thin thin = {0};
     Csr twice;
-    Csr lacking;
     TRY(thin_create(&scratch, system, prolongation, &thin, error));
-    TRY(multiply(pool, &scratch, system_team(system), &thin.matrix, &thin.prolongation, coarse,
+    TRY(multiply(pool, &scratch, system_team(system), &thin.matrix, &thin.prolongation, lacking,
                  error));
     TRY(csr_galerkin(&scratch, &thin.matrix.own, &thin.prolongation.own, false, &twice, error));
-    TRY(csr_add(&scratch, &coarse->own, -1, &twice, &lacking, error));
-    return crossing_add(pool, own_product, &lacking, &coarse->own, error);
+    const Csr whole = lacking->own;
+    return csr_add(pool, &whole, -1, &twice, &lacking->own, error);
 }

@@ -8,11 +8,12 @@
 
 #include "parallel/thin.h"
 
-/* coarse = P' A P, given Q' D Q. Collective. */
-Status crossing_complete(Pool *pool, const System *system, const SomeRows *prolongation,
-                         const Csr *own_product, RowBlock *coarse, Error *error);
+/* P' A P less Q' D Q. The prolongation needs only the rows that have a foreign entry, in it or in
+ * the matrix, and their neighbours. Collective. */
+Status crossing_terms(Pool *pool, const System *system, const SomeRows *prolongation,
+                      RowBlock *lacking, Error *error);
 
-/* Its last step: the own block of P' A P, from Q' D Q and what that lacks. */
+/* The own block of P' A P, from Q' D Q and what that lacks. */
 Status crossing_add(Pool *pool, const Csr *own_product, const Csr *lacking, Csr *sum, Error *error);
 
 #endif

@@ -14,11 +14,6 @@ bool levels_gather_at(const Team *team, double unknowns) {
     return unknowns <= MIN(LARGEST_GATHERED_LEVEL, 2.0 * FEWEST_ROWS * team->count);
 }
 
-typedef struct {
-    Transfer own;
-    const Border *border;
-} SharedTransfer;
-
 static void gather(void *state, const double *fine, double *coarse) {
     const SharedTransfer *const transfer = state;
     transfer->own.gather(transfer->own.state, fine, coarse);
@@ -31,39 +26,32 @@ static void spread(void *state, const double *coarse, double *fine) {
     border_add(transfer->border, coarse, fine);
 }
 
-Status levels_add_finished(Hierarchy *hierarchy, const Border *border, const Transfer *own,
-                           Pool *coarse_pool, const RowBlock *matrix, int block_size,
-                           Error *error) {
+Status levels_share_transfer(Hierarchy *hierarchy, const SomeRows *prolongation,
+                             SharedTransfer *transfer, Error *error) {
+    return border_create_on_rows(hierarchy->setup.pool, system_team(&hierarchy->coarsest),
+                                 &prolongation->block, prolongation->rows, &transfer->border,
+                                 error);
+}
+
+/* `coarse_pool` owns the own part of `matrix`. */
+static Status add_finished(Hierarchy *hierarchy, const SharedTransfer *given, Pool *coarse_pool,
+                           const RowBlock *matrix, int block_size, Error *error) {
     Pool *const pool = hierarchy->setup.pool;
-    Team *const team = system_team(&hierarchy->coarsest);
     SharedTransfer *shared = NULL;
     ALLOCATE(pool, shared, 1);
-    *shared = (SharedTransfer){*own, border};
+    *shared = *given;
     System coarse = {.matrix = matrix->own, .block_size = block_size};
-    TRY(border_create(pool, team, matrix, &coarse.border, error));
-    const Transfer transfer = {shared, gather, spread, own->bytes};
+    TRY(border_create(pool, system_team(&hierarchy->coarsest), matrix, &coarse.border, error));
+    const Transfer transfer = {shared, gather, spread, shared->own.bytes};
     return hierarchy_add_level(hierarchy, &transfer, coarse_pool, coarse, error);
 }
 
-static Status add_finished(Hierarchy *hierarchy, const SomeRows *prolongation, const Transfer *own,
-                           Pool *coarse_pool, const RowBlock *matrix, int block_size,
-                           Error *error) {
-    const Border *border = NULL;
-    TRY(border_create_on_rows(hierarchy->setup.pool, system_team(&hierarchy->coarsest),
-                              &prolongation->block, prolongation->rows, &border, error));
-    return levels_add_finished(hierarchy, border, own, coarse_pool, matrix, block_size, error);
-}
-
-Status levels_complete(Hierarchy *hierarchy, const SomeRows *prolongation, const Transfer *own,
-                       const Csr *own_product, int block_size, Error *error) {
+Status levels_complete(Hierarchy *hierarchy, const SharedTransfer *transfer, const Csr *own_product,
+                       const RowBlock *lacking, int block_size, Error *error) {
     SCRATCH_POOL(coarse_pool);
-    RowBlock matrix;
-    TRY(crossing_complete(&coarse_pool, &hierarchy->coarsest, prolongation, own_product, &matrix,
-                          error));
-    if (hierarchy->count == 1) {
-        machine_return_free_heap(); /* hypre's largest workspace would stay resident */
-    }
-    return add_finished(hierarchy, prolongation, own, &coarse_pool, &matrix, block_size, error);
+    RowBlock matrix = *lacking;
+    TRY(crossing_add(&coarse_pool, own_product, &lacking->own, &matrix.own, error));
+    return add_finished(hierarchy, transfer, &coarse_pool, &matrix, block_size, error);
 }
 
 /* `matrix` is the coarse one, or NULL for the Galerkin product. */
@@ -72,16 +60,22 @@ static Status add_blocks(Hierarchy *hierarchy, const RowBlock *prolongation, con
     SCRATCH_POOL(coarse_pool);
     const Coarsening own = {prolongation->own, matrix != NULL ? matrix->own : (Csr){0},
                             .block_size = block_size};
-    Transfer transfer;
-    Csr product;
-    TRY(hierarchy_coarsen_own(hierarchy, &own, &transfer, &coarse_pool, &product, error));
     const SomeRows all = {*prolongation, NULL};
+    SharedTransfer transfer;
+    Csr product;
+    TRY(hierarchy_coarsen_own(hierarchy, &own, &transfer.own, &coarse_pool, &product, error));
+    TRY(levels_share_transfer(hierarchy, &all, &transfer, error));
     if (matrix == NULL) {
-        return levels_complete(hierarchy, &all, &transfer, &product, block_size, error);
+        RowBlock lacking;
+        TRY(crossing_terms(&coarse_pool, &hierarchy->coarsest, &all, &lacking, error));
+        if (hierarchy->count == 1) {
+            machine_return_free_heap(); /* hypre's largest workspace would stay resident */
+        }
+        return levels_complete(hierarchy, &transfer, &product, &lacking, block_size, error);
     }
     RowBlock copy = *matrix;
     copy.own = product;
-    return add_finished(hierarchy, &all, &transfer, &coarse_pool, &copy, block_size, error);
+    return add_finished(hierarchy, &transfer, &coarse_pool, &copy, block_size, error);
 }
 
 Status levels_add_block(Hierarchy *hierarchy, const RowBlock *prolongation, Error *error) {

@@ -16,14 +16,17 @@ Status levels_add_ghost_rows(Pool *pool, const System *system, bool may_move,
 /* Adds the level of a whole prolongation. */
 Status levels_add_block(Hierarchy *hierarchy, const RowBlock *prolongation, Error *error);
 
-/* Adds a level whose own transfer and own Galerkin product are made. The prolongation needs only
- * the rows that have a foreign entry, in it or in the matrix, and their neighbours. */
-Status levels_complete(Hierarchy *hierarchy, const SomeRows *prolongation, const Transfer *own,
-                       const Csr *own_product, int block_size, Error *error);
+typedef struct {
+    Transfer own;
+    const Border *border;
+} SharedTransfer;
 
-/* Adds a level whose matrix is made too. `border` is that of the prolongation, in the hierarchy's
- * pool, and `coarse_pool` owns the own part of `matrix`. */
-Status levels_add_finished(Hierarchy *hierarchy, const Border *border, const Transfer *own,
-                           Pool *coarse_pool, const RowBlock *matrix, int block_size, Error *error);
+/* Gives the transfer its border, in the hierarchy's pool. */
+Status levels_share_transfer(Hierarchy *hierarchy, const SomeRows *prolongation,
+                             SharedTransfer *transfer, Error *error);
+
+/* Adds a level, given the Galerkin product of the own blocks and the terms that it lacks. */
+Status levels_complete(Hierarchy *hierarchy, const SharedTransfer *transfer, const Csr *own_product,
+                       const RowBlock *lacking, int block_size, Error *error);
 
 #endif
