@@ -4,10 +4,14 @@
 
 #include "core/parts.h"
 #include "core/threads.h"
+#include "fem/assembly/assemble.h"
+#include "fem/assembly/boundary.h"
 #include "fem/assembly/cell_form.h"
 #include "fem/assembly/cube.h"
 #include "fem/space/custom_cells.h"
 #include "mesh/box.h"
+
+#include <math.h>
 
 typedef struct {
     const SeenSolution *solution;
@@ -208,5 +212,33 @@ Status solution_energy(const SeenSolution *solution, double *energy, Error *erro
     TRY(parts_run(&scratch, job.parts, job.model != NULL ? sum_cubes : sum_cells, &job, error));
     TRY(team_check(solution->team, error));
     *energy = team_sum(solution->team, sum_of_parts(job.partial, job.parts));
+    return CAIRN_OK;
+}
+
+/* With g the Dirichlet values, that is (2 x + g)' K g. */
+Status solution_add_boundary_energy(const SeenSolution *solution, SizedSum *energy, Error *error) {
+    SCRATCH_POOL(scratch);
+    const Space *const space = solution->space;
+    const int count = space->cell_nodes;
+    double *given = NULL;
+    TRY(boundary_node_values(&scratch, space, &given, error));
+    Index nodes[MAX_CELL_NODES];
+    for (Index cell = NO_INDEX;
+         given != NULL && (cell = boundary_next_cell(space, given, cell, nodes)) != NO_INDEX;) {
+        if (!solution_owns(solution, cell)) {
+            continue;
+        }
+        double matrix[MAX_CELL_NODES * MAX_CELL_NODES];
+        TRY(assemble_cell_matrix(space, cell, matrix, error));
+        for (int i = 0; i < count; i++) {
+            const Index unknown = space_node_unknown(space, nodes[i]);
+            const double factor = unknown != NO_INDEX ? 2 * solution->x[unknown] : given[nodes[i]];
+            for (int j = 0; j < count; j++) {
+                const double term = factor * matrix[i * count + j] * given[nodes[j]];
+                energy->sum += term;
+                energy->size += fabs(term);
+            }
+        }
+    }
     return CAIRN_OK;
 }

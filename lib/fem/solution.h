@@ -36,6 +36,16 @@ Status solution_errors(const SeenSolution *solution, ErrorNorms *norms, Error *e
  * Collective. */
 Status solution_energy(const SeenSolution *solution, double *energy, Error *error);
 
+/* A sum, and that of the sizes of its terms, which tells how many digits it has lost. */
+typedef struct {
+    double sum;
+    double size;
+} SizedSum;
+
+/* Adds what the values at eliminated nodes contribute to that integral beyond x' A x, in the rank's
+ * own cells. */
+Status solution_add_boundary_energy(const SeenSolution *solution, SizedSum *energy, Error *error);
+
 /* Cells in VTK's node order: those of the mesh's shape, quadratic for p2 and dg2. The cells of a
  * discontinuous or nonconforming space share no points. Cells keep the order of their file.
  * An immersed space is drawn in triangles, each on one side of the interface. */

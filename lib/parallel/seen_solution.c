@@ -3,35 +3,50 @@
 #include "parallel/halo.h"
 #include "parallel/mesh_system.h"
 
-/* The matrix that copies each numbered unknown from its owner. */
+/* Copies each numbered unknown from its owner. The border has a row for each ghost. */
 typedef struct {
-    Csr own;
+    const Numbering *numbering;
     const Border *border;
 } Copier;
 
+static bool is_ghost(const Numbering *numbering, Index i) {
+    return numbering->global[i] != NO_INDEX && numbering_own(numbering, i) == NO_INDEX;
+}
+
 static Status copier_create(Pool *pool, const System *system, Copier *copier, Error *error) {
     const Numbering *const numbering = system->numbering;
+    Index count = 0;
+    for (Index i = 0; i < numbering->count; i++) {
+        count += is_ghost(numbering, i);
+    }
+    Index *ghosts = NULL;
     GlobalRows rows;
-    TRY(global_rows_allocate(pool, numbering->count, numbering->count, &rows, error));
-    Offset filled = 0;
-    for (Index i = 0; i < rows.count; i++) {
-        rows.column[filled] = numbering->global[i];
-        rows.value[filled] = 1;
-        filled += numbering->global[i] != NO_INDEX;
-        rows.row_start[i + 1] = filled;
+    ALLOCATE(pool, ghosts, count);
+    TRY(global_rows_allocate(pool, count, count, &rows, error));
+    for (Index i = 0, k = 0; k < count; i++) {
+        if (is_ghost(numbering, i)) {
+            ghosts[k] = i;
+            rows.column[k] = numbering->global[i];
+            rows.value[k] = 1;
+            rows.row_start[k + 1] = k + 1;
+            k++;
+        }
     }
     RowBlock block;
-    TRY(row_block_from_global(pool, &rows, (Share){0, rows.count, rows.count}, numbering->share,
-                              &block, error));
-    copier->own = block.own;
-    return border_create(pool, system_team(system), &block, &copier->border, error);
+    TRY(row_block_from_global(pool, &rows, (Share){0, count, count}, numbering->share, &block,
+                              error));
+    copier->numbering = numbering;
+    return border_create_on_rows(pool, system_team(system), &block, ghosts, &copier->border, error);
 }
 
 static Status copy(Pool *pool, const Copier *copier, const double *own, double **seen,
                    Error *error) {
-    ALLOCATE(pool, *seen, copier->own.rows);
+    ALLOCATE(pool, *seen, copier->numbering->count);
     TRY(team_check(copier->border->team, error));
-    csr_multiply(&copier->own, own, *seen);
+    for (Index i = 0; i < copier->numbering->count; i++) {
+        const Index row = numbering_own(copier->numbering, i);
+        (*seen)[i] = row != NO_INDEX ? own[row] : 0;
+    }
     border_add(copier->border, own, *seen);
     return CAIRN_OK;
 }
@@ -47,7 +62,7 @@ static Status copy_null_space(Pool *pool, const Copier *copier, NullSpace *null_
     }
     TRY(copy(&scratch, copier, own, &seen, error));
     TRY(copy(pool, copier, null_space->entry, &null_space->entry, error));
-    null_space->size = copier->own.rows;
+    null_space->size = copier->numbering->count;
     ALLOCATE(pool, null_space->vector_of, null_space->size);
     for (Index i = 0; i < null_space->size; i++) {
         null_space->vector_of[i] = (Index)seen[i] - 1;

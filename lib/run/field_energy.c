@@ -9,12 +9,6 @@
 /* Terms this much larger than their sum leave it eight digits at worst. */
 static const double most_cancellation = 1e8;
 
-/* Whether the energy is x' A x, since the form has no other terms and x is the whole function. */
-static bool is_matrix_form(const Space *space) {
-    return !space_has_face_terms(space) && space->custom == NULL &&
-           !boundary_has_node_values(space);
-}
-
 /* x' A x and |x|' |A| |x| over some rows of the own block. */
 static void sum_rows(const Csr *matrix, const double *x, Range rows, double *form, double *size) {
     double total = 0;
@@ -35,20 +29,17 @@ static void sum_rows(const Csr *matrix, const double *x, Range rows, double *for
 }
 
 static double foreign_form(const Border *border, const double *x) {
-    const Csr *const foreign = &border->block.foreign;
     double sum = 0;
     border->fetch(border, x);
     for (Index k = 0; k < border->count; k++) {
-        const Index place = border->places[k];
-        for (Offset at = foreign->row_start[place]; at < foreign->row_start[place + 1]; at++) {
-            sum += x[border->rows[k]] * foreign->value[at] * border->values[foreign->column[at]];
-        }
+        sum += x[border->rows[k]] *
+               csr_row_times(&border->block.foreign, border->places[k], border->values);
     }
     return sum;
 }
 
-/* Returns whether enough digits are left. */
-static bool multiply_out(const System *system, const double *x, double *energy) {
+/* The rank's share of x' A x. Collective. */
+static SizedSum multiply_out(const System *system, const double *x) {
     const Index rows = system->matrix.rows;
     const int parts = parts_for(rows);
     double form[MAX_THREADS];
@@ -56,20 +47,34 @@ static bool multiply_out(const System *system, const double *x, double *energy) 
     FOR_EACH_PART (part, parts) {
         sum_rows(&system->matrix, x, part_range(rows, parts, part), &form[part], &size[part]);
     }
-    double sums[2] = {sum_of_parts(form, parts), sum_of_parts(size, parts)};
-    if (system->border != NULL) {
-        sums[0] += foreign_form(system->border, x);
+    const double foreign = system->border != NULL ? foreign_form(system->border, x) : 0;
+    return (SizedSum){sum_of_parts(form, parts) + foreign, sum_of_parts(size, parts)};
+}
+
+/* For a form that has no other terms. Gives NAN if too few digits are left. */
+static Status energy_from_matrix(const System *system, const double *x, double *energy,
+                                 Error *error) {
+    Team *const team = system_team(system);
+    TRY(team_check(team, error));
+    SizedSum own = multiply_out(system, x);
+    if (team_max(team, boundary_has_node_values(system->space)) > 0) {
+        SCRATCH_POOL(scratch);
+        SeenSolution solution;
+        TRY(seen_solution_create(&scratch, system, x, &solution, error));
+        TRY(solution_add_boundary_energy(&solution, &own, error));
+        TRY(team_check(team, error));
     }
-    team_reduce(system_team(system), REDUCE_SUM, 2, sums);
-    *energy = sums[0];
-    return sums[1] <= most_cancellation * sums[0];
+    const double sum = team_sum(team, own.sum);
+    *energy = team_sum(team, own.size) <= most_cancellation * sum ? sum : NAN;
+    return CAIRN_OK;
 }
 
 Status field_energy(const System *system, const double *x, double *energy, Error *error) {
-    Team *const team = system_team(system);
-    TRY(team_check(team, error));
-    if (team_max(team, !is_matrix_form(system->space)) == 0 && multiply_out(system, x, energy)) {
-        return CAIRN_OK;
+    if (!space_has_face_terms(system->space) && system->space->custom == NULL) {
+        TRY(energy_from_matrix(system, x, energy, error));
+        if (!isnan(*energy)) {
+            return CAIRN_OK;
+        }
     }
     SCRATCH_POOL(scratch);
     SeenSolution solution;

@@ -81,16 +81,21 @@ Status case_create(Pool *pool, Domain domain, int level, const char *options, Ca
     return create_on_levels(pool, &parsed, made, error);
 }
 
-Case *case_read(Pool *pool, const char *contents, int level, const char *options) {
+Case *case_on_mesh(Pool *pool, const Mesh *mesh, int level, const char *options) {
     Error error[1];
     const ProblemOptions parsed = parse_options(pool, options);
     Case *const made = NEW_ARRAY(Case, 1);
+    assert_ok(mesh_levels_create(pool, mesh, level, REFINEMENT_RED, &made->levels, error));
+    assert_ok(create_on_levels(pool, &parsed, made, error));
+    return made;
+}
+
+Case *case_read(Pool *pool, const char *contents, int level, const char *options) {
+    Error error[1];
     Mesh mesh;
     assert_ok(mesh_file_read(pool, temporary_file(pool, "mesh", contents, strlen(contents)), NULL,
                              &mesh, NULL, error));
-    assert_ok(mesh_levels_create(pool, &mesh, level, REFINEMENT_RED, &made->levels, error));
-    assert_ok(create_on_levels(pool, &parsed, made, error));
-    return made;
+    return case_on_mesh(pool, &mesh, level, options);
 }
 
 Case *case_new(Pool *pool, Domain domain, int level, const char *options) {
@@ -114,6 +119,14 @@ double *case_solve(Pool *pool, const System *system) {
 
 double case_energy(Pool *pool, const System *system) {
     return vector_dot(system->matrix.rows, system->rhs, case_solve(pool, system));
+}
+
+double case_field_energy(Pool *pool, const Case *made) {
+    Error error[1];
+    double energy = 0;
+    assert_ok(solution_energy(&(SeenSolution){&made->space, .x = case_solve(pool, &made->system)},
+                              &energy, error));
+    return energy;
 }
 
 ErrorNorms case_errors(Pool *pool, Domain domain, int level, const char *options) {

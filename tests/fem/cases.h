@@ -34,6 +34,8 @@ Status case_create(Pool *pool, Domain domain, int level, const char *options, Ca
 /* The same, asserting success. */
 Case *case_new(Pool *pool, Domain domain, int level, const char *options);
 
+Case *case_on_mesh(Pool *pool, const Mesh *mesh, int level, const char *options);
+
 /* On the mesh of a file with these contents. */
 Case *case_read(Pool *pool, const char *contents, int level, const char *options);
 
@@ -42,6 +44,9 @@ double *case_solve(Pool *pool, const System *system);
 
 /* b . x */
 double case_energy(Pool *pool, const System *system);
+
+/* Summed over the cells. */
+double case_field_energy(Pool *pool, const Case *made);
 
 ErrorNorms case_errors(Pool *pool, Domain domain, int level, const char *options);
 

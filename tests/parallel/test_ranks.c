@@ -29,6 +29,7 @@ typedef struct {
     double iterations;
     double factor;
     double energy;
+    double field_energy;
     double errors[3];
 } Figures;
 
@@ -38,7 +39,7 @@ static CairnOptions *options_from(Pool *pool, const char *text, Error *error) {
     assert_ok(cairn_compare_options(&options, error));
     assert_ok(text_split(pool, text, ' ', &items, error));
     for (int i = 0; i + 1 < items.count; i += 2) {
-        const bool is_ours = strncmp(items.items[i + 1], "data/", strlen("data/")) == 0;
+        const bool is_ours = strcmp(items.items[i], "mesh") == 0;
         const char *const value = items.items[i + 1];
         assert_ok(cairn_options_set(options, items.items[i],
                                     is_ours ? source_path(pool, value) : value, error));
@@ -53,6 +54,7 @@ static Figures figures_of(const CairnRecord *record) {
                      cairn_record_real(record, "iterations"),
                      cairn_record_real(record, "factor"),
                      cairn_record_real(record, "energy"),
+                     cairn_record_real(record, "field_energy"),
                      {cairn_record_real(record, "l2_error"), cairn_record_real(record, "h1_error"),
                       cairn_record_real(record, "jump_error")}};
 }
@@ -83,6 +85,7 @@ static void assert_alike(const Figures *found, const Figures *serial, bool same_
     assert_true(found->solved == 1 && serial->solved == 1);
     assert_close(found->unknowns, serial->unknowns, 0);
     assert_close(found->energy, serial->energy, 1e-9);
+    assert_close(found->field_energy, serial->field_energy, 1e-6);
     assert_between(found->iterations, 0, MAX(serial->iterations + 3, 1.25 * serial->iterations));
     for (int k = 0; k < 3 && !isnan(serial->errors[k]); k++) {
         assert_close(found->errors[k], serial->errors[k], 1e-5);
@@ -142,6 +145,17 @@ TEST(every_space_agrees_with_one_rank) {
     };
     for (int k = 0; k < COUNT_OF(problems); k++) {
         check(pool, error, 2 + k % 3, problems[k], "auto agglom-sa boomeramg", false);
+    }
+}
+
+TEST(inner_facets_hold_on_every_rank) {
+    const char *const problems[] = {
+        "mesh tests/fem/samples/electrode.msh refine 3 dirichlet ground=0 dirichlet live=1",
+        "mesh tests/fem/samples/electrode.msh refine 1 space dg1 dirichlet strip=x exact x",
+        "mesh tests/fem/samples/plates.msh space p2 dirichlet disk=1 dirichlet plate=y",
+    };
+    for (int k = 0; k < COUNT_OF(problems); k++) {
+        check(pool, error, 4 - k % 2, problems[k], "gmg agglom-sa", false);
     }
 }
 
@@ -264,6 +278,7 @@ int main(int count, char **arguments) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_method_agrees_with_one_rank),
         cmocka_unit_test(every_space_agrees_with_one_rank),
+        cmocka_unit_test(inner_facets_hold_on_every_rank),
         cmocka_unit_test(geometric_levels_do_not_depend_on_the_ranks),
         cmocka_unit_test(ranks_may_outnumber_the_cells),
         cmocka_unit_test(a_fault_on_one_rank_reaches_all),

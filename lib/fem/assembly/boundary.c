@@ -3,6 +3,7 @@
 #include "fem/assembly/assemble.h"
 #include "fem/assembly/face_form.h"
 #include "fem/space/custom_cells.h"
+#include "mesh/box.h"
 
 static const Condition *condition_of(const Space *space, const BoundaryFacet *facet) {
     return &space->problem->data->conditions[facet->patch];
@@ -86,20 +87,40 @@ static void add_cell_load(const Space *space, Index cell, const double *load, do
     }
 }
 
+/* Passes over the squares or cubes inside a box, which has no inner facets. */
+static Index skip_inside(const Mesh *mesh, Index cell) {
+    const Index *const cubes = mesh->grid->cells;
+    Index place[3];
+    box_locate(mesh, cell, place);
+    bool is_inside = true;
+    for (int axis = 0; axis < mesh->dim; axis++) {
+        is_inside &= place[axis] > 0 && place[axis] < cubes[axis] - 1;
+    }
+    const int pieces = box_pieces(mesh->shape);
+    return is_inside ? (cell / pieces + cubes[0] - 1 - place[0]) * pieces : cell;
+}
+
+Index boundary_next_cell(const Space *space, const double *values, Index cell,
+                         Index nodes[MAX_CELL_NODES]) {
+    for (cell++; cell < space->mesh->cell_count; cell++) {
+        cell = space->mesh->grid != NULL ? skip_inside(space->mesh, cell) : cell;
+        space_cell_nodes(space, cell, nodes);
+        for (int j = 0; j < space->cell_nodes; j++) {
+            if (values[nodes[j]] != 0) {
+                return cell;
+            }
+        }
+    }
+    return NO_INDEX;
+}
+
 /* Moves the columns of the eliminated nodes to the right-hand side. */
 static Status lift_node_values(const Space *space, const double *values, double *rhs,
                                Error *error) {
     const int count = space->cell_nodes;
-    for (Index cell = 0; cell < space->mesh->cell_count; cell++) {
-        Index nodes[MAX_CELL_NODES];
-        bool touched = false;
-        space_cell_nodes(space, cell, nodes);
-        for (int j = 0; j < count; j++) {
-            touched |= values[nodes[j]] != 0;
-        }
-        if (!touched) {
-            continue;
-        }
+    Index nodes[MAX_CELL_NODES];
+    for (Index cell = NO_INDEX;
+         (cell = boundary_next_cell(space, values, cell, nodes)) != NO_INDEX;) {
         double matrix[MAX_CELL_NODES * MAX_CELL_NODES];
         double load[MAX_CELL_NODES] = {0};
         TRY(assemble_cell_matrix(space, cell, matrix, error));

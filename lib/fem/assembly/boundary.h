@@ -11,6 +11,11 @@ bool boundary_has_node_values(const Space *space);
  * all would be 0. */
 Status boundary_node_values(Pool *pool, const Space *space, double **values, Error *error);
 
+/* The first cell after this one, or after NO_INDEX, in which those values are not all 0, and its
+ * nodes; or NO_INDEX. */
+Index boundary_next_cell(const Space *space, const double *values, Index cell,
+                         Index nodes[MAX_CELL_NODES]);
+
 /* Adds what the Neumann and Dirichlet data contribute to the right-hand side. */
 Status boundary_add_load(const Space *space, double *rhs, Error *error);
 
