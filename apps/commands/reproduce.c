@@ -90,10 +90,7 @@ static CairnStatus run(Invocation *invocation, CairnError *error) {
     SCOPED_WORKER(worker);
     TRY(cairn_reproduce((const char *const *)tables.paths, tables.count, invocation->options,
                         worker_runner(&worker), invocation->records, error));
-    const Tally tally =
-        tally_verdicts(invocation->records, 0, cairn_records_count(invocation->records));
-    const bool computed_nothing = tally.not_run > 0 && tally.ok + tally.shown == 0;
-    invocation->exit_status = tally.missed > 0 || computed_nothing ? EXIT_UNSOLVED : EXIT_SOLVED;
+    invocation->exit_status = verdicts_pass(invocation->records) ? EXIT_SOLVED : EXIT_UNSOLVED;
     return CAIRN_OK;
 }
 
@@ -103,6 +100,7 @@ const Command command_reproduce = {
     .summary = "compute published tables, and compare the figures",
     .examples = "cairn reproduce --list\n"
                 "cairn reproduce dobrev-4.1 kolev-xu-zhu-5\n"
+                "cairn reproduce zhu --summary\n"
                 "cairn reproduce dobrev --full --out dobrev.jsonl\n",
     .most_operands = INT_MAX,
     .create_options = cairn_reproduce_options,

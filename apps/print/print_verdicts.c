@@ -37,37 +37,68 @@ static Span group_at(Span span, int first, const char *field) {
     for (Span group = group_at(span, (span).first, field); (group).first < (span).end;             \
          (group) = group_at(span, (group).end, field))
 
-Tally tally_verdicts(const CairnRecords *records, int first, int end) {
-    Tally tally = {0};
-    for (int i = first; i < end; i++) {
-        const char *const verdict = text_at((Span){records, first, end}, i, "verdict");
-        tally.ok += strcmp(verdict, "ok") == 0;
-        tally.shown += strcmp(verdict, "shown") == 0;
-        tally.not_run += strcmp(verdict, "not_run") == 0;
-        tally.missed += strcmp(verdict, "miss") == 0;
+enum { REPRODUCED, LOOSE, UNCHECKED, MISSED, NOT_RUN, TREND_HELD, TREND_MISSED, KINDS };
+
+/* A word is a value of `agreement`, and the field of a summary that counts it. */
+static const struct {
+    const char *word;
+    const char *heading;
+} kinds[KINDS] = {[REPRODUCED] = {"reproduced", "reproduced"},
+                  [LOOSE] = {"loose", "loosely bounded"},
+                  [UNCHECKED] = {"unchecked", "unchecked"},
+                  [MISSED] = {"missed", "missed"},
+                  [NOT_RUN] = {"not_run", "not run"},
+                  [TREND_HELD] = {"trend_held", "trends held"},
+                  [TREND_MISSED] = {"trend_missed", "trends missed"}};
+
+static bool is_kind(Span span, int index, int kind) {
+    return strcmp(text_at(span, index, "agreement"), kinds[kind].word) == 0;
+}
+
+static int count_of(Span span, int kind) {
+    int count = 0;
+    for (int i = span.first; i < span.end; i++) {
+        count += is_kind(span, i, kind) +
+                 (int)cairn_record_integer(cairn_records_at(span.records, i), kinds[kind].word);
     }
-    return tally;
+    return count;
+}
+
+static int checks_held(Span span) {
+    return count_of(span, REPRODUCED) + count_of(span, LOOSE) + count_of(span, TREND_HELD);
+}
+
+static int checks_missed(Span span) {
+    return count_of(span, MISSED) + count_of(span, TREND_MISSED);
+}
+
+bool verdicts_pass(const CairnRecords *records) {
+    const Span all = {records, 0, cairn_records_count(records)};
+    return checks_missed(all) == 0 &&
+           (count_of(all, NOT_RUN) == 0 || checks_held(all) + count_of(all, UNCHECKED) > 0);
 }
 
 static const char *verdict_of(Span span) {
-    const Tally tally = tally_verdicts(span.records, span.first, span.end);
-    return tally.missed > 0  ? "MISS"
-           : tally.ok > 0    ? "ok"
-           : tally.shown > 0 ? "not judged"
-                             : "not run";
+    return checks_missed(span) > 0         ? "MISS"
+           : checks_held(span) > 0         ? "ok"
+           : count_of(span, UNCHECKED) > 0 ? "not judged"
+                                           : "not run";
 }
 
 static void print_tally(const char *name, Span span) {
-    const Tally tally = tally_verdicts(span.records, span.first, span.end);
-    printf("%s: %s. %d of %d checks hold", name, verdict_of(span), tally.ok,
-           tally.ok + tally.missed);
-    if (tally.shown > 0) {
-        printf("; %d figures are shown and not judged", tally.shown);
-    }
-    if (tally.not_run > 0) {
-        printf("; %d were not run", tally.not_run);
+    printf("%s: %s. %d of %d checks hold.\n", name, verdict_of(span), checks_held(span),
+           checks_held(span) + checks_missed(span));
+    printf("Figures: %d reproduced, %d loosely bounded (~), %d unchecked, %d missed (!)",
+           count_of(span, REPRODUCED), count_of(span, LOOSE), count_of(span, UNCHECKED),
+           count_of(span, MISSED));
+    if (count_of(span, NOT_RUN) > 0) {
+        printf(", %d not run", count_of(span, NOT_RUN));
     }
     puts(".");
+    if (count_of(span, TREND_HELD) + count_of(span, TREND_MISSED) > 0) {
+        printf("Trends: %d held, %d missed.\n", count_of(span, TREND_HELD),
+               count_of(span, TREND_MISSED));
+    }
 }
 
 static int max(int a, int b) {
@@ -78,7 +109,9 @@ static int max(int a, int b) {
 static void format_cell(Span span, int index, char cell[CELL_SIZE]) {
     const char *const published = text_at(span, index, "published_text");
     const double computed = number_at(span, index, "computed");
-    const char *const mark = strcmp(text_at(span, index, "verdict"), "miss") == 0 ? "!" : " ";
+    const char *const mark = is_kind(span, index, MISSED)  ? "!"
+                             : is_kind(span, index, LOOSE) ? "~"
+                                                           : " ";
     const char *const point = strchr(published, '.');
     const int decimals = point != NULL ? (int)strspn(point + 1, "0123456789") : 0;
     if (isnan(computed)) {
@@ -221,11 +254,16 @@ static void print_published(Span table) {
     print_tally(name, table);
 }
 
-static void print_list(Span all) {
+static int width_of_names(Span all) {
     int width = 0;
     for (int i = 0; i < all.end; i++) {
-        width = max(width, printed_width(text_at(all, i, "table")) + 2);
+        width = max(width, printed_width(text_at(all, i, "table")));
     }
+    return width;
+}
+
+static void print_list(Span all) {
+    const int width = width_of_names(all) + 2;
     for (int i = 0; i < all.end; i++) {
         print_padded(text_at(all, i, "table"), 0, width);
         printf("%s%s\n", text_at(all, i, "title"),
@@ -233,17 +271,42 @@ static void print_list(Span all) {
     }
 }
 
+static void print_counts(const char *name, int width, Span span) {
+    print_padded(name, 0, width);
+    for (int kind = 0; kind < KINDS; kind++) {
+        printf("  %*d", printed_width(kinds[kind].heading), count_of(span, kind));
+    }
+    putchar('\n');
+}
+
+static void print_summary(Span all) {
+    const int width = max(width_of_names(all), printed_width("table"));
+    print_padded("table", 0, width);
+    for (int kind = 0; kind < KINDS; kind++) {
+        printf("  %s", kinds[kind].heading);
+    }
+    putchar('\n');
+    FOR_EACH_GROUP(table, all, "table") {
+        print_counts(text_at(all, table.first, "table"), width, table);
+    }
+    putchar('\n');
+    print_tally("All tables", all);
+}
+
 void print_verdicts(const CairnRecords *records) {
     const Span all = {records, 0, cairn_records_count(records)};
-    if (text_at(all, 0, "verdict")[0] == '\0') {
+    if (!isnan(number_at(all, 0, kinds[REPRODUCED].word))) {
+        print_summary(all);
+    } else if (text_at(all, 0, "verdict")[0] == '\0') {
         print_list(all);
-        return;
-    }
-    FOR_EACH_GROUP(table, all, "table") {
-        print_published(table);
-        printf("%s", table.end - table.first < all.end ? "\n" : "");
-    }
-    if (group_at(all, 0, "table").end < all.end) {
-        print_tally("All tables", all);
+    } else {
+        const bool are_several = group_at(all, 0, "table").end < all.end;
+        FOR_EACH_GROUP(table, all, "table") {
+            print_published(table);
+            printf("%s", are_several ? "\n" : "");
+        }
+        if (are_several) {
+            print_summary(all);
+        }
     }
 }

@@ -4,17 +4,10 @@
 
 #include <cairn/cairn.h>
 
-typedef struct {
-    int ok;
-    int shown;
-    int not_run;
-    int missed;
-} Tally;
+/* False after a miss, or if limits kept every figure from being computed. */
+bool verdicts_pass(const CairnRecords *records);
 
-/* Over the records from `first` up to `end`. */
-Tally tally_verdicts(const CairnRecords *records, int first, int end);
-
-/* Records without verdicts are a list of tables. */
+/* The records are figures, the counts of tables, or a list of tables. */
 void print_verdicts(const CairnRecords *records);
 
 #endif

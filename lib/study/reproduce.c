@@ -13,10 +13,24 @@ static const Setting reproduce_settings[] = {
     {0},
 };
 
+static const Setting summary_settings[] = {
+    {"summary", SETTING_FLAG, 0, "no", "only the counts of each table, and not its figures", NULL,
+     0, 0},
+    {0},
+};
+
+/* The values of `agreement`, and the fields of a summary that count them. */
+static const char *const agreement_words[AGREEMENT_KINDS] = {
+    [AGREEMENT_REPRODUCED] = "reproduced",    [AGREEMENT_LOOSE] = "loose",
+    [AGREEMENT_UNCHECKED] = "unchecked",      [AGREEMENT_MISSED] = "missed",
+    [AGREEMENT_NOT_RUN] = "not_run",          [AGREEMENT_TREND_HELD] = "trend_held",
+    [AGREEMENT_TREND_MISSED] = "trend_missed"};
+
 Status cairn_reproduce_options(CairnOptions **options, Error *error) {
     static const OptionSection reproduce_section = {"Runs", reproduce_settings, NULL};
+    static const OptionSection summary_section = {"Output", summary_settings, NULL};
     static const OptionSection *const sections[] = {&reproduce_section, &study_section,
-                                                    &results_section, NULL};
+                                                    &results_section, &summary_section, NULL};
     static const OptionSet set = {sections, NULL};
     return options_create(&set, options, error);
 }
@@ -74,11 +88,13 @@ static Status append_verdict(const Study *study, int section, const Verdict *ver
                    text_field("row_heading", figures->row_heading),
                    text_field("column_heading", figures->column_heading),
                    count_field("row_index", is_figure, verdict->row_index),
-                   count_field("column_index", is_figure, verdict->column_index)));
+                   count_field("column_index", is_figure, verdict->column_index),
+                   text_field("agreement", agreement_words[verdict_agreement(verdict)])));
     return records_append(records, record, error);
 }
 
-static Status judge_section(const Study *study, int section, CairnRecords *records, Error *error) {
+static Status judge_section(Pool *pool, const Study *study, int section, Verdicts *verdicts,
+                            Error *error) {
     SCRATCH_POOL(scratch);
     CellRun *cell_runs = NULL;
     ALLOCATE(&scratch, cell_runs, study->count + 1);
@@ -88,12 +104,35 @@ static Status judge_section(const Study *study, int section, CairnRecords *recor
             cell_runs[count++] = (CellRun){run->row, run->column, &run->point, run->record};
         }
     }
-    Verdicts verdicts;
-    TRY(figures_judge(&scratch, &study->figures[section], cell_runs, count, &verdicts, error));
-    for (int i = 0; i < verdicts.count; i++) {
-        TRY(append_verdict(study, section, &verdicts.items[i], records, error));
+    return figures_judge(pool, &study->figures[section], cell_runs, count, verdicts, error);
+}
+
+static Status append_summary(const Study *study, const int counts[AGREEMENT_KINDS],
+                             CairnRecords *records, Error *error) {
+    SCRATCH_POOL(scratch);
+    json_t *record = NULL;
+    TRY(table_record(&scratch, study->file.path, &study->file.sections[0], &record, error));
+    for (int i = 0; i < AGREEMENT_KINDS; i++) {
+        TRY(RECORD_SET(record, integer_field(agreement_words[i], counts[i])));
     }
-    return CAIRN_OK;
+    return records_append(records, record, error);
+}
+
+static Status judge_table(const Study *study, bool only_counts, CairnRecords *records,
+                          Error *error) {
+    SCRATCH_POOL(scratch);
+    int counts[AGREEMENT_KINDS] = {0};
+    for (int section = 0; section < study->file.count; section++) {
+        Verdicts verdicts;
+        TRY(judge_section(&scratch, study, section, &verdicts, error));
+        for (int i = 0; i < verdicts.count; i++) {
+            counts[verdict_agreement(&verdicts.items[i])]++;
+            if (!only_counts) {
+                TRY(append_verdict(study, section, &verdicts.items[i], records, error));
+            }
+        }
+    }
+    return only_counts ? append_summary(study, counts, records, error) : CAIRN_OK;
 }
 
 static Status read_table(Pool *pool, const char *path, Study *study, Error *error) {
@@ -115,6 +154,8 @@ static Status read_table(Pool *pool, const char *path, Study *study, Error *erro
 Status cairn_reproduce(const char *const *paths, int count, const CairnOptions *options,
                        CairnRunner runner, CairnRecords *records, Error *error) {
     SCRATCH_POOL(scratch);
+    bool only_counts = false;
+    TRY(options_read(&scratch, options, summary_settings, &only_counts, error));
     Study *studies = NULL;
     ALLOCATE(&scratch, studies, count + 1);
     for (int i = 0; i < count; i++) {
@@ -124,9 +165,7 @@ Status cairn_reproduce(const char *const *paths, int count, const CairnOptions *
     }
     for (Study *study = studies; study < studies + count && !study->settings.list; study++) {
         TRY(study_work(&scratch, study, runner, error));
-        for (int section = 0; section < study->file.count; section++) {
-            TRY(judge_section(study, section, records, error));
-        }
+        TRY(judge_table(study, only_counts, records, error));
     }
     return CAIRN_OK;
 }

@@ -50,9 +50,26 @@ TEST(baumann_oden) {
     assert_checks_hold(pool, "dobrev-5.1 dobrev-5.2 dobrev-5.3 dobrev-5.5", 12 + 8 + 6 + 6);
 }
 
+/* A direct solver takes one step, and the cycle with its band far fewer than Jo and Kwak's. */
+TEST(a_method_that_is_too_good_misses_every_count) {
+    static const char *const cases[] = {
+        "jo-kwak-13 --set pc=cholmod --set quick=refine=3",
+        "jo-kwak-13 --set pc=gmg --set quick=refine=3",
+        "jo-kwak-15 --set pc=cholmod --set quick=refine=3",
+        "zhu-4.1 --section Iterations --set pc=cholmod --set quick=refine=1",
+        "kolev-xu-zhu-2 --set pc=gmg --set quick=refine=2"};
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        const CommandResult run = run_cairn(pool, "reproduce %s --summary --format json", cases[i]);
+        assert_int_equal(run.exit_status, 1);
+        assert_true(number_in(run.records, 0, "missed") >= 4);
+        assert_true(number_in(run.records, 0, "reproduced") + number_in(run.records, 0, "loose") ==
+                    0);
+    }
+}
+
 TEST(every_table_is_a_valid_study_at_every_level) {
-    const json_t *const tables = cairn_records(pool, "reproduce --list zhu kolev-xu-zhu dobrev");
-    assert_int_equal(json_array_size(tables), 4 + 15 + 8 + 6 + 5);
+    const json_t *const tables = cairn_records(pool, "reproduce --list");
+    assert_int_equal(json_array_size(tables), 4 + 15 + 8 + 6 + 5 + 17);
     for (size_t i = 0; i < json_array_size(tables); i++) {
         const CommandResult plan =
             run_cairn(pool, "sweep '%s/%s.ini' --dry-run", source_path(pool, "data/published"),
@@ -71,6 +88,7 @@ int main(void) {
         cmocka_unit_test(multigrid_for_sipg),
         cmocka_unit_test(agglomeration),
         cmocka_unit_test(baumann_oden),
+        cmocka_unit_test(a_method_that_is_too_good_misses_every_count),
         cmocka_unit_test(every_table_is_a_valid_study_at_every_level),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -95,16 +95,10 @@ static void widen(Margin *margin, double distance, bool is_percentage) {
     *part = fmax(*part, is_percentage ? distance / 100 : distance);
 }
 
-Status tolerance_read(Pool *pool, const char *text, const Vocabulary *vocabulary,
-                      Tolerance *tolerance, Error *error) {
-    *tolerance = (Tolerance){.below = {NAN, NAN}, .above = {NAN, NAN}};
-    TextList words;
-    TRY(read_criterion(pool, text, vocabulary, &words, &tolerance->quantity, &tolerance->condition,
-                       error));
-    if (words.count == 2 && strcasecmp(words.items[1], "none") == 0) {
-        return CAIRN_OK;
-    }
-    for (int i = 1; i < words.count; i++) {
+/* Reads the words from `first` on. */
+static Status read_bounds(Pool *pool, TextList words, int first, Bounds *bounds, Error *error) {
+    *bounds = (Bounds){.below = {NAN, NAN}, .above = {NAN, NAN}};
+    for (int i = first; i < words.count; i++) {
         const char *const word = words.items[i];
         const char *const last = strchr(word, '\0') - 1;
         const char *number = NULL;
@@ -113,13 +107,23 @@ Status tolerance_read(Pool *pool, const char *text, const Vocabulary *vocabulary
         REQUIRE(text_to_real(number, &distance), CAIRN_ERROR_INPUT,
                 "'%s' is not a bound such as 2, +2, 10%% or -20%%", word);
         if (word[0] != '+') {
-            widen(&tolerance->below, fabs(distance), *last == '%');
+            widen(&bounds->below, fabs(distance), *last == '%');
         }
         if (word[0] != '-') {
-            widen(&tolerance->above, distance, *last == '%');
+            widen(&bounds->above, distance, *last == '%');
         }
     }
     return CAIRN_OK;
+}
+
+Status tolerance_read(Pool *pool, const char *text, const Vocabulary *vocabulary,
+                      Tolerance *tolerance, Error *error) {
+    *tolerance = (Tolerance){0};
+    TextList words;
+    TRY(read_criterion(pool, text, vocabulary, &words, &tolerance->quantity, &tolerance->condition,
+                       error));
+    const bool is_none = words.count == 2 && strcasecmp(words.items[1], "none") == 0;
+    return read_bounds(pool, words, is_none ? 2 : 1, &tolerance->bounds, error);
 }
 
 static double margin_width(Margin margin, double published) {
@@ -127,9 +131,9 @@ static double margin_width(Margin margin, double published) {
     return isnan(width) ? INFINITY : width;
 }
 
-void tolerance_interval(const Tolerance *tolerance, double published, double *low, double *high) {
-    *low = published - margin_width(tolerance->below, published);
-    *high = published + margin_width(tolerance->above, published);
+void bounds_interval(const Bounds *bounds, double published, double *low, double *high) {
+    *low = published - margin_width(bounds->below, published);
+    *high = published + margin_width(bounds->above, published);
 }
 
 Status trend_read(Pool *pool, const char *text, const Vocabulary *vocabulary, Trend *trend,
@@ -137,15 +141,16 @@ Status trend_read(Pool *pool, const char *text, const Vocabulary *vocabulary, Tr
     *trend = (Trend){.low = 0, .high = INFINITY};
     TextList words;
     TRY(read_criterion(pool, text, vocabulary, &words, &trend->quantity, &trend->condition, error));
-    const char *const shape = words.items[words.count - 1];
+    const char *const shape = words.count > 2 ? words.items[2] : "";
     trend->is_down = strcasecmp(words.items[1], "down") == 0;
     trend->is_stepwise = value_to_interval(shape, &trend->low, &trend->high);
     const bool rises = strcasecmp(shape, "rises") == 0;
     const bool falls = strcasecmp(shape, "falls") == 0;
-    REQUIRE(words.count == 3 && (trend->is_down || strcasecmp(words.items[1], "across") == 0) &&
-                (rises || falls || trend->is_stepwise),
+    REQUIRE((trend->is_down || strcasecmp(words.items[1], "across") == 0) &&
+                (rises || falls || (trend->is_stepwise && words.count == 3)),
             CAIRN_ERROR_INPUT,
             "'%s' is not a quantity, 'across' or 'down', and 'rises', 'falls' or LOW..HIGH", text);
+    TRY(read_bounds(pool, words, 3, &trend->bounds, error));
     trend->low = rises ? 1 : trend->low;
     trend->high = falls ? 1 : trend->high;
     Text summary = {.pool = pool};

@@ -23,19 +23,24 @@ typedef struct {
 } Margin;
 
 typedef struct {
-    int quantity;
     Margin below;
     Margin above;
+} Bounds;
+
+typedef struct {
+    int quantity;
+    Bounds bounds;
     Condition condition;
 } Tolerance;
 
 typedef struct {
     int quantity;
-    const char *text; /* as written, up to the condition */
+    const char *text; /* as written, up to the bounds or the condition */
     bool is_down;
     bool is_stepwise; /* it bounds the ratios of neighbours, and not that of last to first */
     double low;       /* the ends belong to the interval only if it is stepwise */
     double high;
+    Bounds bounds; /* round the published ratio */
     Condition condition;
 } Trend;
 
@@ -55,7 +60,7 @@ Status trend_read(Pool *pool, const char *text, const Vocabulary *vocabulary, Tr
 /* `published` is the text of a figure, or NULL. A comparison of what the point lacks is false. */
 bool condition_holds(const Condition *condition, const GridPoint *point, const char *published);
 
-/* The interval that a tolerance accepts; a side without a limit is infinite. */
-void tolerance_interval(const Tolerance *tolerance, double published, double *low, double *high);
+/* The interval that bounds accept; a side without a limit is infinite. */
+void bounds_interval(const Bounds *bounds, double published, double *low, double *high);
 
 #endif

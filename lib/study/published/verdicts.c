@@ -65,6 +65,12 @@ static bool lies_within(double value, double low, double high) {
     return value >= low - slack && value <= high + slack;
 }
 
+/* NaN where the table has no figure. */
+static double figure_value(const char *text) {
+    double value = 0;
+    return text != NULL && text_to_real(text, &value) ? value : NAN;
+}
+
 static Verdict judge_figure(const Figures *figures, int row, int column, int quantity,
                             const Computed *cell) {
     Verdict verdict = {.quantity = figures->quantities.items[quantity],
@@ -78,13 +84,12 @@ static Verdict judge_figure(const Figures *figures, int row, int column, int qua
                        .high = INFINITY,
                        .kind = cell->kind,
                        .reason = cell->reason};
-    double published = 0;
-    text_to_real(verdict.published, &published);
+    const double published = figure_value(verdict.published);
     for (int i = 0; i < figures->tolerance_count; i++) {
         const Tolerance *const tolerance = &figures->tolerances[i];
         if (tolerance->quantity == quantity &&
             condition_holds(&tolerance->condition, cell->point, verdict.published)) {
-            tolerance_interval(tolerance, published, &verdict.low, &verdict.high);
+            bounds_interval(&tolerance->bounds, published, &verdict.low, &verdict.high);
         }
     }
     if (cell->kind == VERDICT_OK) {
@@ -93,6 +98,20 @@ static Verdict judge_figure(const Figures *figures, int row, int column, int qua
                                                                              : VERDICT_MISS;
     }
     return verdict;
+}
+
+/* What a trend's bounds accept. Without a published ratio, that is anything. */
+static void ratio_interval(const Figures *figures, const Trend *trend, int from, int to,
+                           double *low, double *high) {
+    const int columns = figures->column_names.count;
+    const double published =
+        figure_value(figures_at(figures, to / columns, to % columns, trend->quantity)) /
+        figure_value(figures_at(figures, from / columns, from % columns, trend->quantity));
+    *low = -INFINITY;
+    *high = INFINITY;
+    if (isfinite(published)) {
+        bounds_interval(&trend->bounds, published, low, high);
+    }
 }
 
 /* Judges the step between two cells of a row or column, given by their places in the grid. */
@@ -108,17 +127,21 @@ static Status judge_step(Pool *pool, const Figures *figures, const Trend *trend,
     Text span = {.pool = pool};
     TRY(text_append(&span, error, "%s to %s", ends[0], ends[1]));
     const double ratio = cells[to].value / cells[from].value;
-    const bool holds = trend->is_stepwise ? lies_within(ratio, trend->low, trend->high)
-                                          : ratio > trend->low && ratio < trend->high;
+    double low = 0;
+    double high = 0;
+    ratio_interval(figures, trend, from, to, &low, &high);
+    const bool has_shape = trend->is_stepwise ? lies_within(ratio, trend->low, trend->high)
+                                              : ratio > trend->low && ratio < trend->high;
     const Verdict verdict = {.quantity = trend->text,
                              .row = trend->is_down ? span.chars : rows[0],
                              .column = trend->is_down ? names[0] : span.chars,
                              .row_index = -1,
                              .column_index = -1,
                              .computed = ratio,
-                             .low = trend->low,
-                             .high = trend->high,
-                             .kind = holds ? VERDICT_OK : VERDICT_MISS};
+                             .low = fmax(trend->low, low),
+                             .high = fmin(trend->high, high),
+                             .kind = has_shape && lies_within(ratio, low, high) ? VERDICT_OK
+                                                                                : VERDICT_MISS};
     return add_verdict(pool, verdicts, verdict, error);
 }
 
@@ -172,4 +195,26 @@ Status figures_judge(Pool *pool, const Figures *figures, const CellRun *runs, in
         TRY(judge_trend(pool, figures, trend, cells, verdicts, error));
     }
     return CAIRN_OK;
+}
+
+/* The same for every table, so that no tolerance can widen it. A count may differ by one, since
+ * any change moves a residual that ends near the stopping tolerance across it. */
+static bool is_close(const Verdict *verdict) {
+    const double published = figure_value(verdict->published);
+    const bool is_count = strcmp(verdict->quantity, "iterations") == 0;
+    const double distance = fmax(0.05 * fabs(published), is_count ? 1 : 0);
+    return lies_within(verdict->computed, published - distance, published + distance);
+}
+
+Agreement verdict_agreement(const Verdict *verdict) {
+    if (verdict->published == NULL) {
+        return verdict->kind == VERDICT_OK ? AGREEMENT_TREND_HELD : AGREEMENT_TREND_MISSED;
+    }
+    if (verdict->kind == VERDICT_OK) {
+        const bool has_two_sides = isfinite(verdict->low) && isfinite(verdict->high);
+        return has_two_sides && is_close(verdict) ? AGREEMENT_REPRODUCED : AGREEMENT_LOOSE;
+    }
+    return verdict->kind == VERDICT_SHOWN     ? AGREEMENT_UNCHECKED
+           : verdict->kind == VERDICT_NOT_RUN ? AGREEMENT_NOT_RUN
+                                              : AGREEMENT_MISSED;
 }

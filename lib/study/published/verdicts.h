@@ -16,6 +16,18 @@ typedef struct {
 
 typedef enum { VERDICT_OK, VERDICT_SHOWN, VERDICT_NOT_RUN, VERDICT_MISS } VerdictKind;
 
+/* What a verdict counts as. Trends count apart from the published figures. */
+typedef enum {
+    AGREEMENT_REPRODUCED, /* within bounds on both sides, and close to the published figure */
+    AGREEMENT_LOOSE,      /* within its bounds, but no more than that */
+    AGREEMENT_UNCHECKED,
+    AGREEMENT_MISSED,
+    AGREEMENT_NOT_RUN,
+    AGREEMENT_TREND_HELD,
+    AGREEMENT_TREND_MISSED,
+    AGREEMENT_KINDS
+} Agreement;
+
 typedef struct {
     const char *quantity; /* or the text of a trend */
     const char *row;
@@ -39,5 +51,7 @@ typedef struct {
 /* Judges the cells that have runs: by quantity, row and column, and then the trends. */
 Status figures_judge(Pool *pool, const Figures *figures, const CellRun *runs, int run_count,
                      Verdicts *verdicts, Error *error);
+
+Agreement verdict_agreement(const Verdict *verdict);
 
 #endif
