@@ -22,6 +22,24 @@ static Stop check_preconditioner(const Iteration *iteration, double rho, const d
     return iteration->options.krylov == KRYLOV_FCG ? STOP_NOT_YET : STOP_INDEFINITE_PRECONDITIONER;
 }
 
+/* A restart would forget the eigenvalues that a long run has found. */
+enum { WORTH_CONTINUING = 30 };
+
+/* Leaves the first direction in p, and returns (r, B r). */
+static double first_direction(Iteration *iteration, double *p, double *image) {
+    const Index size = iteration->matrix.size;
+    const double last_rho = iteration->continues ? iteration->paused_rho : 0;
+    iteration->continues = false;
+    iteration->paused_rho = 0;
+    if (last_rho == 0) {
+        return operator_apply_dot(&iteration->inverse, iteration->residual, p);
+    }
+    vector_copy(size, image, iteration->residual);
+    const double rho = operator_apply_dot(&iteration->inverse, iteration->residual, image);
+    vector_combine(size, 1, image, rho / last_rho, p);
+    return rho;
+}
+
 Stop cg_run(Iteration *iteration, double *x) {
     const Operator *const matrix = &iteration->matrix;
     const bool flexible = iteration->options.krylov == KRYLOV_FCG;
@@ -32,7 +50,7 @@ Stop cg_run(Iteration *iteration, double *x) {
     /* Plain CG is done with A p by the time it needs z. */
     double *const z = flexible ? iteration->work[2] : image;
 
-    double rho = operator_apply_dot(&iteration->inverse, r, p);
+    double rho = first_direction(iteration, p, image);
     double beta = 0;
     Stop stop = check_preconditioner(iteration, rho, p, image);
     if (stop == STOP_NOT_YET) {
@@ -53,6 +71,10 @@ Stop cg_run(Iteration *iteration, double *x) {
         }
         if (stop != STOP_NOT_YET) {
             vector_combine(matrix->size, alpha, p, 1, x);
+            if (euclidean && !flexible && iteration->count >= WORTH_CONTINUING) {
+                vector_copy(matrix->size, r, image);
+                iteration->paused_rho = rho;
+            }
             break;
         }
         const double next_rho = operator_apply_dot(&iteration->inverse, r, z);

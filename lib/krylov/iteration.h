@@ -31,6 +31,8 @@ typedef struct {
     double reference; /* the norm of b; if 0, the first norm that a recurrence sees */
     double target;    /* relative to that: rtol, until the stopping rule asks for less */
     bool has_stepped;
+    bool continues; /* the next run of CG takes up the last one's recurrence, if that was kept: */
+    double paused_rho; /* then this is not 0, and its residual is in the second work vector */
     double deadline;
     double *history;      /* these two may be NULL */
     ConjugateStep *steps; /* filled in by CG */

@@ -7,8 +7,10 @@
 /* A rounding floor above this is no solution: the matrix is singular to working precision. */
 static const double highest_floor = 1e-2;
 
-/* The hidden error may be this many times rtol, and need not be below the least. */
-static const double hidden_allowance = 10;
+/* The hidden error may be this many times rtol; less once the residual has been caught hiding more.
+ * It need not be below the least. */
+static const double first_allowance = 30;
+static const double later_allowance = 10;
 static const double least_hidden_error = 1e-12;
 
 /* Within these multiples of rtol, a residual bounds the error well enough without a search: by the
@@ -75,14 +77,15 @@ static Status find_shortfall(Solve *solve, const double *x, double *shortfall, O
     const bool is_safe =
         solve->shortfall == 0 && (solve->truth.against_load <= safe_against_load * options->rtol ||
                                   solve->truth.against_links <= safe_against_links * options->rtol);
-    const double allowed = MAX(hidden_allowance * options->rtol, least_hidden_error);
+    const double allowance = solve->shortfall == 0 ? first_allowance : later_allowance;
+    const double allowed = MAX(allowance * options->rtol, least_hidden_error);
     double hidden = 0;
     if (!is_safe) {
         TRY(hidden_error_find(solve->system, solve->rhs.values, x, allowed,
                               solve->iteration.residual, &hidden, error));
     }
     solve->hidden_error = hidden > allowed ? hidden : 0;
-    *shortfall = hidden / allowed;
+    *shortfall = solve->hidden_error / MAX(later_allowance * options->rtol, least_hidden_error);
     if (*shortfall > 1 || solve->form == NULL || options->norm != NORM_RESIDUAL) {
         return CAIRN_OK;
     }
@@ -102,6 +105,7 @@ static bool lower_target(Solve *solve, double shortfall) {
     const bool has_stalled = solve->shortfall > 0 && shortfall > solve->shortfall / 2;
     solve->stalls = has_stalled ? solve->stalls + 1 : 0;
     solve->shortfall = shortfall;
+    iteration->continues = !has_stalled && solve->truth.drift < solve->truth.norm / 2;
     const double now = iteration_norm(iteration, iteration->residual) / iteration->reference;
     iteration->target = MIN(iteration->target, now) / (3 * shortfall * pow(100, solve->stalls));
     return solve->stalls <= MOST_STALLS && iteration->target > 0;
