@@ -1,7 +1,8 @@
-/* Times all levels of agglomerates of 8 cells against bare METIS making the finest alone.
+/* Times all levels of the default agglomerates against bare METIS making the finest alone.
  *
- *     agglomerate_speed MESH [REFINEMENTS [RUNS]]
+ *     agglomerate_speed MESH [REFINEMENTS [RUNS [SIZE]]]
  *
+ * The finest agglomerates have SIZE cells, or 8, and each level joins 8 of the one below.
  * Cairn's time includes finding the neighbours and building the graph, which METIS is handed. METIS
  * bisects recursively: for so many parts its k-way routine is several times slower. Times are those
  * of the processor. With 0 runs Cairn runs once, alone. */
@@ -26,9 +27,12 @@ static double processor_seconds(void) {
     return (double)clock() / CLOCKS_PER_SEC;
 }
 
-static Status run_cairn(Pool *pool, const Mesh *mesh, CellGraph *cells,
+static Status run_cairn(Pool *pool, const Mesh *mesh, Index size, CellGraph *cells,
                         Agglomeration *agglomeration, Error *error) {
-    const AgglomerationPlan plan = {.size = 8, .factor = 8, .levels = MAX_AGGLOMERATION_LEVELS};
+    const AgglomerationPlan plan = {.size = size,
+                                    .factor = 8,
+                                    .levels = MAX_AGGLOMERATION_LEVELS,
+                                    .partition.partitioner = PARTITIONER_COMPACT};
     TRY(cell_graph_create(pool, mesh, WEIGHTS_NONE, NULL, cells, error));
     return agglomeration_create(pool, cells, &plan, agglomeration, error);
 }
@@ -72,12 +76,13 @@ static Status describe(int contestant, const Graph *graph, const Aggregates *par
     return CAIRN_OK;
 }
 
-static Status race_once(const Mesh *mesh, bool alone, double seconds[CONTESTANTS], Error *error) {
+static Status race_once(const Mesh *mesh, Index size, bool alone, double seconds[CONTESTANTS],
+                        Error *error) {
     SCRATCH_POOL(scratch);
     CellGraph cells;
     Agglomeration agglomeration;
     const double start = processor_seconds();
-    TRY(run_cairn(&scratch, mesh, &cells, &agglomeration, error));
+    TRY(run_cairn(&scratch, mesh, size, &cells, &agglomeration, error));
     seconds[CAIRN] = processor_seconds() - start;
     for (int level = 0; level < agglomeration.count; level++) {
         Defects defects;
@@ -101,11 +106,13 @@ static int ascending(const void *left, const void *right) {
 static Status race(int count, char **arguments, Error *error) {
     int64_t refinements = 0;
     int64_t runs = 3;
-    REQUIRE(count >= 1 && count <= 3 &&
+    int64_t size = 8;
+    REQUIRE(count >= 1 && count <= 4 && (count < 4 || text_to_integer(arguments[3], &size)) &&
+                size >= 1 && size <= INDEX_MAX &&
                 (count < 2 || text_to_integer(arguments[1], &refinements)) &&
                 (count < 3 || text_to_integer(arguments[2], &runs)) && refinements >= 0 &&
                 refinements < 16 && runs >= 0 && runs <= MOST_RUNS,
-            CAIRN_ERROR_INPUT, "usage: agglomerate_speed MESH [REFINEMENTS [RUNS]]");
+            CAIRN_ERROR_INPUT, "usage: agglomerate_speed MESH [REFINEMENTS [RUNS [SIZE]]]");
     SCRATCH_POOL(pool);
     Mesh coarse;
     MeshLevels meshes;
@@ -117,7 +124,7 @@ static Status race(int count, char **arguments, Error *error) {
     double ratios[MOST_RUNS];
     for (int run = 0; run < MAX(runs, 1); run++) {
         double seconds[CONTESTANTS] = {0};
-        TRY(race_once(mesh, runs == 0, seconds, error));
+        TRY(race_once(mesh, (Index)size, runs == 0, seconds, error));
         ratios[run] = seconds[CAIRN] / seconds[METIS];
     }
     if (runs > 0) {

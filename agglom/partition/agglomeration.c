@@ -1,6 +1,7 @@
 #include "agglom/partition/agglomeration.h"
 
-#include "agglom/partition/vertex_set.h"
+#include "agglom/partition/polish.h"
+#include "agglom/partition/shaping.h"
 #include "core/timer.h"
 
 static Index count_for_size(const Members *pieces, Index piece_count, double size) {
@@ -38,15 +39,15 @@ static Status plan_counts(Index nodes, const Aggregates *pieces, const Agglomera
     return CAIRN_OK;
 }
 
-static Status nest_by_count(Pool *pool, const Graph *graph, const Aggregates *pieces,
+static Status nest_by_count(Pool *pool, const Shaping *shaping, const Aggregates *pieces,
                             const AgglomerationPlan *plan, Agglomeration *agglomeration,
                             Error *error) {
-    TRY(plan_counts(graph->nodes, pieces, plan, agglomeration, error));
+    TRY(plan_counts(shaping->graph->nodes, pieces, plan, agglomeration, error));
     const Aggregates *parents = pieces;
     for (int level = agglomeration->count - 1; level >= 0; level--) {
         const double start = timer_now();
         Aggregates *const parts = &agglomeration->levels[level];
-        TRY(partition_refine(pool, graph, parents, parts->count, &plan->partition, parts, error));
+        TRY(shaping_refine(pool, shaping, parents, parts->count, parts, error));
         agglomeration->seconds[level] = timer_now() - start;
         parents = parts;
     }
@@ -95,14 +96,14 @@ static Status find_wide(const CellGraph *cells, const Aggregates *parts, double 
 
 /* Bisects the parents until all are narrow enough or single cells. */
 static Status split_to_diameter(Pool *pool, const CellGraph *cells, const Aggregates *parents,
-                                double diameter, const PartitionOptions *options, Aggregates *parts,
+                                double diameter, const Shaping *shaping, Aggregates *parts,
                                 Error *error) {
     SCRATCH_POOL(scratch);
     Index *wanted = NULL; /* 1 once a part is known to be narrow enough */
     ALLOCATE_ZEROED(&scratch, wanted, cells->graph.nodes);
     for (Aggregates current = *parents;; current = *parts) {
         TRY(find_wide(cells, &current, diameter, wanted, error));
-        TRY(partition_split(pool, &cells->graph, &current, wanted, options, parts, error));
+        TRY(shaping_split(pool, shaping, &current, wanted, parts, error));
         if (current.label != parents->label) {
             pool_free(pool, current.label);
         }
@@ -118,9 +119,9 @@ static Status split_to_diameter(Pool *pool, const CellGraph *cells, const Aggreg
     }
 }
 
-static Status nest_by_diameter(Pool *pool, const CellGraph *cells, const Aggregates *pieces,
-                               const AgglomerationPlan *plan, Agglomeration *agglomeration,
-                               Error *error) {
+static Status nest_by_diameter(Pool *pool, const CellGraph *cells, const Shaping *shaping,
+                               const Aggregates *pieces, const AgglomerationPlan *plan,
+                               Agglomeration *agglomeration, Error *error) {
     const double growth = pow(plan->factor, 1.0 / cells->mesh->dim);
     const double span = point_length(bounds_extent(bounds_of_mesh(cells->mesh)));
     const double useful = 1 + ceil(log(MAX(1, span / plan->diameter)) / log(growth));
@@ -129,8 +130,8 @@ static Status nest_by_diameter(Pool *pool, const CellGraph *cells, const Aggrega
     const Aggregates *parents = pieces;
     for (int level = levels - 1; level >= 0; level--) {
         const double start = timer_now();
-        TRY(split_to_diameter(pool, cells, parents, plan->diameter * pow(growth, level),
-                              &plan->partition, &all.levels[level], error));
+        TRY(split_to_diameter(pool, cells, parents, plan->diameter * pow(growth, level), shaping,
+                              &all.levels[level], error));
         all.seconds[level] = timer_now() - start;
         parents = &all.levels[level];
     }
@@ -160,15 +161,55 @@ static Status find_pieces(Pool *pool, const Mesh *mesh, const Graph *graph, cons
     return graph_components(pool, graph, region, pieces, error);
 }
 
+/* Whether the weights use a kappa that jumps where regions do not part the cells anyway. */
+static bool has_jumps(const CellGraph *cells, bool mix_regions) {
+    const Graph *const graph = &cells->graph;
+    for (Index cell = 0; cells->kappa != NULL && cell < graph->nodes; cell++) {
+        for (Offset k = graph->start[cell]; k < graph->start[cell + 1]; k++) {
+            const Index other = graph->neighbour[k];
+            if (cells->kappa[cell] > 2 * cells->kappa[other] &&
+                (mix_regions ||
+                 mesh_cell_region(cells->mesh, cell) == mesh_cell_region(cells->mesh, other))) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* For the cells or, if `parts` is given, for those agglomerates. */
+static Status prepare_shaping(Pool *pool, const CellGraph *cells, const Aggregates *parts,
+                              const AgglomerationPlan *plan, Shaping *shaping, Error *error) {
+    *shaping = (Shaping){&cells->graph, NULL, false, plan->partition, plan->polish};
+    if (parts != NULL) {
+        Graph *quotient = NULL;
+        ALLOCATE(pool, quotient, 1);
+        TRY(graph_quotient(pool, &cells->graph, parts, quotient, error));
+        shaping->graph = quotient;
+    }
+    if (!plan->polish && plan->partition.partitioner < PARTITIONER_GEOMETRIC) {
+        return CAIRN_OK;
+    }
+    shaping->has_jumps = has_jumps(cells, plan->mix_regions);
+    Geometry *geometry = NULL;
+    ALLOCATE(pool, geometry, 1);
+    shaping->geometry = geometry;
+    TRY(geometry_of_cells(pool, cells, geometry, error));
+    const Geometry fine = *geometry;
+    return parts != NULL ? geometry_of_parts(pool, &fine, parts, geometry, error) : CAIRN_OK;
+}
+
 Status agglomeration_create(Pool *pool, const CellGraph *cells, const AgglomerationPlan *plan,
                             Agglomeration *agglomeration, Error *error) {
     SCRATCH_POOL(scratch);
     Aggregates pieces;
     TRY(find_pieces(&scratch, cells->mesh, &cells->graph, NULL, plan->mix_regions, &pieces, error));
+    Shaping shaping;
+    TRY(prepare_shaping(&scratch, cells, NULL, plan, &shaping, error));
     *agglomeration = (Agglomeration){.pieces = pieces.count};
     return plan->diameter > 0
-               ? nest_by_diameter(pool, cells, &pieces, plan, agglomeration, error)
-               : nest_by_count(pool, &cells->graph, &pieces, plan, agglomeration, error);
+               ? nest_by_diameter(pool, cells, &shaping, &pieces, plan, agglomeration, error)
+               : nest_by_count(pool, &shaping, &pieces, plan, agglomeration, error);
 }
 
 Status agglomeration_extend(Pool *pool, const CellGraph *cells, const AgglomerationPlan *plan,
@@ -178,17 +219,16 @@ Status agglomeration_extend(Pool *pool, const CellGraph *cells, const Agglomerat
         return CAIRN_OK;
     }
     SCRATCH_POOL(scratch);
-    Graph quotient;
+    Shaping shaping;
     Aggregates pieces;
-    TRY(graph_quotient(&scratch, &cells->graph, top, &quotient, error));
-    TRY(find_pieces(&scratch, cells->mesh, &quotient, top, plan->mix_regions, &pieces, error));
+    TRY(prepare_shaping(&scratch, cells, top, plan, &shaping, error));
+    TRY(find_pieces(&scratch, cells->mesh, shaping.graph, top, plan->mix_regions, &pieces, error));
     const AgglomerationPlan rest = {.size = plan->factor,
                                     .factor = plan->factor,
                                     .levels = plan->levels - agglomeration->count,
-                                    .enough = plan->enough,
-                                    .partition = plan->partition};
+                                    .enough = plan->enough};
     Agglomeration above = {0};
-    TRY(nest_by_count(&scratch, &quotient, &pieces, &rest, &above, error));
+    TRY(nest_by_count(&scratch, &shaping, &pieces, &rest, &above, error));
     for (int level = 0; level < above.count; level++) {
         if (above.levels[level].count == top->count) {
             continue;
@@ -202,4 +242,26 @@ Status agglomeration_extend(Pool *pool, const CellGraph *cells, const Agglomerat
         agglomeration->seconds[agglomeration->count++] = above.seconds[level];
     }
     return CAIRN_OK;
+}
+
+Status agglomeration_polish(const CellGraph *cells, const AgglomerationPlan *plan,
+                            Agglomeration *agglomeration, Error *error) {
+    SCRATCH_POOL(scratch);
+    const Index cell_count = cells->graph.nodes;
+    Aggregates *const finest = &agglomeration->levels[0];
+    Aggregates fence;
+    TRY(find_pieces(&scratch, cells->mesh, &cells->graph, NULL, plan->mix_regions, &fence, error));
+    Geometry geometry;
+    TRY(geometry_of_cells(&scratch, cells, &geometry, error));
+    double *size = NULL;
+    ALLOCATE_ZEROED(&scratch, size, finest->count);
+    for (Index cell = 0; cell < cell_count; cell++) {
+        size[finest->label[cell]]++;
+    }
+    const PolishPlan polish = {
+        .fences = {fence.label, agglomeration->count > 1 ? finest[1].label : NULL},
+        .size = size,
+        .largest = INFINITY,
+        .seed = plan->partition.seed};
+    return polish_parts(&geometry, &polish, finest, error);
 }

@@ -18,6 +18,7 @@ typedef struct {
     Index enough;  /* a level with no more agglomerates than this is the last */
     bool binary;   /* rounds the finest count up to a power of two, as Dobrev does */
     bool mix_regions;
+    bool polish; /* each level, as the compact partitioner always does */
     PartitionOptions partition;
 } AgglomerationPlan;
 
@@ -33,6 +34,10 @@ Status agglomeration_create(Pool *pool, const CellGraph *cells, const Agglomerat
 
 /* Adds coarser levels above those that are there, each `factor` times smaller. */
 Status agglomeration_extend(Pool *pool, const CellGraph *cells, const AgglomerationPlan *plan,
+                            Agglomeration *agglomeration, Error *error);
+
+/* Polishes the finest of the levels that are there. Each agglomerate stays near its size. */
+Status agglomeration_polish(const CellGraph *cells, const AgglomerationPlan *plan,
                             Agglomeration *agglomeration, Error *error);
 
 #endif

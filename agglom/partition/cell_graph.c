@@ -8,14 +8,12 @@ static Offset find_edge(const Graph *graph, Offset begin, Offset end, Index neig
 }
 
 /* Each weight is computed once, at the lower cell, so that both ends agree to the last bit. */
-static void weigh_edges(CellGraph *cells, Weights weights, const double *kappa) {
+void cell_graph_weigh(const CellGraph *cells, double unit_area, float *weights) {
     const Mesh *const mesh = cells->mesh;
-    Graph *const graph = &cells->graph;
-    const bool by_area = weights == WEIGHTS_AREA || weights == WEIGHTS_BOTH;
-    const double unit_area =
-        by_area ? mesh_facet_measure(mesh, 0, 0) : 1; /* keeps floats in range */
+    const Graph *const graph = &cells->graph;
+    const double *const kappa = cells->kappa;
     for (Offset k = 0; k < graph->start[graph->nodes]; k++) {
-        graph->weight[k] = 0;
+        weights[k] = 0;
     }
     for (Index cell = 0; cell < graph->nodes; cell++) {
         const Offset first = mesh_side_start(mesh, cell);
@@ -25,15 +23,17 @@ static void weigh_edges(CellGraph *cells, Weights weights, const double *kappa) 
             if (other <= cell) {
                 continue;
             }
-            double weight = by_area ? mesh_facet_measure(mesh, cell, side) / unit_area : 1;
-            if (weights_use_kappa(weights)) {
+            double weight = unit_area > 0 ? mesh_facet_measure(mesh, cell, side) / unit_area : 1;
+            if (kappa != NULL) {
                 weight *= MIN(kappa[cell], kappa[other]) / MAX(kappa[cell], kappa[other]);
             }
             const Offset out = find_edge(graph, graph->start[cell], graph->start[cell + 1], other);
             const Offset back =
                 find_edge(graph, graph->start[other], graph->start[other + 1], cell);
-            graph->weight[out] += (float)weight;
-            graph->weight[back] = graph->weight[out];
+            if (out < graph->start[cell + 1]) { /* unless the edge was dropped */
+                weights[out] += (float)weight;
+                weights[back] = weights[out];
+            }
         }
     }
 }
@@ -41,6 +41,7 @@ static void weigh_edges(CellGraph *cells, Weights weights, const double *kappa) 
 Status cell_graph_create(Pool *pool, const Mesh *mesh, Weights weights, const double *kappa,
                          CellGraph *cells, Error *error) {
     cells->mesh = mesh;
+    cells->kappa = weights_use_kappa(weights) ? kappa : NULL;
     TRY(mesh_find_neighbours(pool, mesh, &cells->across, error));
     Graph *const graph = &cells->graph;
     TRY(graph_allocate(pool, mesh->cell_count, mesh_side_start(mesh, mesh->cell_count),
@@ -59,7 +60,8 @@ Status cell_graph_create(Pool *pool, const Mesh *mesh, Weights weights, const do
         graph->start[cell + 1] = filled;
     }
     if (weights != WEIGHTS_NONE) {
-        weigh_edges(cells, weights, kappa);
+        const bool by_area = weights == WEIGHTS_AREA || weights == WEIGHTS_BOTH;
+        cell_graph_weigh(cells, by_area ? mesh_facet_measure(mesh, 0, 0) : 0, graph->weight);
     }
     return CAIRN_OK;
 }

@@ -9,6 +9,7 @@ typedef struct {
     const Mesh *mesh;
     Index *across; /* from mesh_find_neighbours */
     Graph graph;
+    const double *kappa; /* borrowed; NULL unless the weights use it */
 } CellGraph;
 
 typedef enum { WEIGHTS_NONE, WEIGHTS_AREA, WEIGHTS_KAPPA, WEIGHTS_BOTH } Weights;
@@ -23,5 +24,9 @@ static inline bool weights_use_kappa(Weights weights) {
  * their product. `kappa` has a value for each cell, if the weights use it. */
 Status cell_graph_create(Pool *pool, const Mesh *mesh, Weights weights, const double *kappa,
                          CellGraph *cells, Error *error);
+
+/* Weighs the edges anew, into another array or their own. The unit keeps the floats in range; if it
+ * is 0, every facet has the area 1. */
+void cell_graph_weigh(const CellGraph *cells, double unit_area, float *weights);
 
 #endif

@@ -5,6 +5,8 @@
 #include "agglom/partition/graph.h"
 #include "core/random.h"
 
+#include <math.h>
+
 enum { LARGEST_LIGHT_GRAPH = 64 };
 
 /* Three arrays with an entry for each node, and one to spare. */
@@ -13,6 +15,17 @@ typedef struct {
     Index *piece;
     Index *tally;
 } DivideWork;
+
+/* The whole parts that go to a half with room for `share` of them. */
+static inline double divide_held(double share, Index parts) {
+    return MAX(1, MIN(parts - 1, (Index)(share + 0.5)));
+}
+
+/* By how much the parts of the smaller half are then too large or too small, relatively. */
+static inline double divide_excess(double share, Index parts) {
+    const double held = divide_held(share, parts);
+    return fabs(share - held) / MIN(held, parts - held);
+}
 
 /* Bisects a graph of 2 to LARGEST_LIGHT_GRAPH nodes, for `parts` equal parts to be shared between
  * the halves. At this size the overhead of a METIS call would be most of its cost. */

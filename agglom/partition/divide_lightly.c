@@ -1,7 +1,5 @@
 #include "agglom/partition/divide.h"
 
-#include <math.h>
-
 /* A set of the nodes of a light graph. */
 typedef uint64_t NodeSet;
 
@@ -102,8 +100,8 @@ static double cost_of(const LightGraph *light, NodeSet half, Index parts) {
     }
     /* What counts is how evenly whole parts will fill the two halves. */
     const double share = (double)size_of(half) * parts / graph->nodes;
-    const double held = MAX(1, MIN(parts - 1, (Index)(share + 0.5)));
-    const double excess = fabs(share - held) / MIN(held, parts - held);
+    const double held = divide_held(share, parts);
+    const double excess = divide_excess(share, parts);
     const double evenness = 4 * held * (parts - held) / ((double)parts * parts);
     return cut * (1 + IMBALANCE_COST * excess) / evenness;
 }

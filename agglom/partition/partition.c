@@ -1,6 +1,6 @@
 #include "agglom/partition/partition.h"
 
-#include "agglom/partition/divide.h"
+#include "agglom/partition/divide_by_plane.h"
 #include "agglom/partition/metis_call.h"
 #include "core/threads.h"
 
@@ -20,6 +20,7 @@ typedef struct {
 
 typedef struct {
     const Graph *graph;
+    const Geometry *geometry; /* NULL unless the cuts are planes */
     const PartitionOptions *options;
     Random random;
     Index *order;    /* the nodes of each piece lie together, ascending */
@@ -43,8 +44,7 @@ static Offset share_out(Index groups, const Index *start, double scale, Index *p
     return total;
 }
 
-/* Shares parts among groups in proportion to their sizes, at least one each: Webster's method. */
-static void apportion(Index groups, const Index *start, Index total, Index *parts) {
+void partition_apportion(Index groups, const Index *start, Index total, Index *parts) {
     double low = 0;
     double high = 1;
     double scale = (double)total / start[groups];
@@ -136,8 +136,16 @@ static Index count_groups(Splitter *splitter, Index groups) {
 }
 
 /* Cuts the local graph into from two to `parts` connected groups. */
-static Status divide(Splitter *splitter, Index parts, Index *groups, Error *error) {
+static Status divide(Splitter *splitter, Piece piece, Index *groups, Error *error) {
+    const Index parts = piece.parts;
     const Graph *const local = &splitter->local;
+    if (splitter->geometry != NULL &&
+        divide_by_plane(splitter->geometry, splitter->order + piece.range.begin, local, parts,
+                        &splitter->work, splitter->group)) {
+        *groups = 2;
+        count_groups(splitter, *groups);
+        return CAIRN_OK;
+    }
     TRY(propose_groups(splitter, parts, groups, error));
     if (*groups > 0) {
         *groups = divide_reconnect(local, *groups, &splitter->work, splitter->group);
@@ -161,9 +169,9 @@ static Status divide(Splitter *splitter, Index parts, Index *groups, Error *erro
 static Status split_piece(Splitter *splitter, Piece piece, Error *error) {
     extract(splitter, piece.range);
     Index groups = 0;
-    TRY(divide(splitter, piece.parts, &groups, error));
+    TRY(divide(splitter, piece, &groups, error));
     Index *const start = splitter->group_start;
-    apportion(groups, start, piece.parts, splitter->group_parts);
+    partition_apportion(groups, start, piece.parts, splitter->group_parts);
     const Index begin = piece.range.begin;
     for (Index g = groups - 1; g >= 0; g--) {
         splitter->stack[splitter->waiting++] =
@@ -195,16 +203,14 @@ static Status allocate_workspace(Pool *pool, Splitter *splitter, Error *error) {
     return CAIRN_OK;
 }
 
-Status partition_split(Pool *pool, const Graph *graph, const Aggregates *parents,
-                       const Index *wanted, const PartitionOptions *options, Aggregates *children,
-                       Error *error) {
+static Status split_all(Pool *pool, Splitter splitter, const Aggregates *parents,
+                        const Index *wanted, Aggregates *children, Error *error) {
+    const Graph *const graph = splitter.graph;
     SCRATCH_POOL(scratch);
     Members members;
     TRY(members_create(&scratch, graph->nodes, parents, &members, error));
-    Splitter splitter = {.graph = graph,
-                         .options = options,
-                         .random = {(uint64_t)options->seed},
-                         .order = members.node};
+    splitter.random = (Random){(uint64_t)splitter.options->seed};
+    splitter.order = members.node;
     TRY(allocate_workspace(&scratch, &splitter, error));
     for (Index i = 0; i < graph->nodes; i++) {
         splitter.position[splitter.order[i]] = i;
@@ -230,6 +236,22 @@ Status partition_split(Pool *pool, const Graph *graph, const Aggregates *parents
     return CAIRN_OK;
 }
 
+Status partition_split(Pool *pool, const Graph *graph, const Aggregates *parents,
+                       const Index *wanted, const PartitionOptions *options, Aggregates *children,
+                       Error *error) {
+    const Splitter splitter = {.graph = graph, .options = options};
+    return split_all(pool, splitter, parents, wanted, children, error);
+}
+
+Status partition_split_by_planes(Pool *pool, const Geometry *geometry, const Aggregates *parents,
+                                 const Index *wanted, int seed, Aggregates *children,
+                                 Error *error) {
+    const PartitionOptions fallback = {PARTITIONER_FAST, seed};
+    const Splitter splitter = {
+        .graph = &geometry->graph, .geometry = geometry, .options = &fallback};
+    return split_all(pool, splitter, parents, wanted, children, error);
+}
+
 Status partition_refine(Pool *pool, const Graph *graph, const Aggregates *parents, Index count,
                         const PartitionOptions *options, Aggregates *children, Error *error) {
     SCRATCH_POOL(scratch);
@@ -237,7 +259,8 @@ Status partition_refine(Pool *pool, const Graph *graph, const Aggregates *parent
     TRY(members_create(&scratch, graph->nodes, parents, &members, error));
     Index *wanted = NULL;
     ALLOCATE(&scratch, wanted, parents->count);
-    apportion(parents->count, members.start, MAX(parents->count, MIN(count, graph->nodes)), wanted);
+    partition_apportion(parents->count, members.start,
+                        MAX(parents->count, MIN(count, graph->nodes)), wanted);
     return partition_split(pool, graph, parents, wanted, options, children, error);
 }
 

@@ -3,16 +3,20 @@
 #ifndef CAIRN_AGGLOM_PARTITION_PARTITION_H
 #define CAIRN_AGGLOM_PARTITION_PARTITION_H
 
-#include "agglom/partition/graph.h"
+#include "agglom/partition/geometry.h"
 
 typedef enum {
     PARTITIONER_FAST,      /* few METIS calls for large pieces, a light splitter for small ones */
     PARTITIONER_BISECTION, /* one METIS bisection of every piece, as Dobrev has it */
     PARTITIONER_KWAY,      /* METIS k-way, into as many parts at a time as it can take */
-    PARTITIONER_ROUGH      /* METIS only for large pieces and uneven weights: enough for a solver */
+    PARTITIONER_ROUGH,     /* METIS only for large pieces and uneven weights: enough for a solver */
+    /* These two need a mesh: see shaping.h. A bare graph is split as by the first. */
+    PARTITIONER_GEOMETRIC, /* planes across the axes */
+    PARTITIONER_COMPACT    /* the rounder of geometric and fast, both polished */
 } Partitioner;
 
 #define PARTITIONER_NAMES "fast|bisection|kway|rough"
+#define MESH_PARTITIONER_NAMES PARTITIONER_NAMES "|geometric|compact"
 
 /* All zero is the default. */
 typedef struct {
@@ -26,8 +30,15 @@ Status partition_split(Pool *pool, const Graph *graph, const Aggregates *parents
                        const Index *wanted, const PartitionOptions *options, Aggregates *children,
                        Error *error);
 
-/* The same for `count` children in all, shared out by size. There are more only if there are more
- * parents, and fewer only if there are fewer nodes. */
+/* The same by planes. */
+Status partition_split_by_planes(Pool *pool, const Geometry *geometry, const Aggregates *parents,
+                                 const Index *wanted, int seed, Aggregates *children, Error *error);
+
+/* Shares parts among groups in proportion to their sizes, at least one each: Webster's method. */
+void partition_apportion(Index groups, const Index *start, Index total, Index *parts);
+
+/* As partition_split, for `count` children in all, shared out by size. There are more only if there
+ * are more parents, and fewer only if there are fewer nodes. */
 Status partition_refine(Pool *pool, const Graph *graph, const Aggregates *parents, Index count,
                         const PartitionOptions *options, Aggregates *children, Error *error);
 

@@ -3,6 +3,7 @@
 #include "agglom/shape/polygon.h"
 #include "agglom/shape/quality.h"
 #include "core/random.h"
+#include "io/mesh_file.h"
 #include "mesh/box.h"
 #include "mesh/builder.h"
 #include "support/testing.h"
@@ -75,7 +76,8 @@ TEST(the_guarantees_hold_on_random_meshes) {
                                         .factor = random_real(&random, 1.5, 6),
                                         .levels = MAX_AGGLOMERATION_LEVELS,
                                         .mix_regions = trial % 4 < 2,
-                                        .partition = {(Partitioner)(trial / 4 % 4), trial}};
+                                        .polish = trial % 3 == 0,
+                                        .partition = {(Partitioner)(trial / 4 % 6), trial}};
         Agglomeration result;
         assert_ok(agglomeration_create(pool, &cells, &plan, &result, error));
         assert_int_equal(result.levels[0].count, MAX(plan.parts, result.pieces));
@@ -134,8 +136,11 @@ TEST(no_agglomerate_exceeds_the_diameter) {
         const Mesh mesh = random_mesh(pool, 2 + trial % 2, &random, error);
         CellGraph cells;
         assert_ok(cell_graph_create(pool, &mesh, WEIGHTS_NONE, NULL, &cells, error));
-        const AgglomerationPlan plan = {
-            .diameter = random_real(&random, 2.5, 4), .factor = 1 << mesh.dim, .levels = 3};
+        const AgglomerationPlan plan = {.diameter = random_real(&random, 2.5, 4),
+                                        .factor = 1 << mesh.dim,
+                                        .levels = 3,
+                                        .partition.partitioner =
+                                            trial < 4 ? PARTITIONER_FAST : PARTITIONER_COMPACT};
         Agglomeration result;
         assert_ok(agglomeration_create(pool, &cells, &plan, &result, error));
         for (int level = 0; level < result.count; level++) {
@@ -157,13 +162,19 @@ TEST(cuts_follow_a_jump_of_kappa) {
         const Point offset = point_minus(cell_centre(mesh, cell), (Point){{27, 31, 0}});
         kappa[cell] = point_length(offset) < 20 ? 1e-30 : 1e-26;
     }
-    Index uncut[2] = {0}; /* faces of the jump, without weights and with them */
-    for (int weighted = 0; weighted < 2; weighted++) {
+    Index uncut[3] = {0}; /* faces of the jump: without weights, with them, and polished too */
+    for (int weighted = 0; weighted < 3; weighted++) {
         CellGraph cells;
-        Aggregates parts;
+        Agglomeration result;
         assert_ok(cell_graph_create(pool, mesh, weighted ? WEIGHTS_BOTH : WEIGHTS_NONE, kappa,
                                     &cells, error));
-        assert_ok(partition_by_size(pool, &cells.graph, 16, &(PartitionOptions){0}, &parts, error));
+        const AgglomerationPlan plan = {.size = 16,
+                                        .factor = 2,
+                                        .levels = 1,
+                                        .partition.partitioner =
+                                            weighted == 2 ? PARTITIONER_COMPACT : PARTITIONER_FAST};
+        assert_ok(agglomeration_create(pool, &cells, &plan, &result, error));
+        const Aggregates parts = result.levels[0];
         for (Index cell = 0; cell < mesh->cell_count; cell++) {
             for (Offset k = cells.graph.start[cell]; k < cells.graph.start[cell + 1]; k++) {
                 const Index other = cells.graph.neighbour[k];
@@ -173,6 +184,7 @@ TEST(cuts_follow_a_jump_of_kappa) {
         }
     }
     assert_in_range(uncut[1], 0, uncut[0] / 3);
+    assert_in_range(uncut[2], 0, uncut[1]);
 }
 
 static Quality quality_of(const CellGraph *cells, Index count, const Index *label, Pool *pool,
@@ -207,6 +219,135 @@ TEST(quality_matches_shapes_that_are_known) {
     assert_close(quality.of[MEASURE_BOX_FILL].minimum, 0.75, 1e-14);
     assert_close(quality.of[MEASURE_NEIGHBOURS].mean, 1, 0);
     assert_between(quality.of[MEASURE_INSCRIBED].minimum / (sqrt(2) - 1), 0.98, 1);
+}
+
+static Quality quality_by(const CellGraph *cells, AgglomerationPlan plan, Partitioner partitioner,
+                          Pool *pool, Error *error) {
+    Agglomeration result;
+    plan.levels = 1;
+    plan.factor = 2;
+    plan.partition.partitioner = partitioner;
+    assert_ok(agglomeration_create(pool, cells, &plan, &result, error));
+    return quality_of(cells, result.levels[0].count, result.levels[0].label, pool, error);
+}
+
+/* The same cells as a list, turned about the z axis and then, in 3D, about the x axis. */
+static CellGraph turned_cells(Pool *pool, const Mesh *box, Error *error) {
+    MeshBuilder *builder = NULL;
+    assert_ok(mesh_builder_create(pool, &builder, error));
+    for (Index vertex = 0; vertex < box->vertex_count; vertex++) {
+        const Point p = mesh_point(box, vertex);
+        const double y = 0.6 * p.x[0] + 0.8 * p.x[1];
+        const double tilt = box->dim == 3 ? 0.5 : 0;
+        const double position[3] = {0.8 * p.x[0] - 0.6 * p.x[1], cos(tilt) * y - sin(tilt) * p.x[2],
+                                    sin(tilt) * y + cos(tilt) * p.x[2]};
+        assert_ok(mesh_builder_add_point(builder, position, error));
+    }
+    for (Index cell = 0; cell < box->cell_count; cell++) {
+        Index buffer[MAX_CORNERS];
+        int count = 0;
+        const Index *const corners = mesh_cell_corners(box, cell, buffer, &count);
+        assert_ok(
+            mesh_builder_add_element(builder, box->shape, corners, count, &(int){1}, 1, error));
+    }
+    Mesh *const mesh = NEW_ARRAY(Mesh, 1);
+    assert_ok(mesh_builder_finish(pool, builder, mesh, error));
+    CellGraph cells;
+    assert_ok(cell_graph_create(pool, mesh, WEIGHTS_NONE, NULL, &cells, error));
+    return cells;
+}
+
+TEST(a_grid_that_squares_or_cubes_can_tile_is_tiled) {
+    static const struct {
+        Shape shape;
+        Index x, y, z, size;
+    } grids[] = {{SHAPE_QUADRILATERAL, 32, 32, 1, 16}, {SHAPE_QUADRILATERAL, 33, 21, 1, 9},
+                 {SHAPE_TRIANGLE, 25, 15, 1, 50},      {SHAPE_HEXAHEDRON, 15, 9, 6, 27},
+                 {SHAPE_HEXAHEDRON, 10, 14, 2, 8},     {SHAPE_TETRAHEDRON, 6, 10, 4, 48}};
+    for (int i = 0; i < 2 * COUNT_OF(grids); i++) {
+        const int g = i / 2;
+        const CellGraph box =
+            box_cells(pool, grids[g].shape, grids[g].x, grids[g].y, grids[g].z, error);
+        const CellGraph cells = i % 2 == 0 ? box : turned_cells(pool, box.mesh, error);
+        const AgglomerationPlan plan = {.size = grids[g].size};
+        const double best = box.mesh->dim == 2 ? M_PI / 4 : cbrt(M_PI / 6);
+        const Quality planes = quality_by(&cells, plan, PARTITIONER_GEOMETRIC, pool, error);
+        assert_close(planes.of[MEASURE_COMPACTNESS].minimum, best, 1e-12);
+        assert_close(planes.of[MEASURE_BALANCE].maximum, 1, 1e-12);
+        const Quality compact = quality_by(&cells, plan, PARTITIONER_COMPACT, pool, error);
+        assert_between(compact.of[MEASURE_COMPACTNESS].mean, best - 1e-12, 1);
+    }
+}
+
+TEST(planes_cut_any_grid_into_boxes) {
+    Random random = {8};
+    for (int trial = 0; trial < 40; trial++) {
+        const bool flat = trial % 2 == 0;
+        const Index longest = flat ? 40 : 12;
+        const Index x = 2 + random_index(&random, longest);
+        const Index y = 2 + random_index(&random, longest);
+        const CellGraph cells = box_cells(pool, flat ? SHAPE_QUADRILATERAL : SHAPE_HEXAHEDRON, x, y,
+                                          flat ? 1 : 2 + random_index(&random, longest), error);
+        const AgglomerationPlan plan = {.size = random_real(&random, 4, 60)};
+        const Quality quality = quality_by(&cells, plan, PARTITIONER_GEOMETRIC, pool, error);
+        assert_close(quality.of[MEASURE_BOX_FILL].minimum, 1, 1e-12);
+    }
+}
+
+TEST(the_default_is_rounder_than_metis_and_even) {
+    Mesh mesh;
+    assert_ok(
+        mesh_file_read(pool, source_path(pool, "data/meshes/part.msh"), NULL, &mesh, NULL, error));
+    CellGraph cells;
+    assert_ok(cell_graph_create(pool, &mesh, WEIGHTS_NONE, NULL, &cells, error));
+    for (int size = 3; size < 200; size *= 6) {
+        const AgglomerationPlan plan = {.size = size, .mix_regions = true};
+        const Quality metis = quality_by(&cells, plan, PARTITIONER_FAST, pool, error);
+        const Quality compact = quality_by(&cells, plan, PARTITIONER_COMPACT, pool, error);
+        const Spread before = metis.of[MEASURE_COMPACTNESS];
+        assert_between(compact.of[MEASURE_COMPACTNESS].mean, before.mean + 0.04, 1);
+        assert_between(compact.of[MEASURE_COMPACTNESS].minimum, before.minimum, 1);
+        assert_between(compact.of[MEASURE_BALANCE].maximum, 1, 1.5);
+    }
+}
+
+/* In proportion, the 14 squares would get one agglomerate, which is 1.65 times the mean. */
+TEST(a_piece_that_would_overfill_its_agglomerate_gets_another) {
+    CellGraph cells = box_cells(pool, SHAPE_QUADRILATERAL, 85, 1, 1, error);
+    double kappa[85];
+    for (int cell = 0; cell < COUNT_OF(kappa); cell++) {
+        kappa[cell] = cell < 14 || cell == 83 ? 1 : 1e3;
+    }
+    assert_ok(cell_graph_create(pool, cells.mesh, WEIGHTS_KAPPA, kappa, &cells, error));
+    graph_drop_light_edges(&cells.graph, 0.5);
+    const AgglomerationPlan plan = {.parts = 10};
+    assert_int_equal(
+        quality_by(&cells, plan, PARTITIONER_FAST, pool, error).of[MEASURE_CELLS].maximum, 14);
+    const Quality compact = quality_by(&cells, plan, PARTITIONER_COMPACT, pool, error);
+    assert_close(compact.of[MEASURE_CELLS].mean, 8.5, 1e-14);
+    assert_between(compact.of[MEASURE_BALANCE].maximum, 1, 1.5);
+}
+
+TEST(polishing_given_levels_keeps_their_guarantees) {
+    Random random = {9};
+    for (int trial = 0; trial < 12; trial++) {
+        const Mesh mesh = random_mesh(pool, 2 + trial % 2, &random, error);
+        CellGraph cells;
+        assert_ok(cell_graph_create(pool, &mesh, WEIGHTS_NONE, NULL, &cells, error));
+        const AgglomerationPlan plan = {.size = 5 + trial, .factor = 4, .levels = 1 + trial % 3};
+        Agglomeration result;
+        Quality before;
+        Quality after;
+        Defects defects;
+        assert_ok(agglomeration_create(pool, &cells, &plan, &result, error));
+        assert_ok(quality_measure(&cells, &result.levels[0], &before, error));
+        assert_ok(agglomeration_polish(&cells, &plan, &result, error));
+        assert_ok(quality_measure(&cells, &result.levels[0], &after, error));
+        assert_ok(agglomeration_validate(&cells, &result, 0, &defects, error));
+        assert_int_equal(defects.disconnected + defects.mixed, 0);
+        assert_between(after.of[MEASURE_COMPACTNESS].minimum,
+                       before.of[MEASURE_COMPACTNESS].minimum - 1e-6, 1);
+    }
 }
 
 TEST(polygons_have_the_areas_of_their_agglomerates) {
@@ -246,6 +387,11 @@ int main(void) {
         cmocka_unit_test(no_agglomerate_exceeds_the_diameter),
         cmocka_unit_test(cuts_follow_a_jump_of_kappa),
         cmocka_unit_test(quality_matches_shapes_that_are_known),
+        cmocka_unit_test(a_grid_that_squares_or_cubes_can_tile_is_tiled),
+        cmocka_unit_test(planes_cut_any_grid_into_boxes),
+        cmocka_unit_test(the_default_is_rounder_than_metis_and_even),
+        cmocka_unit_test(a_piece_that_would_overfill_its_agglomerate_gets_another),
+        cmocka_unit_test(polishing_given_levels_keeps_their_guarantees),
         cmocka_unit_test(polygons_have_the_areas_of_their_agglomerates),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
