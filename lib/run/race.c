@@ -23,6 +23,10 @@ static const double long_seconds = 0.5;
 static const double enough_seconds = 0.05;
 enum { FEWEST_REPEATS = 3, MOST_REPEATS = 25 };
 
+/* So does a shorter run of a method that nobody named, if it is this many times behind the best. */
+static const double outrun_seconds = 0.1;
+static const double outrun_factor = 4;
+
 typedef struct {
     double setup;
     double solve;
@@ -119,16 +123,20 @@ static bool is_still_in(const Contestant *contestant) {
 }
 
 /* The times are the same on all ranks, and so is the answer. */
-static bool needs_another_run(const Laps *laps, int repeat) {
+static bool needs_another_run(const Race *state, const Contestant *contestant, const Laps *laps) {
+    const int repeat = state->options.repeat;
     const int timed = laps->count - 1;
     if (laps->count == 0 || repeat != SETTING_AUTO) {
         return laps->count == 0 || (repeat > 1 && timed < repeat);
     }
+    const double first = total_of(laps->timings[0]);
+    const bool is_outrun = contestant->may_be_skipped && timed == 0 &&
+                           first > MAX(outrun_seconds, outrun_factor * state->best_seconds);
     double seconds = 0;
     for (int i = 1; i < laps->count; i++) {
         seconds += total_of(laps->timings[i]);
     }
-    return total_of(laps->timings[0]) < long_seconds &&
+    return first < long_seconds && !is_outrun &&
            (timed < FEWEST_REPEATS || (seconds < enough_seconds && timed < MOST_REPEATS));
 }
 
@@ -189,7 +197,8 @@ Status race_watched(Pool *pool, const CairnProblem *problem, const CairnOptions 
     for (int round = 0; round < rounds; round++) {
         bool has_news = false;
         for (int i = 0; i < count; i++) {
-            if (is_still_in(&contestants[i]) && needs_another_run(&laps[i], repeat)) {
+            if (is_still_in(&contestants[i]) &&
+                needs_another_run(&state, &contestants[i], &laps[i])) {
                 TRY(take_turn(&state, &contestants[i], &laps[i], error));
                 has_news = true;
             }

@@ -18,6 +18,7 @@ enum { MOST_TRIES = 3, MOST_PASSES = 2 };
 
 typedef struct {
     Pool *pool;
+    const Method *method;
     const System *system;
     const CairnOptions *options;
     KrylovOptions krylov;
@@ -88,6 +89,18 @@ static int find_key(TextList assignments, const char *assignment) {
     return place;
 }
 
+static bool is_default(const Method *method, const char *assignment) {
+    const size_t length = strcspn(assignment, "=");
+    for (const SettingGroup *group = method->keys; group->table != NULL; group++) {
+        for (const Setting *key = group->table; key->name != NULL; key++) {
+            if (strncmp(key->name, assignment, length) == 0 && key->name[length] == '\0') {
+                return key->fallback != NULL && strcmp(key->fallback, assignment + length + 1) == 0;
+            }
+        }
+    }
+    return false;
+}
+
 /* Tries the base with those of the changes whose keys the user did not name. */
 static Status try_variation(Search *search, const char *base, const char *changes, Error *error) {
     SCRATCH_POOL(scratch);
@@ -97,6 +110,10 @@ static Status try_variation(Search *search, const char *base, const char *change
     TRY(text_split(&scratch, changes, ',', &changed, error));
     for (int i = 0; i < changed.count; i++) {
         const int place = find_key(all, changed.items[i]);
+        if (place == all.count && changed.count == 1 &&
+            is_default(search->method, changed.items[i])) {
+            return CAIRN_OK;
+        }
         if (place == all.count) {
             TRY(text_list_add(&scratch, &all, changed.items[i], error));
         } else if (find_key(search->named, changed.items[i]) == search->named.count) {
@@ -140,8 +157,13 @@ Status tune(Pool *pool, const CairnProblem *problem, const CairnOptions *options
     }
     RunOptions run_options;
     TRY(run_options_read(pool, options, &run_options, error));
-    Search search = {
-        pool, system, options, run_options.krylov, .best_spec = spec, .best_seconds = INFINITY};
+    Search search = {pool,
+                     method,
+                     system,
+                     options,
+                     run_options.krylov,
+                     .best_spec = spec,
+                     .best_seconds = INFINITY};
     search.x = x;
     TRY(assignments_of(pool, spec, &search.named, error));
     if (contestant->untuned != NULL) {

@@ -60,6 +60,7 @@ TEST(compare_ranks_the_methods_and_both_settings_of_the_baseline) {
                      number_in(records, row, "total_s") / number_in(records, 0, "total_s"), 1e-12);
         assert_true(row == 0 ||
                     number_in(records, row, "total_s") >= number_in(records, row - 1, "total_s"));
+        assert_true(json_is_boolean(json_object_get(json_array_get(records, row), "tied")));
         baselines += strcmp(text_in(records, row, "pc"), "boomeramg") == 0;
     }
     assert_int_equal(baselines, 2);
