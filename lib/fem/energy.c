@@ -140,16 +140,19 @@ static Status sum_cells(Pool *pool, void *context, int part, Error *error) {
     return CAIRN_OK;
 }
 
-/* `lowest` points to the value at the cube's first corner. */
-SPECIALISED double cube_energy(int corners, const Cube *cube, const Grid *grid,
-                               const double *lowest) {
-    const Offset row = grid->cells[0] + 1;
-    const Offset layer = row * (grid->cells[1] + 1);
+static inline Index cube_vertex(const Grid *grid, const Index place[3], int corner) {
+    const Index line =
+        (place[2] + (corner >> 2)) * (grid->cells[1] + 1) + place[1] + (corner >> 1 & 1);
+    return line * (grid->cells[0] + 1) + place[0] + (corner & 1);
+}
+
+SPECIALISED double cube_energy(const EnergySum *job, int corners, const Index place[3],
+                               const Cube *cube) {
     double u[MAX_CORNERS];
     double sum = 0;
     PRAGMA(GCC unroll 8)
     for (int i = 0; i < corners; i++) {
-        u[i] = lowest[(i & 1) + row * (i >> 1 & 1) + layer * (i >> 2)];
+        u[i] = job->values[cube_vertex(job->space->mesh->grid, place, i)];
         double share = cube->reaction[i] * u[i] * u[i];
         PRAGMA(GCC unroll 8)
         for (int j = 0; j < i; j++) {
@@ -166,7 +169,6 @@ static Status add_line(const EnergySum *job, Index line, Cube *cube, double *sum
     const Index *const cubes = mesh->grid->cells;
     const int pieces = box_pieces(mesh->shape);
     Index place[3] = {0, line % cubes[1], line / cubes[1]};
-    const double *const values = job->values + (Offset)(line + place[2]) * (cubes[0] + 1);
     for (; place[0] < cubes[0]; place[0]++) {
         const Index first = (line * cubes[0] + place[0]) * pieces;
         if (!solution_owns(job->solution, first)) {
@@ -179,8 +181,8 @@ static Status add_line(const EnergySum *job, Index line, Cube *cube, double *sum
             continue;
         }
         TRY(cube_compute(job->model, place, cube, error));
-        *sum += mesh->dim == 2 ? cube_energy(4, cube, mesh->grid, values + place[0])
-                               : cube_energy(8, cube, mesh->grid, values + place[0]);
+        *sum +=
+            mesh->dim == 2 ? cube_energy(job, 4, place, cube) : cube_energy(job, 8, place, cube);
     }
     return CAIRN_OK;
 }
@@ -199,46 +201,74 @@ static Status sum_cubes(Pool *pool, void *context, int part, Error *error) {
     return CAIRN_OK;
 }
 
+/* Gives NULL unless the nodes are the vertices of a box. */
+static Status find_model(Pool *pool, const Space *space, const CubeModel **model, Error *error) {
+    Index first[3];
+    Index count[3];
+    *model = NULL;
+    return space_free_box(space, first, count) ? cube_model_create(pool, space, false, model, error)
+                                               : CAIRN_OK;
+}
+
 Status solution_energy(const SeenSolution *solution, double *energy, Error *error) {
     SCRATCH_POOL(scratch);
     const Space *const space = solution->space;
     EnergySum job = {solution, space, .parts = parts_for(space->mesh->cell_count)};
     TRY(solution_node_values(&scratch, space, solution->x, &job.values, error));
-    Index first[3];
-    Index count[3];
-    if (space_free_box(space, first, count)) {
-        TRY(cube_model_create(&scratch, space, false, &job.model, error));
-    }
+    TRY(find_model(&scratch, space, &job.model, error));
     TRY(parts_run(&scratch, job.parts, job.model != NULL ? sum_cubes : sum_cells, &job, error));
     TRY(team_check(solution->team, error));
     *energy = team_sum(solution->team, sum_of_parts(job.partial, job.parts));
     return CAIRN_OK;
 }
 
-/* With g the Dirichlet values, that is (2 x + g)' K g. */
+/* Adds (2 x + g)' K g, for the Dirichlet values g and a matrix K with rows of this width. */
+static void add_given_terms(const SeenSolution *solution, const double *given, int count,
+                            const Index *nodes, int width, const double *matrix, SizedSum *energy) {
+    for (int i = 0; i < count; i++) {
+        const Index unknown = space_node_unknown(solution->space, nodes[i]);
+        const double factor = unknown != NO_INDEX ? 2 * solution->x[unknown] : given[nodes[i]];
+        SizedSum row = {0, 0};
+        for (int j = 0; j < count; j++) {
+            const double term = matrix[i * width + j] * given[nodes[j]];
+            row.sum += term;
+            row.size += fabs(term);
+        }
+        energy->sum += factor * row.sum;
+        energy->size += fabs(factor) * row.size;
+    }
+}
+
 Status solution_add_boundary_energy(const SeenSolution *solution, SizedSum *energy, Error *error) {
     SCRATCH_POOL(scratch);
     const Space *const space = solution->space;
-    const int count = space->cell_nodes;
+    const Mesh *const mesh = space->mesh;
     double *given = NULL;
+    const CubeModel *model = NULL;
     TRY(boundary_node_values(&scratch, space, &given, error));
+    TRY(find_model(&scratch, space, &model, error));
+    Cube cube = {.uniform = NULL};
     Index nodes[MAX_CELL_NODES];
     for (Index cell = NO_INDEX;
          given != NULL && (cell = boundary_next_cell(space, given, cell, nodes)) != NO_INDEX;) {
         if (!solution_owns(solution, cell)) {
             continue;
         }
-        double matrix[MAX_CELL_NODES * MAX_CELL_NODES];
-        TRY(assemble_cell_matrix(space, cell, matrix, error));
-        for (int i = 0; i < count; i++) {
-            const Index unknown = space_node_unknown(space, nodes[i]);
-            const double factor = unknown != NO_INDEX ? 2 * solution->x[unknown] : given[nodes[i]];
-            for (int j = 0; j < count; j++) {
-                const double term = factor * matrix[i * count + j] * given[nodes[j]];
-                energy->sum += term;
-                energy->size += fabs(term);
-            }
+        if (model == NULL) {
+            const int count = space->cell_nodes;
+            double matrix[MAX_CELL_NODES * MAX_CELL_NODES];
+            TRY(assemble_cell_matrix(space, cell, matrix, error));
+            add_given_terms(solution, given, count, nodes, count, matrix, energy);
+            continue;
         }
+        Index place[3];
+        const int piece = box_locate(mesh, cell, place);
+        cell += box_pieces(mesh->shape) - 1 - piece;
+        for (int i = 0; i < 1 << mesh->dim; i++) {
+            nodes[i] = cube_vertex(mesh->grid, place, i);
+        }
+        TRY(cube_compute(model, place, &cube, error));
+        add_given_terms(solution, given, 1 << mesh->dim, nodes, MAX_CORNERS, cube.matrix, energy);
     }
     return CAIRN_OK;
 }

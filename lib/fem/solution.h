@@ -43,7 +43,7 @@ typedef struct {
 } SizedSum;
 
 /* Adds what the values at eliminated nodes contribute to that integral beyond x' A x, in the rank's
- * own cells. */
+ * own cells. The space must have no custom cells. */
 Status solution_add_boundary_energy(const SeenSolution *solution, SizedSum *energy, Error *error);
 
 /* Cells in VTK's node order: those of the mesh's shape, quadratic for p2 and dg2. The cells of a
