@@ -89,6 +89,7 @@ static Status descend(Descent *descent, int level, Element element, Continuity c
     Space coarse;
     TRY(space_create(descent->pool, descent->space.problem, level, element, continuity, &coarse,
                      error));
+    TRY(space_close_cuts(descent->pool, &coarse, &descent->space, error));
     Numbering numbering = {.share.total = coarse.unknown_count};
     if (descent->distribution != NULL) {
         TRY(descent->distribution->number(descent->pool, &hierarchy->coarsest, &coarse, &numbering,
@@ -232,7 +233,9 @@ Status geometric_coarsen(Hierarchy *hierarchy, GeometricSettings *settings, Erro
     if (!meshless) {
         TRY(descend_mesh_levels(&descent, error));
     }
-    if (descent.distribution != NULL && descent.space.level == 0) {
+    /* The whole mesh does not know which cuts the ranks have closed. */
+    if (descent.distribution != NULL && descent.space.level == 0 &&
+        !space_cuts_depend_on_level(&descent.space)) {
         TRY(descent.distribution->continue_on_whole(&scratch, system, &descent.space,
                                                     &descent.numbering, error));
         TRY(descend_mesh_levels(&descent, error));

@@ -191,8 +191,18 @@ TEST(the_recorded_settings_repeat_the_run) {
     assert_close(number_in(second, 0, "residual"), number_in(first, 0, "residual"), 0);
 }
 
+/* Each level finds other jumps, and a coarse cut that the next level lacks made P'AP singular. */
+TEST(split_levels_hold_for_a_medium_that_no_mesh_follows) {
+    const char *const problem = "--box 16,16 --space dg1 --medium lognormal";
+    const json_t *const records = solve(pool, problem, 2, "--pc gmg:via=split");
+    assert_between(number_in(records, 0, "iterations"), 1, 30);
+    assert_close(number_in(records, 0, "energy"),
+                 number_in(solve(pool, problem, 2, "--pc cholmod"), 0, "energy"), 1e-9);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(split_levels_hold_for_a_medium_that_no_mesh_follows),
         cmocka_unit_test(counts_stay_bounded_under_refinement),
         cmocka_unit_test(every_smoother_and_cycle_converges_on_its_own),
         cmocka_unit_test(a_box_coarsens_as_its_meshes_do),

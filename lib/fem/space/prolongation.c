@@ -1,5 +1,6 @@
 #include "fem/space/prolongation.h"
 
+#include "core/disjoint_sets.h"
 #include "core/threads.h"
 #include "fem/space/cell.h"
 
@@ -200,5 +201,85 @@ Status space_prolongation(Pool *pool, const Space *coarse, const Space *fine, Cs
     TRY(build_rows(pool, coarse, fine, prolongation, error));
     RESIZE(pool, prolongation->column, csr_entries(prolongation));
     RESIZE(pool, prolongation->value, csr_entries(prolongation));
+    return CAIRN_OK;
+}
+
+bool space_cuts_depend_on_level(const Space *space) {
+    const ProblemData *const data = space->problem->data;
+    bool depends = data->medium != NULL;
+    for (Index r = 0; r < space->mesh->region_count; r++) {
+        depends |= data->materials[r].kappa.varies;
+    }
+    return depends && space->continuity == CONTINUITY_SPLIT;
+}
+
+/* Marks the cells that may have a node in the same place as another. */
+static Status mark_cut_cells(Pool *pool, const Space *space, bool **is_cut, Error *error) {
+    enum { SEVERAL = -1 };
+    const Mesh *const mesh = space->mesh;
+    Index *node_at = NULL; /* each vertex; from 1 */
+    ALLOCATE_ZEROED(pool, node_at, mesh->vertex_count);
+    ALLOCATE_ZEROED(pool, *is_cut, mesh->cell_count);
+    for (int pass = 0; pass < 2; pass++) {
+        for (Index cell = 0; cell < mesh->cell_count; cell++) {
+            Index buffer[MAX_CORNERS];
+            Index nodes[MAX_CELL_NODES];
+            int count = 0;
+            const Index *const corners = mesh_cell_corners(mesh, cell, buffer, &count);
+            space_cell_nodes(space, cell, nodes);
+            for (int i = 0; i < count; i++) {
+                Index *const seen = &node_at[corners[i]];
+                *seen = *seen == 0 || *seen == nodes[i] + 1 ? nodes[i] + 1 : SEVERAL;
+                (*is_cut)[cell] |= *seen == SEVERAL || space->element == ELEMENT_P2;
+            }
+        }
+    }
+    return CAIRN_OK;
+}
+
+/* `first` has, for each fine node, the first coarse one that was found in its place, from 1. */
+static void join_at_corners(const Space *coarse, const Space *fine, Index cell, Index *first,
+                            Index *sets) {
+    Index fine_nodes[MAX_CELL_NODES];
+    space_cell_nodes(fine, cell, fine_nodes);
+    for (int corner = 0; corner <= fine->mesh->dim; corner++) {
+        Basis basis;
+        Index nodes[MAX_CELL_NODES];
+        Index *const found = &first[fine_nodes[corner]];
+        space_cell_nodes(coarse, coarse_basis_at(coarse, fine, cell, corner, &basis), nodes);
+        for (int j = 0; j < coarse->cell_nodes; j++) {
+            if (basis.value[j] == 1) {
+                *found = *found == 0 ? nodes[j] + 1 : *found;
+                sets_join(sets, *found - 1, nodes[j]);
+            }
+        }
+    }
+}
+
+Status space_close_cuts(Pool *pool, Space *coarse, const Space *fine, Error *error) {
+    if (coarse->level == fine->level || !space_cuts_depend_on_level(coarse)) {
+        return CAIRN_OK;
+    }
+    SCRATCH_POOL(scratch);
+    bool *is_cut = NULL;
+    Index *first = NULL;
+    Index *sets = NULL;
+    TRY(mark_cut_cells(&scratch, coarse, &is_cut, error));
+    ALLOCATE_ZEROED(&scratch, first, fine->node_count);
+    ALLOCATE(&scratch, sets, coarse->node_count);
+    sets_reset(sets, coarse->node_count);
+    for (Index cell = 0; cell < fine->mesh->cell_count; cell++) {
+        if (is_cut[mesh_levels_parent(fine->problem->levels, fine->level, cell)]) {
+            join_at_corners(coarse, fine, cell, first, sets);
+        }
+    }
+    const Offset slots = (Offset)coarse->mesh->cell_count * coarse->cell_nodes;
+    Index *nodes = NULL;
+    ALLOCATE(pool, nodes, slots);
+    coarse->unknown_count = coarse->node_count = sets_number(sets, coarse->node_count);
+    for (Offset slot = 0; slot < slots; slot++) {
+        nodes[slot] = sets[coarse->nodes_of_cell[slot]];
+    }
+    coarse->nodes_of_cell = nodes;
     return CAIRN_OK;
 }
