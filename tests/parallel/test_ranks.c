@@ -256,8 +256,13 @@ TEST(a_callers_row_blocks_are_solved) {
     assert_true(cairn_record_solved(record));
     assert_string_equal(cairn_record_text(record, "krylov"), "gmres");
 
+    /* A negative diagonal on one rank makes it indefinite. */
     assert_ok(create_chain(pool, 1, 0, world_rank() == 2 ? -1 : 1, NULL, &problem, error));
-    assert_string_equal(cairn_record_text(solve(problem, records, x, error), "status"), "not_spd");
+    assert_true(cairn_record_solved(solve(problem, records, x, error)));
+    MPI_Bcast(x, OWN, MPI_DOUBLE, 2, MPI_COMM_WORLD);
+    for (int i = 1; i < OWN - 1; i++) {
+        assert_close(-2 * x[i] - x[i - 1] - x[i + 1], 1, 1e-5);
+    }
     assert_fails(create_chain(pool, 1, 0, world_rank() == 2 ? NAN : 1, NULL, &problem, error),
                  CAIRN_ERROR_INPUT, "entry (300, 300)");
     cairn_records_destroy(&records);
