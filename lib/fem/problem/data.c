@@ -1,7 +1,6 @@
 #include "fem/problem/data.h"
 
 #include "fem/problem/medium.h"
-#include "fem/space/quadrature.h"
 
 #include <math.h>
 

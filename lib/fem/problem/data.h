@@ -6,7 +6,7 @@
 #include "core/expression.h"
 #include "fem/problem/equation.h"
 
-enum { TENSOR_ENTRIES = 6 };
+enum { MAX_POINTS = 64, TENSOR_ENTRIES = 6 };
 
 /* xx, yy, zz, xy, xz, yz; those with z are 0 in 2D. */
 typedef struct {

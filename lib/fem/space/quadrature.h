@@ -2,9 +2,7 @@
 #ifndef CAIRN_FEM_SPACE_QUADRATURE_H
 #define CAIRN_FEM_SPACE_QUADRATURE_H
 
-#include "core/types.h"
-
-enum { MAX_POINTS = 64 };
+#include "fem/problem/data.h"
 
 /* The weights add up to 1. On a simplex, coordinate k is the barycentric one of corner k + 1. */
 typedef struct {
