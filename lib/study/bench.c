@@ -5,9 +5,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* One run is noisy, so the runners-up join the final unless they took this multiple of the best. */
+/* One run is noisy, so the runner-up joins the final unless it took this multiple of the best. */
 static const double finalist_factor = 1.15;
-enum { MOST_FINALISTS = 3 };
+enum { MOST_FINALISTS = 2 };
 
 static const Setting bench_settings[] = {
     {"inputs", SETTING_TEXT, offsetof(StudyOptions, inputs), ".",

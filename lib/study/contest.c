@@ -9,8 +9,8 @@
 
 /* A baseline is stopped at this multiple of the best time so far, plus a margin for starting MPI.
  */
-static const double stopping_factor = 2;
-static const double stopping_margin_seconds = 2;
+static const double stopping_factor = 1.5;
+static const double stopping_margin_seconds = 1;
 
 /* A family is the baselines that differ in the values of their keys only. A larger one than this is
  * searched, and the search moves on for a gain that is not just noise. */
