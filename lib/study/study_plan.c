@@ -168,6 +168,10 @@ static Status gather_by_problem(Study *study, Error *error) {
 Status study_read(Pool *pool, const char *path, Study *study, Error *error) {
     StudyFile *const file = &study->file;
     TRY(study_file_read(pool, path, file, error));
+    if (file->recoded) {
+        options_notify(study->options, CAIRN_EVENT_NOTE,
+                       "%s: lines that are not UTF-8 are read as Windows-1252", path);
+    }
     TRY_AT(path, check_section_names(study, error));
     StudySection changes;
     TRY(read_changes(pool, &study->settings, &changes, error));

@@ -188,6 +188,13 @@ static Status read_kappa_files(Pool *pool, const Mesh *mesh, const char *names, 
         const char *const path = paths.items[axis];
         NumberList list;
         TRY(number_list_read(pool, path, &list, error));
+        /* A box takes a value for each square or for each triangle, so this slip would fit. */
+        REQUIRE(list.columns != 2 || list.count / 2 != expected ||
+                    !(list.comma_pairs || number_list_counts_rows(&list)),
+                CAIRN_ERROR_INPUT,
+                "%s seems to have decimal commas or row numbers: write one value on each line, "
+                "with a decimal point",
+                path);
         expected = axis == 0 && list.count == mesh->cell_count ? list.count : expected;
         REQUIRE(list.count == expected, CAIRN_ERROR_INPUT,
                 "%s holds %d values, but there are %d cells before refinement", path, list.count,
