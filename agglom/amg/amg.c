@@ -2,11 +2,14 @@
 
 #include "agglom/amg/matrix_traits.h"
 #include "agglom/amg/smoothed_prolongation.h"
+#include "agglom/partition/pairwise.h"
 #include "agglom/partition/partition.h"
 #include "geometric/geometric.h"
 #include "multilevel/cycle.h"
 
-typedef enum { AGGREGATES_GREEDY, AGGREGATES_METIS } AggregateKind;
+#include <math.h>
+
+typedef enum { AGGREGATES_GREEDY, AGGREGATES_METIS, AGGREGATES_PAIRWISE } AggregateKind;
 
 typedef struct {
     AggregateKind aggregates;
@@ -27,11 +30,15 @@ static const double slowest_coarsening = 0.8;
 static const double smallest_smoothed = 3.5;
 
 static Status find_aggregates(Pool *pool, const Csr *matrix, const Strength *strength,
-                              const AmgSettings *settings, int depth, Aggregates *aggregates,
+                              AmgSettings *settings, int depth, Aggregates *aggregates,
                               Error *error) {
     if (settings->aggregates == AGGREGATES_GREEDY) {
         return aggregate_greedily(pool, strength, depth < settings->aggressive ? 2 : 1, aggregates,
                                   error);
+    }
+    if (settings->aggregates == AGGREGATES_PAIRWISE) {
+        setting_decide(&settings->size, 4);
+        return aggregate_pairwise(pool, matrix, ilogb(settings->size), aggregates, error);
     }
     Graph graph;
     TRY(graph_from_matrix(pool, matrix, settings->threshold, &graph, error));
@@ -102,7 +109,7 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
 
 static const Setting amg_keys[] = {
     {"aggregates", SETTING_CHOICE, FIELD(aggregates), "greedy", "how unknowns are grouped",
-     "greedy|metis", 0, 0},
+     "greedy|metis|pairwise", 0, 0},
     {"size", SETTING_INTEGER, FIELD(size), "auto", "the mean size of METIS aggregates", "N", 2,
      4096},
     {"threshold", SETTING_REAL, FIELD(threshold), "0.3",

@@ -6,14 +6,6 @@
 
 #include <math.h>
 
-double cgnr_gradient(const Iteration *iteration, const double *residual) {
-    double *const gradient = iteration->work[0];
-    double *const z = iteration->work[1];
-    operator_apply(&iteration->inverse, residual, z);
-    operator_apply(&iteration->transpose, z, gradient);
-    return operator_apply_dot(&iteration->inverse, gradient, z);
-}
-
 Stop cgnr_run(Iteration *iteration, double *x) {
     const Index size = iteration->matrix.size;
     const bool euclidean = iteration->options.norm == NORM_RESIDUAL;

@@ -8,6 +8,9 @@
 /* A sum counts as zero below this fraction of the sum of its terms' magnitudes. */
 #define CANCELLED_SUM 1e-13
 
+/* Raising the diagonal by this share makes a singular matrix regular, and hardly changes it. */
+#define NULL_SPACE_SHIFT 1e-10
+
 /* Unit vectors with disjoint supports, which the matrix or its transpose annihilates. All
  * zero means that the matrix is regular. */
 typedef struct {

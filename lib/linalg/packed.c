@@ -116,6 +116,11 @@ Status packed_create(Pool *pool, const Csr *matrix, bool symmetric, int block_si
     return parts_run(pool, parts, pack_part, &job, error);
 }
 
+Status packed_create_downwind(Pool *pool, const Csr *matrix, Packed *packed, Error *error) {
+    *packed = (Packed){.size = matrix->rows, .parts = 1, .ranges = {{0, matrix->rows}}};
+    return kernel_create_downwind(pool, matrix, &packed->kernels[0], error);
+}
+
 static void seam_read(const Seam *seam, const double *whole, double *on_seam) {
     for (Index s = 0; s < seam->count; s++) {
         on_seam[s] = whole[seam->rows[s]];

@@ -31,6 +31,9 @@ typedef struct {
 Status packed_create(Pool *pool, const Csr *matrix, bool symmetric, int block_size, bool by_points,
                      Packed *packed, Error *error);
 
+/* For sweeps along the flow of a nonsymmetric matrix, on one thread. */
+Status packed_create_downwind(Pool *pool, const Csr *matrix, Packed *packed, Error *error);
+
 /* As the functions of a Kernel. */
 void packed_forward(const Packed *packed, const double *b, double *x, double *r);
 void packed_backward(const Packed *packed, const double *b, double *x, double *work);

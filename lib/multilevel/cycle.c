@@ -4,8 +4,48 @@
 
 typedef struct {
     const Hierarchy *hierarchy;
-    double *second_correction[MAX_LEVELS]; /* W- and F-cycles only */
+    double *second_correction[MAX_LEVELS]; /* all but V-cycles */
+    double *image[MAX_LEVELS];             /* K-cycles only */
 } Cycle;
+
+static void visit(const Cycle *cycle, int depth, CycleShape shape, const double *b, double *x);
+
+/* Improves the solution of a level by a second visit; its right-hand side is used up. */
+static void visit_again(const Cycle *cycle, int depth, CycleShape shape) {
+    const Level *const level = &cycle->hierarchy->levels[depth];
+    double *const second = cycle->second_correction[depth];
+    operator_apply(&level->smoother.product, level->solution, second);
+    vector_combine(level->size, -1, second, 1, level->rhs);
+    visit(cycle, depth, shape, level->rhs, second);
+    vector_combine(level->size, 1, second, 1, level->solution);
+}
+
+/* The K-cycle of Notay and Vassilevski: the same, with the weights of two Krylov steps. */
+static void visit_with_weights(const Cycle *cycle, int depth) {
+    const Level *const level = &cycle->hierarchy->levels[depth];
+    const Team *const team = system_team(cycle->hierarchy->setup.system);
+    const Index size = level->size;
+    double *const first = level->solution;
+    double *const second = cycle->second_correction[depth];
+    double *const image = cycle->image[depth];
+    double *const other_image = level->residual;
+    operator_apply(&level->smoother.product, first, image);
+    double one[2] = {vector_dot(size, first, image), vector_dot(size, first, level->rhs)};
+    team_reduce(team, REDUCE_SUM, 2, one);
+    if (!(one[0] > 0)) {
+        return;
+    }
+    const double step = one[1] / one[0];
+    vector_combine(size, -step, image, 1, level->rhs);
+    visit(cycle, depth, CYCLE_K, level->rhs, second);
+    operator_apply(&level->smoother.product, second, other_image);
+    double two[4] = {vector_dot(size, first, other_image), vector_dot(size, second, image),
+                     vector_dot(size, second, other_image), vector_dot(size, second, level->rhs)};
+    team_reduce(team, REDUCE_SUM, 4, two);
+    const double pivot = two[2] - two[0] / one[0] * two[1];
+    const double weight = pivot > 0 ? two[3] / pivot : 0;
+    vector_combine(size, weight, second, step - weight * two[0] / one[0], first);
+}
 
 /* x = B b on this level. */
 static void visit(const Cycle *cycle, int depth, CycleShape shape, const double *b, double *x) {
@@ -23,12 +63,10 @@ static void visit(const Cycle *cycle, int depth, CycleShape shape, const double 
     smoother->before(smoother->state, level->sweeps, b, x, level->residual);
     transfer->gather(transfer->state, level->residual, below->rhs);
     visit(cycle, depth + 1, shape, below->rhs, below->solution);
-    if (shape != CYCLE_V && depth + 1 < coarsest) {
-        double *const second = cycle->second_correction[depth + 1];
-        operator_apply(&below->smoother.product, below->solution, second);
-        vector_combine(below->size, -1, second, 1, below->rhs);
-        visit(cycle, depth + 1, shape == CYCLE_F ? CYCLE_V : shape, below->rhs, second);
-        vector_combine(below->size, 1, second, 1, below->solution);
+    if (shape == CYCLE_K && depth + 1 < coarsest) {
+        visit_with_weights(cycle, depth + 1);
+    } else if (shape != CYCLE_V && depth + 1 < coarsest) {
+        visit_again(cycle, depth + 1, shape == CYCLE_F ? CYCLE_V : shape);
     }
     transfer->spread(transfer->state, below->solution, x);
     smoother->after(smoother->state, level->sweeps, b, x, level->residual);
@@ -57,7 +95,9 @@ Status cycle_create(Hierarchy *hierarchy, Preconditioner *preconditioner, Error 
     cycle->hierarchy = hierarchy;
     for (int depth = 1; shape != CYCLE_V && depth < hierarchy->count - 1; depth++) {
         ALLOCATE(pool, cycle->second_correction[depth], hierarchy->levels[depth].size);
+        ALLOCATE(pool, cycle->image[depth], shape == CYCLE_K ? hierarchy->levels[depth].size : 0);
     }
+    preconditioner->linear &= shape != CYCLE_K || hierarchy->count < 3;
     /* An F-cycle follows an F with a V, which is not the same read backwards. */
     preconditioner->symmetric &= shape != CYCLE_F;
     preconditioner->inverse =

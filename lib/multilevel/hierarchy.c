@@ -16,7 +16,8 @@ enum { DEFAULT_COARSE_SIZE = 400, LARGEST_DIRECT_SOLVE = 3000, MOST_SWEEPS = 409
 
 const Setting cycle_keys[] = {
     {"cycle", SETTING_CHOICE, FIELD(cycle), "auto",
-     "the shape of the cycle; auto takes w where it is cheap", "v|w|f", 0, 0},
+     "the shape of the cycle; k is w with Krylov weights; auto takes w where it is cheap",
+     "v|w|f|k", 0, 0},
     {"smoother", SETTING_CHOICE, FIELD(smoother), "auto",
      "gs sweeps forward before and backward after, sgs both ways on each side; blocks are DG cells",
      SMOOTHER_NAMES, 0, 0},
@@ -80,6 +81,16 @@ bool hierarchy_wants_more(const Hierarchy *hierarchy) {
            system_share(&hierarchy->coarsest).total > settings->coarse_size;
 }
 
+/* A block has as many unknowns as there are vectors to hold, even where fewer would do. */
+static void fix_idle_unknowns(const System *coarse) {
+    for (Index i = 0; coarse->block_size > 1 && i < coarse->matrix.rows; i++) {
+        double *const diagonal = csr_find(&coarse->matrix, i, i);
+        if (diagonal != NULL && *diagonal == 0) {
+            *diagonal = 1;
+        }
+    }
+}
+
 Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool *coarse_pool,
                            System coarse, Error *error) {
     REQUIRE(hierarchy->count < MAX_LEVELS, CAIRN_ERROR_FAILED, "more than %d levels", MAX_LEVELS);
@@ -96,6 +107,7 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
     }
     ALLOCATE(pool, fine->residual, fine->size);
 
+    fix_idle_unknowns(&coarse);
     coarse.symmetric = hierarchy->coarsest.symmetric;
     coarse.distribution = hierarchy->coarsest.distribution;
     TRY(coarse_null_space_find(coarse_pool, &hierarchy->coarsest, transfer, &coarse, error));
@@ -171,6 +183,21 @@ static const char *choose_coarse_solver(const Hierarchy *hierarchy) {
     return hierarchy->coarsest.symmetric ? "cholmod" : "lu";
 }
 
+/* The coarse levels keep track of constants only, and not of a free body's rigid motions. Those
+ * never reach them, so a slight shift serves as well. */
+static void shift_if_free(const Hierarchy *hierarchy) {
+    const System *const finest = hierarchy->setup.system;
+    const Csr *const matrix = &hierarchy->coarsest.matrix;
+    const bool is_free =
+        finest->null_space.count > 0 && (finest->nodes.size > 1 || finest->nodes.vector_count > 0);
+    for (Index i = 0; is_free && hierarchy->count > 1 && i < matrix->rows; i++) {
+        double *const diagonal = csr_find(matrix, i, i);
+        if (diagonal != NULL) {
+            *diagonal *= 1 + NULL_SPACE_SHIFT;
+        }
+    }
+}
+
 /* A bare matrix may be indefinite on purpose, and GMRES can then still use the cycle. */
 static Status create_coarse_solver(Hierarchy *hierarchy, Error *error) {
     Setup setup = hierarchy->setup;
@@ -205,6 +232,7 @@ static CycleShape choose_cycle(const Hierarchy *hierarchy) {
 Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error) {
     pool_adopt(hierarchy->setup.pool, &hierarchy->coarsest_pool);
     setting_decide(&hierarchy->settings->cycle, choose_cycle(hierarchy));
+    shift_if_free(hierarchy);
     Preconditioner *const coarse = &hierarchy->coarse_solver;
     if (create_coarse_solver(hierarchy, error) != CAIRN_OK) {
         return error_prefix(error, "on the coarsest level");
@@ -213,7 +241,8 @@ Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Er
 
     const bool multilevel = hierarchy->count > 1;
     preconditioner->product = multilevel ? hierarchy->levels[0].smoother.product : coarse->product;
-    preconditioner->symmetric = coarse->symmetric && hierarchy->coarsest.symmetric;
+    preconditioner->symmetric = coarse->symmetric && hierarchy->coarsest.symmetric &&
+                                hierarchy->settings->smoother != SMOOTHER_DOWNWIND;
     preconditioner->hierarchy = hierarchy;
     preconditioner->linear = coarse->linear;
     preconditioner->sends_uncounted = coarse->sends_uncounted;

@@ -6,7 +6,7 @@
 #include "linalg/transfer.h"
 #include "multilevel/smoother.h"
 
-typedef enum { CYCLE_V, CYCLE_W, CYCLE_F } CycleShape;
+typedef enum { CYCLE_V, CYCLE_W, CYCLE_F, CYCLE_K } CycleShape;
 
 /* The keys that all multilevel methods share. A method may decide those that are still "auto"
  * before it starts its hierarchy, which decides the rest. */

@@ -145,8 +145,9 @@ static double excess_of(double diagonal, double foreign, int block_size) {
 }
 
 /* The diagonal is raised in place while it is packed, which spares a copy of the matrix. */
-static Status pack(Pool *pool, const System *system, bool by_points, SmootherState *state,
+static Status pack(Pool *pool, const System *system, SmootherKind kind, SmootherState *state,
                    Error *error) {
+    const bool by_points = kind == SMOOTHER_GS || kind == SMOOTHER_SGS || kind == SMOOTHER_DOWNWIND;
     const int block_size = by_points ? 1 : system->block_size;
     const Border *const border = system->border;
     const Index count = border != NULL ? border->count : 0;
@@ -163,8 +164,10 @@ static Status pack(Pool *pool, const System *system, bool by_points, SmootherSta
             state->excess[k] = *entry - diagonal[k];
         }
     }
-    const Status status = packed_create(pool, &system->matrix, system->symmetric,
-                                        system->block_size, by_points, &state->matrix, error);
+    const Status status = kind == SMOOTHER_DOWNWIND
+                              ? packed_create_downwind(pool, &system->matrix, &state->matrix, error)
+                              : packed_create(pool, &system->matrix, system->symmetric,
+                                              system->block_size, by_points, &state->matrix, error);
     for (Index k = 0; k < count; k++) {
         if (state->excess[k] != 0) {
             *csr_find(&system->matrix, border->rows[k], border->rows[k]) = diagonal[k];
@@ -176,14 +179,13 @@ static Status pack(Pool *pool, const System *system, bool by_points, SmootherSta
 Status smoother_create(Pool *pool, const System *system, SmootherKind kind, Smoother *smoother,
                        Error *error) {
     const bool polynomial = kind == SMOOTHER_JACOBI || kind == SMOOTHER_CHEBYSHEV;
-    const bool by_points = kind == SMOOTHER_GS || kind == SMOOTHER_SGS;
     const Index size = system->matrix.rows;
     SmootherState *state = NULL;
     ALLOCATE_ZEROED(pool, state, 1);
     state->symmetrised = kind == SMOOTHER_SGS || kind == SMOOTHER_BLOCK_SGS;
     state->accelerated = kind == SMOOTHER_CHEBYSHEV;
     state->border = system->border;
-    TRY(pack(pool, system, by_points, state, error));
+    TRY(pack(pool, system, kind, state, error));
     ALLOCATE(pool, state->step, size);
     if (polynomial) {
         ALLOCATE(pool, state->scaling, size);

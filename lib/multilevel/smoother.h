@@ -9,11 +9,12 @@ typedef enum {
     SMOOTHER_SGS,      /* forward and backward, on both sides */
     SMOOTHER_BLOCK_GS, /* the same two, on the unknowns of a DG cell at once */
     SMOOTHER_BLOCK_SGS,
-    SMOOTHER_JACOBI,   /* l1-Jacobi */
-    SMOOTHER_CHEBYSHEV /* the sweep count is the degree */
+    SMOOTHER_JACOBI,    /* l1-Jacobi */
+    SMOOTHER_CHEBYSHEV, /* the sweep count is the degree */
+    SMOOTHER_DOWNWIND   /* Gauss-Seidel along the flow, on both sides */
 } SmootherKind;
 
-#define SMOOTHER_NAMES "gs|sgs|block-gs|block-sgs|jacobi|chebyshev"
+#define SMOOTHER_NAMES "gs|sgs|block-gs|block-sgs|jacobi|chebyshev|downwind"
 
 typedef struct {
     void *state;

@@ -8,12 +8,20 @@
 /* Another program's assembly may leave the two triangles a few roundings apart. */
 #define SYMMETRY_TOLERANCE 1e-13
 
+/* What a caller knows, or what is evident, about the unknowns of a bare matrix. */
+typedef struct {
+    int size;         /* interleaved unknowns for each node; 0 asks system_examine to find it */
+    int vector_count; /* that the coarse spaces must hold, such as rigid motions; or 0 */
+    const double *vectors; /* one after another */
+} Nodes;
+
 /* Borrows everything. */
 typedef struct {
     Csr matrix;
     const double *rhs; /* NULL on a coarse level */
     bool symmetric;
     int block_size; /* the unknowns of each cell of a DG space, otherwise 1 */
+    Nodes nodes;
     NullSpace null_space;
     const Space *space; /* NULL for a bare matrix; leads to the mesh levels and the form */
     const struct PlainForm *plain; /* what methods work on in place of a bare matrix; or NULL */
@@ -57,8 +65,8 @@ System system_for_space(const Space *space);
 
 Status system_from_space(Pool *pool, const Space *space, System *system, Error *error);
 
-/* For a bare system that has its matrix, load and ranks: finds out whether it is symmetric, which
- * constants are in its null space, and its plain form. Collective. */
+/* For a bare system that has its matrix, load, ranks and nodes: finds out whether it is symmetric,
+ * which constants are in its null space, and its plain form. Collective. */
 Status system_examine(Pool *pool, System *system, Error *error);
 
 /* The same on one rank. */

@@ -8,6 +8,9 @@
 
 enum { MAX_BLOCK_SIZE = 10 };
 
+#define ZERO_PIVOT_MESSAGE                                                                         \
+    "Gauss-Seidel needs an invertible diagonal, and row %d has a zero pivot; --pc lu needs none"
+
 /* Vectors start at the first row of the block. */
 typedef struct {
     /* x = (D + L)^-1 b and r = b - A x; b may be r. */
@@ -41,6 +44,9 @@ static inline bool kernel_source_couples(const KernelSource *source, Index row, 
 
 /* Any matrix, as it is. The other kernels are tested against this one. */
 Status kernel_create_plain(Pool *pool, const KernelSource *source, Kernel *kernel, Error *error);
+
+/* A whole nonsymmetric matrix, ordered along its flow. Both of its sweeps go that way. */
+Status kernel_create_downwind(Pool *pool, const Csr *matrix, Kernel *kernel, Error *error);
 
 /* A symmetric matrix, as the blocks of its lower triangle. Leaves the kernel all zero unless
  * those blocks, and the diagonal ones, are stored whole. */

@@ -86,9 +86,7 @@ Status kernel_create_plain(Pool *pool, const KernelSource *source, Kernel *kerne
     for (Index first = 0; first < plain->matrix.rows; first += plain->block_size) {
         double *const block = plain->inverse + (Offset)first * plain->block_size;
         REQUIRE(block_invert(plain->block_size, block) != 0, CAIRN_ERROR_INAPPLICABLE,
-                "Gauss-Seidel needs an invertible diagonal, and row %d has a zero pivot; "
-                "--pc lu needs none",
-                source->range.begin + first + 1);
+                ZERO_PIVOT_MESSAGE, source->range.begin + first + 1);
     }
     static const KernelFunctions functions = {forward, backward, multiply};
     *kernel = (Kernel){&functions, plain, "plain", pool->bytes - bytes_before};

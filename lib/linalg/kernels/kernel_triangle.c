@@ -162,9 +162,12 @@ SPECIALISED double multiply_sized(int size, const Triangle *triangle, const doub
     return energy;
 }
 
-/* Calls a kernel with the block size as a constant, if it is that of a scalar or of dg1. */
+/* Calls a kernel with the block size as a constant, if it is that of a scalar, of dg1 or of
+ * elasticity. */
 #define WITH_SIZE(size, function, ...)                                                             \
     ((size) == 1   ? function(1, __VA_ARGS__)                                                      \
+     : (size) == 2 ? function(2, __VA_ARGS__)                                                      \
+     : (size) == 6 ? function(6, __VA_ARGS__)                                                      \
      : (size) == 3 ? function(3, __VA_ARGS__)                                                      \
      : (size) == 4 ? function(4, __VA_ARGS__)                                                      \
                    : function(size, __VA_ARGS__))
