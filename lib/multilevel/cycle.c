@@ -47,27 +47,45 @@ static void visit_with_weights(const Cycle *cycle, int depth) {
     vector_combine(size, weight, second, step - weight * two[0] / one[0], first);
 }
 
+static void correct_from_below(const Cycle *cycle, int depth, CycleShape shape) {
+    const Level *const below = &cycle->hierarchy->levels[depth + 1];
+    const bool is_coarsest = depth + 2 == cycle->hierarchy->count;
+    visit(cycle, depth + 1, shape, below->rhs, below->solution);
+    if (shape == CYCLE_K && !is_coarsest) {
+        visit_with_weights(cycle, depth + 1);
+    } else if (shape != CYCLE_V && !is_coarsest) {
+        visit_again(cycle, depth + 1, shape == CYCLE_F ? CYCLE_V : shape);
+    }
+}
+
+static double visit_by_legs(const Cycle *cycle, int depth, CycleShape shape, const double *b,
+                            double *x) {
+    const Level *const level = &cycle->hierarchy->levels[depth];
+    const Level *const below = level + 1;
+    level->legs.down(level->legs.state, b, x, level->residual, below->rhs);
+    correct_from_below(cycle, depth, shape);
+    return level->legs.up(level->legs.state, b, below->solution, x, level->residual);
+}
+
 /* x = B b on this level. */
 static void visit(const Cycle *cycle, int depth, CycleShape shape, const double *b, double *x) {
     const Hierarchy *const hierarchy = cycle->hierarchy;
-    const int coarsest = hierarchy->count - 1;
-    if (depth == coarsest) {
+    if (depth == hierarchy->count - 1) {
         operator_apply(&hierarchy->coarse_solver.inverse, b, x);
         return;
     }
     const Level *const level = &hierarchy->levels[depth];
+    if (level->legs.down != NULL) {
+        visit_by_legs(cycle, depth, shape, b, x);
+        return;
+    }
     const Level *const below = level + 1;
     const Smoother *const smoother = &level->smoother;
     const Transfer *const transfer = &level->transfer;
 
     smoother->before(smoother->state, level->sweeps, b, x, level->residual);
     transfer->gather(transfer->state, level->residual, below->rhs);
-    visit(cycle, depth + 1, shape, below->rhs, below->solution);
-    if (shape == CYCLE_K && depth + 1 < coarsest) {
-        visit_with_weights(cycle, depth + 1);
-    } else if (shape != CYCLE_V && depth + 1 < coarsest) {
-        visit_again(cycle, depth + 1, shape == CYCLE_F ? CYCLE_V : shape);
-    }
+    correct_from_below(cycle, depth, shape);
     transfer->spread(transfer->state, below->solution, x);
     smoother->after(smoother->state, level->sweeps, b, x, level->residual);
 }
@@ -75,6 +93,11 @@ static void visit(const Cycle *cycle, int depth, CycleShape shape, const double 
 static void apply(void *state, const double *b, double *x) {
     const Cycle *const cycle = state;
     visit(cycle, 0, cycle->hierarchy->settings->cycle, b, x);
+}
+
+static double apply_dot(void *state, const double *b, double *x) {
+    const Cycle *const cycle = state;
+    return visit_by_legs(cycle, 0, cycle->hierarchy->settings->cycle, b, x);
 }
 
 void cycle_apply_from(const Operator *cycle, int depth, const double *b, double *x) {
@@ -102,5 +125,8 @@ Status cycle_create(Hierarchy *hierarchy, Preconditioner *preconditioner, Error 
     preconditioner->symmetric &= shape != CYCLE_F;
     preconditioner->inverse =
         (Operator){.size = hierarchy->levels[0].size, .state = cycle, .apply = apply};
+    if (hierarchy->levels[0].legs.down != NULL) {
+        preconditioner->inverse.apply_dot = apply_dot;
+    }
     return CAIRN_OK;
 }

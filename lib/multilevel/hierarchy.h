@@ -36,6 +36,19 @@ typedef struct {
     const Numbering *columns;
 } Coarsening;
 
+/* The two legs of a cycle's visit to a level, for a storage that fuses sweeps and transfers.
+ * Between them x and the workspace belong to the storage, and need not hold the iterate and its
+ * residual. */
+typedef struct {
+    void *state;
+    /* Smooths A x = b from x = 0, and restricts the residual. */
+    void (*down)(void *state, const double *b, double *x, double *work, double *coarse_b);
+    /* Adds the prolonged correction and smooths back. Returns the rank's share of b . x. */
+    double (*up)(void *state, const double *b, const double *coarse_x, double *x, double *work);
+    const char *storage;
+    size_t bytes; /* that one leg reads, besides the vectors */
+} Legs;
+
 typedef struct {
     Index size;      /* of the rank's part */
     LevelSize total; /* over all ranks */
@@ -43,6 +56,7 @@ typedef struct {
     Transfer transfer; /* between this level and the next coarser one */
     Smoother smoother;
     int sweeps;
+    Legs legs;   /* optional: what the cycle calls in place of those three */
     double *rhs; /* on the finest level the caller's vectors serve for rhs and solution */
     double *solution;
     double *residual;
