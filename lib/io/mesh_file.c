@@ -1,6 +1,6 @@
 #include "io/mesh_file.h"
 
-#include "io/formats/matrix_market.h"
+#include "io/matrix_file.h"
 #include "io/mesh_reader.h"
 
 typedef struct {
@@ -27,7 +27,7 @@ static Status find_format(const InputFile *file, const MeshFormat **format, Erro
     }
     Scanner scanner = scan_start(file, "");
     REQUIRE(!scan_at_end(&scanner), CAIRN_ERROR_INPUT, "%s: the file is empty", file->path);
-    REQUIRE(!matrix_market_recognise(file), CAIRN_ERROR_INPUT,
+    REQUIRE(!matrix_file_recognise(file), CAIRN_ERROR_INPUT,
             "%s: this is a matrix, not a mesh; a matrix is given with --matrix", file->path);
     const Excerpt start = word_excerpt(scan_line(&scanner));
     return SCAN_FAIL(&scanner,

@@ -1,6 +1,6 @@
 #include <cairn/tasks.h>
 
-#include "io/formats/matrix_market.h"
+#include "io/matrix_file.h"
 #include "run/problem/problem_setup.h"
 #include "run/records/record_fields.h"
 
@@ -80,17 +80,22 @@ static Status describe_mesh(Pool *file_pool, const InputFile *file, const CairnO
         integer_field("folded_facets", report.survey.folded_facets));
 }
 
-static Status describe_matrix(const InputFile *file, json_t *record, Error *error) {
+static Status describe_matrix(const InputFile *file, const CairnOptions *options, json_t *record,
+                              Error *error) {
     SCRATCH_POOL(scratch);
-    Csr matrix;
-    TRY(matrix_market_parse(&scratch, file, &matrix, error));
+    MatrixFile contents;
+    TRY(matrix_file_parse(&scratch, file, &contents, error));
+    if (contents.doubt != NULL) {
+        options_notify(options, CAIRN_EVENT_NOTE, "%s: %s", file->path, contents.doubt);
+    }
+    const Csr matrix = contents.matrix;
     System system = {0};
     if (matrix.rows == matrix.columns) {
         TRY(system_from_matrix(&scratch, &matrix, NULL, &system, error));
     }
     const bool is_vector = (matrix.rows == 1) != (matrix.columns == 1);
     return RECORD_SET(record, text_field("kind", is_vector ? "vector" : "matrix"),
-                      text_field("format", "Matrix Market"), integer_field("rows", matrix.rows),
+                      text_field("format", contents.format), integer_field("rows", matrix.rows),
                       integer_field("columns", matrix.columns),
                       integer_field("nonzeros", csr_entries(&matrix)),
                       flag_field("symmetric", system.symmetric));
@@ -106,11 +111,11 @@ Status cairn_info(const char *path, const CairnOptions *options, CairnRecords *r
     TRY(input_file_load(&file_pool, path, &file, error));
     TRY(record_create(&scratch, &record, error));
     TRY(RECORD_SET(record, text_field("file", path)));
-    if (matrix_market_recognise(&file)) {
+    if (matrix_file_recognise(&file)) {
         const char *const unused = options_first_given(options, mesh_file_section.table);
         REQUIRE(unused == NULL, CAIRN_ERROR_INPUT, "--%s needs a mesh, but %s holds a matrix",
                 unused, path);
-        TRY(describe_matrix(&file, record, error));
+        TRY(describe_matrix(&file, options, record, error));
     } else {
         TRY(describe_mesh(&file_pool, &file, options, record, error));
     }

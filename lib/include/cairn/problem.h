@@ -30,6 +30,16 @@ typedef struct {
 CAIRN_EXPORT CairnStatus cairn_problem_from_csr(const CairnCsr *matrix, const double *rhs,
                                                 CairnProblem **problem, CairnError *error);
 
+/* What is known about the unknowns of a bare matrix. Whatever is not known is left zero. */
+typedef struct {
+    int block_size;            /* interleaved unknowns for each node, at most 10 */
+    int dim;                   /* if that is the block size too, the points give rigid-body modes */
+    int32_t point_count;       /* one for each node */
+    const double *coordinates; /* dim for each point */
+    int near_null_count;       /* at most 10, the rigid-body modes included */
+    const double *near_null;   /* vectors that the coarse spaces must hold, one after another */
+} CairnNodes;
+
 /* A mesh of triangles, quadrilaterals, tetrahedra or hexahedra, numbered from 0, with the corners
  * in VTK order. Options refer to regions and boundaries by their tags. */
 typedef struct {

@@ -28,7 +28,7 @@ static bool accept_banner(Scanner *scanner) {
     return scan_accept(scanner, "%%MatrixMarket") || scan_accept(scanner, "%MatrixMarket");
 }
 
-static bool has_banner(const InputFile *file) {
+bool matrix_market_has_banner(const InputFile *file) {
     Scanner scanner = scan_start(file, "");
     return accept_banner(&scanner);
 }
@@ -38,7 +38,7 @@ bool matrix_market_recognise(const InputFile *file) {
     const char *const suffix = strcasestr(file->path, ".mtx");
     const bool named =
         suffix != NULL && (suffix[4] == '\0' || word_is(word_from(suffix + 4), ".gz"));
-    return has_banner(file) || (named && scan_at_number(&scanner));
+    return matrix_market_has_banner(file) || (named && scan_at_number(&scanner));
 }
 
 static Status read_banner(Scanner *scanner, Header *header, Error *error) {
@@ -210,7 +210,7 @@ Status matrix_market_read_columns(Pool *pool, const char *path, Index length, do
     SCRATCH_POOL(scratch);
     InputFile file;
     TRY(input_file_load(&scratch, path, &file, error));
-    if (!has_banner(&file)) {
+    if (!matrix_market_has_banner(&file)) {
         NumberList list;
         TRY(number_list_parse(pool, &file, &list, error));
         REQUIRE(list.columns == 1 || list.columns == list.count, CAIRN_ERROR_INPUT,

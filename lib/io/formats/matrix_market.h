@@ -8,6 +8,7 @@
 /* Whether a file is meant as a matrix rather than a mesh, by its banner or failing that its name.
  */
 bool matrix_market_recognise(const InputFile *file);
+bool matrix_market_has_banner(const InputFile *file);
 
 /* A real or integer matrix of any shape. Symmetric storage is expanded, and repeats add up. */
 Status matrix_market_read(Pool *pool, const char *path, Csr *matrix, Error *error);

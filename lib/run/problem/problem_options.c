@@ -1,6 +1,7 @@
 #include "run/problem/problem_options.h"
 
 #include "core/expression.h"
+#include "linalg/kernels/kernel.h"
 #include "run/problem/presets.h"
 
 #include <math.h>
@@ -19,10 +20,16 @@ static const Setting source_settings[] = {
      "a structured mesh, with the boundaries xmin, xmax, ymin...", "NX,NY[,NZ]", 0, 0},
     {"extent", SETTING_TEXT, FIELD(extent), NULL, "the bounds of the box, if not 0 and 1",
      "X0,X1,Y0,Y1[,Z0,Z1]", 0, 0},
-    {"matrix", SETTING_TEXT, FIELD(matrix), NULL, "a bare system, as a Matrix Market file", "FILE",
-     0, 0},
+    {"matrix", SETTING_TEXT, FIELD(matrix), NULL,
+     "a bare system, as a Matrix Market or PETSc binary file", "FILE", 0, 0},
     {"rhs", SETTING_TEXT, FIELD(rhs), NULL,
      "its right-hand side, if not ones; several columns share one setup", "FILE", 0, 0},
+    {"block-size", SETTING_INTEGER, FIELD(block_size), "auto",
+     "how many interleaved unknowns the matrix has for each node", "N", 1, MAX_BLOCK_SIZE},
+    {"coordinates", SETTING_TEXT, FIELD(coordinates), NULL,
+     "a row for each node of the matrix, which gives the rigid-body modes", "FILE", 0, 0},
+    {"near-null", SETTING_TEXT, FIELD(near_null), NULL,
+     "columns that the coarse spaces of the matrix must hold", "FILE", 0, 0},
     {0},
 };
 
@@ -188,6 +195,11 @@ static Status check_source(const CairnOptions *options, const SourceOptions *sou
     }
     REQUIRE(source->rhs == NULL, CAIRN_ERROR_INPUT,
             "--rhs needs --matrix; on a mesh the right-hand side is --source");
+    static const char *const of_nodes[] = {"block-size", "coordinates", "near-null"};
+    for (int i = 0; i < COUNT_OF(of_nodes); i++) {
+        REQUIRE(cairn_options_get(options, of_nodes[i]) == NULL, CAIRN_ERROR_INPUT,
+                "--%s needs --matrix; on a mesh the unknowns are known", of_nodes[i]);
+    }
     REQUIRE(source->mesh == NULL || source->box == NULL, CAIRN_ERROR_INPUT,
             "--mesh and --box cannot be combined");
     REQUIRE(source->extent == NULL || (source->mesh == NULL && source_option_name(source) != NULL),

@@ -17,6 +17,9 @@ typedef struct {
     const char *extent;
     const char *matrix;
     const char *rhs;
+    int block_size;
+    const char *coordinates;
+    const char *near_null;
     const char *region_array;
     bool merge_points;
     int refine;

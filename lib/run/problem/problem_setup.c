@@ -4,12 +4,12 @@
 #include "core/threads.h"
 #include "core/timer.h"
 #include "fem/immersed/resolution.h"
-#include "io/formats/matrix_market.h"
 #include "io/mesh_file.h"
 #include "mesh/box.h"
 #include "parallel/mesh_system.h"
 #include "parallel/scatter.h"
 #include "run/problem/presets.h"
+#include "run/problem/system_files.h"
 #include "run/run.h"
 
 #include <math.h>
@@ -190,31 +190,17 @@ Status copy_rhs(Pool *pool, Index size, const double *rhs, const double **copy, 
 
 static Status read_system(Pool *pool, CairnProblem *problem, const CairnOptions *options,
                           const SourceOptions *source, Error *error) {
-    Csr matrix;
-    options_notify(options, CAIRN_EVENT_PROGRESS, "reading %s", source->matrix);
-    TRY(matrix_market_read(pool, source->matrix, &matrix, error));
-    REQUIRE(matrix.rows == matrix.columns, CAIRN_ERROR_INPUT,
-            "%s: the matrix is %d x %d, and not square", source->matrix, matrix.rows,
-            matrix.columns);
-    const double *rhs = NULL;
-    if (source->rhs != NULL) {
-        double *values = NULL;
-        Index count = 0;
-        Index columns = 0;
-        TRY(matrix_market_read_columns(pool, source->rhs, matrix.rows, &values, &count, &columns,
-                                       error));
-        REQUIRE(columns == 1 || problem->ranks.team == NULL, CAIRN_ERROR_INPUT,
-                "%s: on several ranks the right-hand side is one column", source->rhs);
-        problem->more_columns = columns - 1;
-        REQUIRE(count == matrix.rows, CAIRN_ERROR_INPUT,
-                "%s: the right-hand side has %d entries, but the matrix has %d rows", source->rhs,
-                count, matrix.rows);
-        rhs = values;
-    } else {
-        TRY(copy_rhs(pool, matrix.rows, NULL, &rhs, error));
+    System *const system = &problem->system;
+    int columns = 0;
+    TRY(system_files_read(pool, options, source, system, &columns, error));
+    REQUIRE(columns <= 1 || problem->ranks.team == NULL, CAIRN_ERROR_INPUT,
+            "%s: on several ranks the right-hand side is one column", source->rhs);
+    problem->more_columns = MAX(columns - 1, 0);
+    if (columns == 0) {
+        TRY(copy_rhs(pool, system->matrix.rows, NULL, &system->rhs, error));
     }
     const double start = timer_now();
-    if (system_from_matrix(pool, &matrix, rhs, &problem->system, error) != CAIRN_OK) {
+    if (system_examine(pool, system, error) != CAIRN_OK) {
         return error_prefix(error, "%s", source->matrix);
     }
     problem->assemble_seconds = timer_now() - start;
