@@ -1,7 +1,9 @@
 #include "tasks/agglomerate_options.h"
 
 #include "core/output_file.h"
+#include "run/methods.h"
 #include "run/options/thread_count.h"
+#include "run/run.h"
 
 #include <cairn/agglomerate.h>
 
@@ -17,7 +19,7 @@ static const Setting level_settings[] = {
      1, INDEX_MAX},
     {"diameter", SETTING_REAL, FIELD(plan.diameter), NULL, "instead, their largest diameter", "X",
      1e-300, 1e300},
-    {"labels", SETTING_TEXT, FIELD(labels), NULL,
+    {"labels", SETTING_LIST, FIELD(labels), NULL,
      "instead, your own agglomerates to measure: a line for each cell, a column for each level",
      "FILE", 0, 0},
     {"levels", SETTING_TEXT, FIELD(levels), NULL, "nested levels, if more than one", "N|all", 0, 0},
@@ -30,20 +32,26 @@ static const Setting level_settings[] = {
 static const Setting partition_settings[] = {
     {"mix-regions", SETTING_FLAG, FIELD(plan.mix_regions), "no",
      "lets an agglomerate hold cells of several regions", NULL, 0, 0},
-    {"partitioner", SETTING_CHOICE, FIELD(plan.partition.partitioner), "fast",
-     "METIS recursive bisection or k-way, or a blend with lighter splitters", PARTITIONER_NAMES, 0,
+    {"partitioner", SETTING_LIST, FIELD(partitioners), NULL,
+     "compact unless given; several, or several --labels, are compared", MESH_PARTITIONER_NAMES, 0,
      0},
+    {"polish", SETTING_FLAG, FIELD(plan.polish), "no",
+     "rounds the agglomerates off by moving border cells, as compact always does", NULL, 0, 0},
     {"weights", SETTING_CHOICE, FIELD(weights), "auto",
      "what makes a face costly to cut: its area, or like kappa on its two sides", WEIGHTS_NAMES, 0,
      0},
-    {"kappa", SETTING_LIST, FIELD(equation.kappa), NULL, "a coefficient whose jumps attract cuts",
-     "[REGION=]EXPR", 0, 0},
-    {"kappa-file", SETTING_TEXT, FIELD(equation.kappa_file), NULL,
-     "the same, a value for each cell", "FILE", 0, 0},
     {"seed", SETTING_INTEGER, FIELD(plan.partition.seed), "0",
      "the same seed gives the same labels", "N", 0, INDEX_MAX},
+    {0},
+};
+
+static const Setting solver_settings[] = {
+    {"pc", SETTING_TEXT, FIELD(pc), NULL,
+     "the method that solves with each set of agglomerates: agglom-sa in a comparison, or none",
+     "NAME[:KEY=VALUE,...]", 0, 0},
     {"threads", SETTING_INTEGER, FIELD(threads), "auto",
-     "for the quality measures; the labels do not depend on it", "N", 1, MAX_THREADS},
+     "for the quality measures and the solver; the labels do not depend on it", "N", 1,
+     MAX_THREADS},
     {0},
 };
 
@@ -81,41 +89,140 @@ static Status parse_levels(const char *text, int *levels, Error *error) {
     return CAIRN_OK;
 }
 
+static Status parse_partitioner(const char *name, Partitioner *partitioner, Error *error) {
+    static const Setting choice = {.kind = SETTING_CHOICE, .values = MESH_PARTITIONER_NAMES};
+    SCRATCH_POOL(scratch);
+    return setting_parse(&scratch, &choice, name, partitioner, error);
+}
+
+Status agglomerate_solver_spec(const char *pc, const char *labels, Text *spec, Error *error) {
+    return text_append(spec, error, "%s%clabels=[%s]", pc, strchr(pc, ':') != NULL ? ',' : ':',
+                       labels);
+}
+
+static Status check_solver(const char *pc, Error *error) {
+    SCRATCH_POOL(scratch);
+    const Method *method = NULL;
+    void *settings = NULL;
+    Text spec = {.pool = &scratch};
+    TRY(method_parse(&scratch, method_table, pc, &method, &settings, error));
+    REQUIRE(strstr(pc, "labels=") == NULL, CAIRN_ERROR_INPUT, "give the labels with --labels");
+    TRY(agglomerate_solver_spec(pc, "file", &spec, error));
+    const Status status =
+        method_parse(&scratch, method_table, spec.chars, &method, &settings, error);
+    REQUIRE(status != CAIRN_ERROR_INPUT, CAIRN_ERROR_INPUT,
+            "'%s' takes no agglomerates; agglom and agglom-sa do", pc);
+    return status;
+}
+
 static Status check_value(const char *name, const char *value, Error *error) {
     REQUIRE(strcmp(name, "out") != 0 || agglomerate_output_kind(value) != OUTPUT_UNKNOWN,
             CAIRN_ERROR_INPUT, "'%s' does not end in .txt, .vtu or .svg", value);
     REQUIRE(strcmp(name, "out-mesh") != 0 || agglomerate_output_kind(value) == OUTPUT_VTU,
             CAIRN_ERROR_INPUT, "'%s' does not end in .vtu", value);
+    if (strcmp(name, "pc") == 0 && strcmp(value, "none") != 0) {
+        return check_solver(value, error);
+    }
+    if (strcmp(name, "partitioner") == 0) {
+        Partitioner partitioner;
+        return parse_partitioner(value, &partitioner, error);
+    }
     int levels = 0;
     return strcmp(name, "levels") == 0 ? parse_levels(value, &levels, error) : CAIRN_OK;
 }
 
-static Status check_one_target(const CairnOptions *options, Error *error) {
-    static const char *const targets[] = {"size", "parts", "diameter", "labels"};
-    const char *given = NULL;
+/* Sets the option that says how large the agglomerates are, or NULL. */
+static Status find_target(const CairnOptions *options, const char **given, Error *error) {
+    static const char *const targets[] = {"size", "parts", "diameter"};
+    *given = NULL;
     for (int i = 0; i < COUNT_OF(targets); i++) {
         if (cairn_options_get(options, targets[i]) != NULL) {
-            REQUIRE(given == NULL, CAIRN_ERROR_INPUT, "--%s and --%s cannot be combined", given,
+            REQUIRE(*given == NULL, CAIRN_ERROR_INPUT, "--%s and --%s cannot be combined", *given,
                     targets[i]);
-            given = targets[i];
+            *given = targets[i];
         }
     }
     return CAIRN_OK;
 }
 
-static Status decide_weights(AgglomerateOptions *values, Error *error) {
-    const bool has_kappa = values->equation.kappa.count > 0 || values->equation.kappa_file != NULL;
+/* A partitioner that is named twice runs once. */
+static Status add_partitioner(const char *name, AgglomerateOptions *values, Error *error) {
+    Candidate added = {.name = name};
+    TRY(parse_partitioner(name, &added.partitioner, error));
+    for (int i = 0; i < values->candidate_count; i++) {
+        const Candidate *const earlier = &values->candidates[i];
+        if (earlier->labels == NULL && earlier->partitioner == added.partitioner) {
+            return CAIRN_OK;
+        }
+    }
+    values->candidates[values->candidate_count++] = added;
+    return CAIRN_OK;
+}
+
+static Status list_candidates(Pool *pool, const CairnOptions *options, AgglomerateOptions *values,
+                              Error *error) {
+    const TextList labels = values->labels;
+    const TextList partitioners = values->partitioners;
+    const char *target = NULL;
+    TRY(find_target(options, &target, error));
+    REQUIRE(target == NULL || labels.count == 0 || partitioners.count > 0, CAIRN_ERROR_INPUT,
+            "--%s and --labels cannot be combined, unless a --partitioner is to be compared",
+            target);
+    /* One partitioner that has levels to add to one file is no rival of that file. */
+    const bool extends =
+        labels.count == 1 && partitioners.count == 1 && target == NULL && values->levels != NULL;
+    values->count_from_labels = labels.count > 0 && target == NULL;
+    Partitioner above_labels = PARTITIONER_COMPACT;
+    if (extends) {
+        TRY(parse_partitioner(partitioners.items[0], &above_labels, error));
+    }
+    ALLOCATE(pool, values->candidates, labels.count + partitioners.count + 1);
+    const char *name = NULL;
+    const char *value = NULL;
+    for (int i = 0, files = 0; cairn_options_item(options, i, &name, &value); i++) {
+        if (strcmp(name, "labels") == 0) {
+            Text numbered = {.pool = pool};
+            TRY(text_append(&numbered, error, "labels%d", files + 1));
+            values->candidates[values->candidate_count++] =
+                (Candidate){labels.items[files++], above_labels, numbered.chars};
+        } else if (strcmp(name, "partitioner") == 0 && !extends) {
+            TRY(add_partitioner(value, values, error));
+        }
+    }
+    return values->candidate_count == 0 ? add_partitioner("compact", values, error) : CAIRN_OK;
+}
+
+static Status decide_solver(const CairnOptions *options, AgglomerateOptions *values, Error *error) {
+    if (values->pc == NULL && values->candidate_count > 1) {
+        values->pc = "agglom-sa";
+    } else if (values->pc != NULL && strcmp(values->pc, "none") == 0) {
+        values->pc = NULL;
+    }
+    const char *const unused = options_first_given(options, krylov_section.table);
+    REQUIRE(values->pc != NULL || unused == NULL, CAIRN_ERROR_INPUT,
+            "--%s needs a solver, such as --pc agglom-sa", unused);
+    return CAIRN_OK;
+}
+
+static Status decide_weights(const CairnOptions *options, AgglomerateOptions *values,
+                             Error *error) {
+    const ProblemOptions *const equation = &values->equation;
+    const bool has_kappa = equation->kappa.count > 0 || equation->kappa_file != NULL ||
+                           equation->medium.kind != MEDIUM_NONE;
     if (values->weights == SETTING_AUTO) {
         values->weights = has_kappa ? WEIGHTS_KAPPA : WEIGHTS_NONE;
     }
     REQUIRE(has_kappa || !weights_use_kappa(values->weights), CAIRN_ERROR_INPUT,
-            "--weights kappa and both need --kappa or --kappa-file");
+            "--weights kappa and both need --kappa, --kappa-file or --medium");
     /* Naming the area adds it to a kappa that was given. */
     if (has_kappa && values->weights == WEIGHTS_AREA) {
         values->weights = WEIGHTS_BOTH;
     }
-    REQUIRE(!has_kappa || values->weights != WEIGHTS_NONE, CAIRN_ERROR_INPUT,
-            "kappa has no effect with --weights none");
+    const bool is_presets = cairn_options_get(options, "kappa") == NULL &&
+                            equation->kappa_file == NULL &&
+                            cairn_options_get(options, "medium") == NULL;
+    REQUIRE(!has_kappa || is_presets || values->pc != NULL || values->weights != WEIGHTS_NONE,
+            CAIRN_ERROR_INPUT, "kappa has no effect with --weights none");
     return CAIRN_OK;
 }
 
@@ -137,13 +244,40 @@ static Status check_outputs(const CairnOptions *options, const AgglomerateOption
     return values->out_mesh != NULL ? output_file_check(values->out_mesh, error) : CAIRN_OK;
 }
 
-Status agglomerate_options_read(Pool *pool, const CairnOptions *options, AgglomerateOptions *values,
-                                Error *error) {
+const char *agglomerate_source_given(const CairnOptions *options) {
+    static const char *const sources[] = {"mesh", "box", "problem"};
+    for (int i = 0; i < COUNT_OF(sources); i++) {
+        if (cairn_options_get(options, sources[i]) != NULL) {
+            return sources[i];
+        }
+    }
+    return NULL;
+}
+
+static Status read_problem(Pool *pool, const CairnOptions *options, const char *mesh,
+                           AgglomerateOptions *values, Error *error) {
+    REQUIRE(cairn_options_get(options, "matrix") == NULL, CAIRN_ERROR_INPUT,
+            "--matrix has no cells to agglomerate: use --mesh, --box or --problem");
+    if (mesh == NULL) {
+        return problem_options_read(pool, options, &values->source, &values->equation, error);
+    }
+    const char *const rival = agglomerate_source_given(options);
+    REQUIRE(rival == NULL || strcmp(rival, "problem") == 0, CAIRN_ERROR_INPUT,
+            "--%s cannot be combined with the file %s", rival, mesh);
+    /* The path itself is not set as an option, which would take brackets off it. */
+    CairnOptions *with_mesh = NULL;
+    TRY(options_copy(pool, options, &with_mesh, error));
+    TRY(cairn_options_set(with_mesh, "mesh", "given", error));
+    TRY(problem_options_read(pool, with_mesh, &values->source, &values->equation, error));
+    values->source.mesh = mesh;
+    return CAIRN_OK;
+}
+
+Status agglomerate_options_read(Pool *pool, const CairnOptions *options, const char *mesh,
+                                AgglomerateOptions *values, Error *error) {
     *values = (AgglomerateOptions){.plan.levels = 1};
-    TRY(options_read(pool, options, mesh_file_section.table, &values->source, error));
-    TRY(options_read(pool, options, refine_section.table, &values->source, error));
-    TRY(options_read(pool, options, problem_settings, &values->equation, error));
-    values->equation.functions = options_functions(options);
+    TRY(read_problem(pool, options, mesh, values, error));
+    TRY(options_read(pool, options, solver_settings, values, error));
     TRY(options_read(pool, options, level_settings, values, error));
     TRY(options_read(pool, options, partition_settings, values, error));
     TRY(options_read(pool, options, output_settings, values, error));
@@ -156,24 +290,26 @@ Status agglomerate_options_read(Pool *pool, const CairnOptions *options, Agglome
         values->plan.factor = MAX(2, values->plan.size);
     }
     TRY(threads_resolve(&values->threads, error));
-    TRY(check_one_target(options, error));
-    TRY(decide_weights(values, error));
+    TRY(list_candidates(pool, options, values, error));
+    TRY(decide_solver(options, values, error));
+    TRY(decide_weights(options, values, error));
     return check_outputs(options, values, error);
 }
 
 static Status check(const CairnOptions *options, Error *error) {
     SCRATCH_POOL(scratch);
     AgglomerateOptions values;
-    return agglomerate_options_read(&scratch, options, &values, error);
+    const char *const mesh = agglomerate_source_given(options) == NULL ? "to come" : NULL;
+    return agglomerate_options_read(&scratch, options, mesh, &values, error);
 }
 
 Status cairn_agglomerate_options(CairnOptions **options, Error *error) {
     static const OptionSection levels = {"Agglomerates", level_settings, check_value};
-    static const OptionSection partition = {"Partitioning", partition_settings,
-                                            problem_check_option};
+    static const OptionSection partition = {"Partitioning", partition_settings, check_value};
+    static const OptionSection solver = {"Solver", solver_settings, check_value};
     static const OptionSection output = {"Output", output_settings, check_value};
-    static const OptionSection *const sections[] = {&levels,         &partition, &mesh_file_section,
-                                                    &refine_section, &output,    NULL};
+    static const OptionSection *const sections[] = {
+        &levels, &partition, &output, PROBLEM_SECTIONS, &solver, &krylov_section, NULL};
     static const OptionSet set = {sections, check};
     return options_create(&set, options, error);
 }

@@ -121,10 +121,6 @@ static Status build_mesh(Pool *pool, const CairnMeshArrays *given, bool merge_po
     return mesh_builder_finish(pool, builder, mesh, error);
 }
 
-Status mesh_from_arrays(Pool *pool, const CairnMeshArrays *given, Mesh *mesh, Error *error) {
-    return build_mesh(pool, given, false, mesh, error);
-}
-
 Status take_mesh_with_notes(Pool *pool, const CairnOptions *options, const CairnMeshArrays *given,
                             Mesh *mesh, Error *error) {
     MeshFileOptions values;

@@ -222,9 +222,8 @@ static Status load_system(CairnProblem *problem, const CairnOptions *options,
                           &problem->file_rows, error);
 }
 
-/* Only rank 0 reads a file. */
-static Status create_mesh(CairnProblem *problem, const CairnOptions *options,
-                          const SourceOptions *source, int space, Mesh *mesh, Error *error) {
+Status problem_create_mesh(CairnProblem *problem, const CairnOptions *options,
+                           const SourceOptions *source, int space, Mesh *mesh, Error *error) {
     Pool *const pool = &problem->pool;
     if (source->problem != NULL) {
         const Preset *preset = NULL;
@@ -273,7 +272,7 @@ static Status build_from_options(CairnProblem *problem, const void *context, Err
     }
     source.refine = input->refinements != SETTING_AUTO ? input->refinements : source.refine;
     Mesh mesh = {0};
-    TRY(create_mesh(problem, options, &source, equation.space, &mesh, error));
+    TRY(problem_create_mesh(problem, options, &source, equation.space, &mesh, error));
     if (input->only_checks) {
         TRY(mesh_levels_create(&problem->pool, &mesh, 0, source.refinement, &problem->levels,
                                error));

@@ -44,15 +44,17 @@ Status read_mesh_with_notes(Pool *pool, Pool *file_pool, const CairnOptions *opt
                             const InputFile *file, Mesh *mesh, MeshFileReport *report,
                             Error *error);
 
+/* The unrefined mesh of a file, a box or a preset, in the problem's pool. Names the problem too.
+ * Only rank 0 reads a file. */
+Status problem_create_mesh(CairnProblem *problem, const CairnOptions *options,
+                           const SourceOptions *source, int space, Mesh *mesh, Error *error);
+
 /* Refines the mesh, which the problem's pool must own, and assembles the system on it. */
 Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
                           const SourceOptions *source, const ProblemOptions *equation,
                           Error *error);
 
-/* Checks a caller's arrays, and builds their mesh. */
-Status mesh_from_arrays(Pool *pool, const CairnMeshArrays *given, Mesh *mesh, Error *error);
-
-/* The same by mesh_file_section, with notes as for a file. */
+/* Checks a caller's arrays and builds their mesh by mesh_file_section, with notes as for a file. */
 Status take_mesh_with_notes(Pool *pool, const CairnOptions *options, const CairnMeshArrays *given,
                             Mesh *mesh, Error *error);
 
