@@ -5,8 +5,8 @@
 #include "parallel/ranks.h"
 #include "system/system.h"
 
-/* As system_from_matrix; `pool` must own the block. Collective. */
+/* As system_from_matrix; `pool` must own the block, which holds whole nodes. Collective. */
 Status system_from_row_block(Pool *pool, const Ranks *ranks, RowBlock *block, const double *rhs,
-                             System *system, Error *error);
+                             Nodes nodes, System *system, Error *error);
 
 #endif

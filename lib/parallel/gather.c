@@ -67,6 +67,22 @@ static Status gather_null_space(Pool *pool, const Border *border, const NullSpac
     return CAIRN_OK;
 }
 
+static Status gather_nodes(Pool *pool, const Border *border, Nodes shared, Index size, Nodes *whole,
+                           Error *error) {
+    *whole = shared;
+    if (shared.vector_count == 0) {
+        return CAIRN_OK;
+    }
+    double *vectors = NULL;
+    ALLOCATE(pool, vectors, (Offset)shared.vector_count * size);
+    TRY(team_check(border->team, error));
+    for (Offset v = 0; v < shared.vector_count; v++) {
+        gather_vector(border, shared.vectors + v * border->block.columns.count, vectors + v * size);
+    }
+    whole->vectors = vectors;
+    return CAIRN_OK;
+}
+
 static Status gather_system(Pool *pool, const System *system, const Border *border, System *whole,
                             Error *error) {
     SCRATCH_POOL(scratch);
@@ -75,6 +91,7 @@ static Status gather_system(Pool *pool, const System *system, const Border *bord
     *whole = (System){.symmetric = system->symmetric, .block_size = system->block_size};
     whole->null_space.size = system->null_space.count > 0 ? size : 0;
     TRY(gather_null_space(pool, border, &system->null_space, &whole->null_space, error));
+    TRY(gather_nodes(pool, border, system->nodes, size, &whole->nodes, error));
     GlobalRows rows;
     Numbering columns;
     TRY(border_fetch_rows(&scratch, border, &block, &rows, error));

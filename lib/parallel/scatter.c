@@ -14,32 +14,61 @@ typedef struct {
     double *count; /* of each rank */
 } Deal;
 
-static bool blocks_will_do(const Csr *matrix, int ranks) {
+static Range block_of_rank(Index rows, int node_size, int ranks, int rank) {
+    const Range nodes = part_range(rows / node_size, ranks, rank);
+    return (Range){nodes.begin * node_size, nodes.end * node_size};
+}
+
+static bool blocks_will_do(const Csr *matrix, int node_size, int ranks) {
     Offset cut = 0;
     for (int rank = 0; rank < ranks; rank++) {
-        const Range rows = part_range(matrix->rows, ranks, rank);
+        const Range rows = block_of_rank(matrix->rows, node_size, ranks, rank);
         for (Offset k = matrix->row_start[rows.begin]; k < matrix->row_start[rows.end]; k++) {
             cut += !range_contains(rows, matrix->column[k]);
         }
     }
-    return matrix->rows <= ranks || (double)cut <= acceptable_cut * (double)csr_entries(matrix);
+    return matrix->rows / node_size <= ranks ||
+           (double)cut <= acceptable_cut * (double)csr_entries(matrix);
 }
 
-static Status plan_deal(Pool *pool, const Csr *matrix, int ranks, Deal *deal, Error *error) {
+static Status partition_nodes(const Csr *matrix, int node_size, int ranks, Index *owner,
+                              Error *error) {
     SCRATCH_POOL(scratch);
+    Graph graph;
+    TRY(graph_from_matrix(&scratch, matrix, 0, &graph, error));
+    if (node_size > 1) {
+        const Graph of_rows = graph;
+        Aggregates nodes = {.count = matrix->rows / node_size};
+        ALLOCATE(&scratch, nodes.label, matrix->rows);
+        for (Index i = 0; i < matrix->rows; i++) {
+            nodes.label[i] = i / node_size;
+        }
+        TRY(graph_quotient(&scratch, &of_rows, &nodes, &graph, error));
+    }
+    Index *of_node = NULL;
+    TRY(owners_of_graph(&scratch, &graph, ranks, &of_node, error));
+    for (Index i = 0; i < matrix->rows; i++) {
+        owner[i] = of_node[i / node_size];
+    }
+    return CAIRN_OK;
+}
+
+/* The rows of a node stay together and in order. */
+static Status plan_deal(Pool *pool, const System *whole, int ranks, Deal *deal, Error *error) {
+    SCRATCH_POOL(scratch);
+    const Csr *const matrix = &whole->matrix;
+    const int node_size = MAX(whole->nodes.size, 1);
     Aggregates owners = {.count = ranks};
-    if (blocks_will_do(matrix, ranks)) {
-        ALLOCATE(&scratch, owners.label, matrix->rows);
+    ALLOCATE(&scratch, owners.label, matrix->rows);
+    if (blocks_will_do(matrix, node_size, ranks)) {
         for (int rank = 0; rank < ranks; rank++) {
-            const Range rows = part_range(matrix->rows, ranks, rank);
+            const Range rows = block_of_rank(matrix->rows, node_size, ranks, rank);
             for (Index i = rows.begin; i < rows.end; i++) {
                 owners.label[i] = rank;
             }
         }
     } else {
-        Graph graph;
-        TRY(graph_from_matrix(&scratch, matrix, 0, &graph, error));
-        TRY(owners_of_graph(&scratch, &graph, ranks, &owners.label, error));
+        TRY(partition_nodes(matrix, node_size, ranks, owners.label, error));
     }
     Members members;
     TRY(members_create(pool, matrix->rows, &owners, &members, error));
@@ -58,15 +87,26 @@ typedef struct {
     double *staging; /* on rank 0: a whole vector, in the new order */
 } Delivery;
 
-/* Delivers what is staged. */
-static Status deliver(Pool *pool, const Delivery *delivery, double **own, Error *error) {
+/* Delivers `count` vectors that follow one another in `whole`, or if that is NULL the old rows. */
+static Status deliver(Pool *pool, const Delivery *delivery, const double *whole, int count,
+                      const double **delivered, Error *error) {
     const Border *const border = delivery->border;
-    ALLOCATE(pool, *own, delivery->share.count);
+    const Index staged = border->block.columns.count;
+    const Index rows = delivery->share.count;
+    double *own = NULL;
+    ALLOCATE(pool, own, (Offset)count * rows);
     TRY(team_check(border->team, error));
-    border->fetch(border, delivery->staging);
-    for (Index i = 0; i < delivery->share.count; i++) {
-        (*own)[i] = border->team->rank == 0 ? delivery->staging[i] : border->values[i];
+    for (Offset v = 0; v < count; v++) {
+        for (Index i = 0; i < staged; i++) {
+            const Index row = delivery->order[i];
+            delivery->staging[i] = whole != NULL ? whole[v * staged + row] : row;
+        }
+        border->fetch(border, delivery->staging);
+        for (Index i = 0; i < rows; i++) {
+            own[v * rows + i] = border->team->rank == 0 ? delivery->staging[i] : border->values[i];
+        }
     }
+    *delivered = own;
     return CAIRN_OK;
 }
 
@@ -90,7 +130,7 @@ static Status plan_delivery(Pool *pool, const Ranks *ranks, const System *whole,
     Deal deal = {0};
     ALLOCATE_ZEROED(pool, deal.count, ranks->count);
     if (is_source) {
-        TRY(plan_deal(pool, &whole->matrix, ranks->count, &deal, error));
+        TRY(plan_deal(pool, whole, ranks->count, &deal, error));
     }
     TRY(team_check(team, error));
     team_reduce(team, REDUCE_SUM, ranks->count, deal.count);
@@ -109,19 +149,16 @@ Status scatter_system(Pool *pool, const Ranks *ranks, const System *whole, Syste
     RowBlock block;
     TRY(plan_delivery(&scratch, ranks, whole, &delivery, error));
     TRY(deliver_rows(pool, &delivery, &whole->matrix, &block, error));
-    const Index staged = delivery.border->block.columns.count;
-    double *rhs = NULL;
-    double *rows = NULL;
-    for (Index i = 0; i < staged; i++) {
-        delivery.staging[i] = whole->rhs[delivery.order[i]];
+    const double *rhs = NULL;
+    TRY(deliver(pool, &delivery, whole->rhs, 1, &rhs, error));
+    TRY(deliver(pool, &delivery, NULL, 1, origins, error));
+    const Nodes given = ranks->rank == 0 ? whole->nodes : (Nodes){0};
+    Nodes nodes = {.size = (int)team_max(ranks->team, given.size)};
+    nodes.vector_count = (int)team_max(ranks->team, given.vector_count);
+    if (nodes.vector_count > 0) {
+        TRY(deliver(pool, &delivery, given.vectors, nodes.vector_count, &nodes.vectors, error));
     }
-    TRY(deliver(pool, &delivery, &rhs, error));
-    for (Index i = 0; i < staged; i++) {
-        delivery.staging[i] = delivery.order[i];
-    }
-    TRY(deliver(pool, &delivery, &rows, error));
-    *origins = rows;
-    return system_from_row_block(pool, ranks, &block, rhs, system, error);
+    return system_from_row_block(pool, ranks, &block, rhs, nodes, system, error);
 }
 
 Status scatter_undo(const System *system, const double *origins, const double *own, double *whole,

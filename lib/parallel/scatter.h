@@ -5,8 +5,8 @@
 #include "parallel/ranks.h"
 #include "system/system.h"
 
-/* `whole` counts on rank 0 only. The rows are reordered, so that those of a rank hang together;
- * `origins` gets the row of `whole` for each own one. Collective. */
+/* `whole` counts on rank 0 only, and need not have been examined. Its nodes are reordered, so that
+ * those of a rank hang together; `origins` gets the row of `whole` for each own one. Collective. */
 Status scatter_system(Pool *pool, const Ranks *ranks, const System *whole, System *system,
                       const double **origins, Error *error);
 

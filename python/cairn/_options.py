@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from ._library import CairnError, Handle, call, create_options, library
-from ._problem import Mesh, Reals, reals
+from ._problem import NODE_KEYWORDS, Mesh, Reals, reals
 
 _TEXT = (str, bytes, os.PathLike)
 
@@ -118,6 +118,8 @@ def make_options(task: str, given: Mapping[str, object], system: object) -> Hand
     """A list of texts repeats an option, and an underscore stands for a dash."""
     options = create_options(task)
     for keyword, value in given.items():
+        if keyword in NODE_KEYWORDS and task != "agglomerate":
+            continue  # the problem takes these, as arrays
         name = keyword.replace("_", "-")
         items = _items(name, value)
         if not _repeats_option(items):

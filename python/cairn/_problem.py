@@ -2,6 +2,7 @@
 so they are checked here."""
 
 import ctypes
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,9 @@ from ._library import CairnError, Handle, library
 
 Reals = NDArray[np.float64]
 Indices = NDArray[np.int32]
+
+# The keywords that describe the unknowns of a matrix. The command takes files for them.
+NODE_KEYWORDS = ("block_size", "coordinates", "near_null")
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,37 @@ class _Csr(ctypes.Structure):
         ("column", ctypes.c_void_p),
         ("value", ctypes.c_void_p),
     ]
+
+
+class _Nodes(ctypes.Structure):
+    """Keeps the arrays that it points to."""
+
+    _fields_ = [
+        ("block_size", ctypes.c_int),
+        ("dim", ctypes.c_int),
+        ("point_count", ctypes.c_int32),
+        ("coordinates", ctypes.c_void_p),
+        ("near_null_count", ctypes.c_int),
+        ("near_null", ctypes.c_void_p),
+    ]
+
+    def __init__(self, rows: int, block_size: object = None, coordinates: object = None,
+                 near_null: object = None) -> None:
+        super().__init__()
+        if block_size is not None:
+            self.block_size = _indices("block_size", [block_size], 1)[0]
+            if self.block_size < 1:
+                raise CairnError("input", f"block_size must be at least 1, not {block_size}")
+        if coordinates is not None:
+            self._points = reals("coordinates", coordinates, None, None)
+            self.point_count, self.dim = self._points.shape
+            self.coordinates = address(self._points)
+        if near_null is not None:
+            columns = np.asarray(near_null)
+            columns = columns[:, None] if columns.ndim == 1 else columns
+            self._vectors = np.ascontiguousarray(reals("near_null", columns, rows, None).T)
+            self.near_null_count = len(self._vectors)
+            self.near_null = address(self._vectors)
 
 
 class MeshArrays(ctypes.Structure):
@@ -95,7 +130,7 @@ def _indices(name: str, values: object, *shape: int | None) -> Indices:
     return narrow
 
 
-def matrix_problem(matrix: Any, rhs: ArrayLike | None) -> Handle:
+def matrix_problem(matrix: Any, rhs: ArrayLike | None, nodes: Mapping[str, object]) -> Handle:
     rows = scipy.sparse.csr_matrix(matrix)
     size = rows.shape[0]
     if rows.shape[1] != size or size >= 2**31:
@@ -105,12 +140,17 @@ def matrix_problem(matrix: Any, rhs: ArrayLike | None) -> Handle:
     value = reals("the matrix", rows.data[:start[-1]], start[-1])
     b = None if rhs is None else reals("the right-hand side", rhs, size)
     view = _Csr(size, address(start), address(column), address(value))
-    return Handle("problem", "problem_from_csr", ctypes.byref(view), address(b))
+    return Handle("problem", "problem_from_csr_with_nodes", ctypes.byref(view), address(b),
+                  ctypes.byref(_Nodes(size, **nodes)))
 
 
-def make_problem(system: Any, rhs: ArrayLike | None, options: Handle) -> Handle:
+def make_problem(system: Any, rhs: ArrayLike | None, options: Handle,
+                 given: Mapping[str, object]) -> Handle:
+    nodes = {key: given[key] for key in NODE_KEYWORDS if given.get(key) is not None}
     if not isinstance(system, Mesh):
-        return matrix_problem(system, rhs)
+        return matrix_problem(system, rhs, nodes)
+    if nodes:
+        raise CairnError("input", f"{min(nodes)} needs a matrix; on a mesh the unknowns are known")
     if rhs is not None:
         raise CairnError("input", "on a mesh the right-hand side is the option source")
     return Handle("problem", "problem_from_mesh", ctypes.byref(MeshArrays(system)), options)

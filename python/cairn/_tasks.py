@@ -23,7 +23,7 @@ def _prepare(task: str, system: Any, rhs: ArrayLike | None,
     if not isinstance(system, Mesh):
         # The library then refuses the options that only a mesh can use.
         call("options_check", make_options(task, {**given, "matrix": "given"}, system))
-    return make_problem(system, rhs, options), options
+    return make_problem(system, rhs, options, given), options
 
 
 def solve(system: Any, rhs: ArrayLike | None = None, **options: object) -> tuple[Reals, Record]:

@@ -35,6 +35,12 @@ CAIRN_EXPORT CairnStatus cairn_problem_from_row_blocks(MPI_Comm comm, const Cair
                                                        const double *rhs, CairnProblem **problem,
                                                        CairnError *error);
 
+/* The same where each rank has whole nodes, and gives its own points and entries of the vectors.
+ * block_size, dim and near_null_count are the same on all ranks, also on one without rows. */
+CAIRN_EXPORT CairnStatus cairn_problem_from_row_blocks_with_nodes(
+    MPI_Comm comm, const CairnRowBlock *block, const double *rhs, const CairnNodes *nodes,
+    CairnProblem **problem, CairnError *error);
+
 #ifdef __cplusplus
 }
 #endif

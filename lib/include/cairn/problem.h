@@ -40,6 +40,14 @@ typedef struct {
     const double *near_null;   /* vectors that the coarse spaces must hold, one after another */
 } CairnNodes;
 
+/* As cairn_problem_from_csr, with what "block-size", "coordinates" and "near-null" tell of a file.
+ * All is copied. `nodes` may be NULL. */
+CAIRN_EXPORT CairnStatus cairn_problem_from_csr_with_nodes(const CairnCsr *matrix,
+                                                           const double *rhs,
+                                                           const CairnNodes *nodes,
+                                                           CairnProblem **problem,
+                                                           CairnError *error);
+
 /* A mesh of triangles, quadrilaterals, tetrahedra or hexahedra, numbered from 0, with the corners
  * in VTK order. Options refer to regions and boundaries by their tags. */
 typedef struct {

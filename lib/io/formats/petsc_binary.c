@@ -4,6 +4,8 @@
 
 #include "io/scanner.h"
 
+#include <stdlib.h>
+
 enum { CLASS_VECTOR = 1211214, CLASS_MATRIX = 1211216, CLASS_INDEX_SET = 1211218 };
 enum { FIRST_CLASS = 1211211, LAST_CLASS = 1211226 };
 
@@ -32,10 +34,37 @@ static bool object_ends_after(const Scanner *scanner, Offset count, int width) {
     return after == scanner->end || has_class_at(after, scanner->end, scanner->integer_bytes);
 }
 
+/* Complex values in single precision are as wide as ours. But the second half of a double is noise,
+ * so it is an imaginary part if many differ and each is, as a float, about the size of the first.
+ */
+static bool are_float_pairs(const char *bytes, Offset count) {
+    enum { ENOUGH = 16, NEAR = 32, MANTISSA_BITS = 23 };
+    int64_t seen[ENOUGH];
+    int different = 0;
+    int64_t real = 0;
+    for (Offset k = 0; k < count; k++) {
+        const int64_t imaginary = number_decode_integer(bytes + 8 * k + 4, 4, true) & INT32_MAX;
+        real = MAX(real, number_decode_integer(bytes + 8 * k, 4, true) & INT32_MAX);
+        if (imaginary != 0 && llabs(imaginary - real) >> MANTISSA_BITS > NEAR) {
+            return false;
+        }
+        bool is_new = imaginary != 0 && different < ENOUGH;
+        for (int i = 0; is_new && i < different; i++) {
+            is_new = seen[i] != imaginary;
+        }
+        if (is_new) {
+            seen[different++] = imaginary;
+        }
+    }
+    return different == ENOUGH;
+}
+
 /* Before the values are read, or room is made for them. */
 static Status check_values(Scanner *scanner, Offset count, Error *error) {
     scanner->item = scanner->cursor;
     if (object_ends_after(scanner, count, 8)) {
+        SCAN_REQUIRE(scanner, !are_float_pairs(scanner->cursor, count),
+                     "the values are complex, in single precision; Cairn solves real systems only");
         return CAIRN_OK;
     }
     SCAN_REQUIRE(scanner, !object_ends_after(scanner, count, 16),

@@ -4,6 +4,7 @@
 #include "core/timer.h"
 #include "mesh/builder.h"
 #include "run/options/thread_count.h"
+#include "run/problem/given_nodes.h"
 #include "run/run.h"
 
 static Status copy_matrix(Pool *pool, const CairnCsr *given, Csr *matrix, Error *error) {
@@ -36,17 +37,21 @@ static Status copy_matrix(Pool *pool, const CairnCsr *given, Csr *matrix, Error 
 typedef struct {
     const CairnCsr *matrix;
     const double *rhs;
+    const CairnNodes *nodes;
 } MatrixInput;
 
 static Status build_from_csr(CairnProblem *problem, const void *context, Error *error) {
     const MatrixInput *const input = context;
     USE_THREADS(threads_available());
     const double start = timer_now();
-    Csr matrix;
-    const double *rhs = NULL;
-    TRY(copy_matrix(&problem->pool, input->matrix, &matrix, error));
-    TRY(copy_rhs(&problem->pool, matrix.rows, input->rhs, &rhs, error));
-    TRY(system_from_matrix(&problem->pool, &matrix, rhs, &problem->system, error));
+    Pool *const pool = &problem->pool;
+    System *const system = &problem->system;
+    *system = (System){.block_size = 1};
+    TRY(copy_matrix(pool, input->matrix, &system->matrix, error));
+    const Index rows = system->matrix.rows;
+    TRY(copy_rhs(pool, rows, input->rhs, &system->rhs, error));
+    TRY(nodes_from_given(pool, NULL, rows, input->nodes, NULL, &system->nodes, error));
+    TRY(system_examine(pool, system, error));
     problem->name = "matrix";
     problem->assemble_seconds = timer_now() - start;
     return CAIRN_OK;
@@ -54,7 +59,13 @@ static Status build_from_csr(CairnProblem *problem, const void *context, Error *
 
 Status cairn_problem_from_csr(const CairnCsr *matrix, const double *rhs, CairnProblem **problem,
                               Error *error) {
-    return problem_build(build_from_csr, &(MatrixInput){matrix, rhs}, problem, error);
+    return cairn_problem_from_csr_with_nodes(matrix, rhs, NULL, problem, error);
+}
+
+Status cairn_problem_from_csr_with_nodes(const CairnCsr *matrix, const double *rhs,
+                                         const CairnNodes *nodes, CairnProblem **problem,
+                                         Error *error) {
+    return problem_build(build_from_csr, &(MatrixInput){matrix, rhs, nodes}, problem, error);
 }
 
 static Status check_corners(const char *what, const Index *corners, Offset count, int each,

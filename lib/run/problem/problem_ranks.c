@@ -3,6 +3,7 @@
 #include "core/threads.h"
 #include "core/timer.h"
 #include "parallel/caller_rows.h"
+#include "run/problem/given_nodes.h"
 #include "run/problem/problem_setup.h"
 
 #include <math.h>
@@ -46,6 +47,7 @@ Status cairn_problem_create_on(MPI_Comm comm, const CairnOptions *options, Cairn
 typedef struct {
     const CairnRowBlock *block;
     const double *rhs;
+    const CairnNodes *nodes;
 } RowsInput;
 
 static Status check_rows(const CairnRowBlock *block, Share share, Error *error) {
@@ -98,9 +100,16 @@ static Status build_from_rows(CairnProblem *problem, const void *context, Error 
     const double *rhs = NULL;
     TRY(copy_rows(pool, input->block, share, &block, error));
     TRY(copy_rhs(pool, count, input->rhs, &rhs, error));
-    TRY(team != NULL
-            ? system_from_row_block(pool, &problem->ranks, &block, rhs, &problem->system, error)
-            : system_from_matrix(pool, &block.own, rhs, &problem->system, error));
+    Nodes nodes;
+    TRY(nodes_from_given(pool, team, count, input->nodes, NULL, &nodes, error));
+    if (team != NULL) {
+        TRY(system_from_row_block(pool, &problem->ranks, &block, rhs, nodes, &problem->system,
+                                  error));
+    } else {
+        problem->system =
+            (System){.matrix = block.own, .rhs = rhs, .block_size = 1, .nodes = nodes};
+        TRY(system_examine(pool, &problem->system, error));
+    }
     problem->name = "matrix";
     problem->assemble_seconds = timer_now() - start;
     return CAIRN_OK;
@@ -108,5 +117,12 @@ static Status build_from_rows(CairnProblem *problem, const void *context, Error 
 
 Status cairn_problem_from_row_blocks(MPI_Comm comm, const CairnRowBlock *block, const double *rhs,
                                      CairnProblem **problem, Error *error) {
-    return create((SharedInput){comm, build_from_rows, &(RowsInput){block, rhs}}, problem, error);
+    return cairn_problem_from_row_blocks_with_nodes(comm, block, rhs, NULL, problem, error);
+}
+
+Status cairn_problem_from_row_blocks_with_nodes(MPI_Comm comm, const CairnRowBlock *block,
+                                                const double *rhs, const CairnNodes *nodes,
+                                                CairnProblem **problem, Error *error) {
+    return create((SharedInput){comm, build_from_rows, &(RowsInput){block, rhs, nodes}}, problem,
+                  error);
 }

@@ -199,27 +199,42 @@ static Status read_system(Pool *pool, CairnProblem *problem, const CairnOptions 
     if (columns == 0) {
         TRY(copy_rhs(pool, system->matrix.rows, NULL, &system->rhs, error));
     }
-    const double start = timer_now();
-    if (system_examine(pool, system, error) != CAIRN_OK) {
-        return error_prefix(error, "%s", source->matrix);
+    return CAIRN_OK;
+}
+
+/* The ranks examine their own rows, so beforehand only the size of a node is needed. */
+static Status find_node_size(System *whole, Error *error) {
+    if (whole->nodes.size == 0) {
+        SCRATCH_POOL(scratch);
+        System unloaded = {.matrix = whole->matrix, .block_size = 1, .nodes = whole->nodes};
+        TRY(system_examine(&scratch, &unloaded, error));
+        whole->nodes.size = unloaded.nodes.size;
     }
-    problem->assemble_seconds = timer_now() - start;
     return CAIRN_OK;
 }
 
 static Status load_system(CairnProblem *problem, const CairnOptions *options,
                           const SourceOptions *source, Error *error) {
     problem->name = source->matrix;
-    if (problem->ranks.team == NULL) {
-        return read_system(&problem->pool, problem, options, source, error);
-    }
     SCRATCH_POOL(scratch);
+    Team *const team = problem->ranks.team;
     if (problem->ranks.rank == 0) {
-        TRY(read_system(&scratch, problem, options, source, error));
+        TRY(read_system(team == NULL ? &problem->pool : &scratch, problem, options, source, error));
     }
-    const System whole = problem->system;
-    return scatter_system(&problem->pool, &problem->ranks, &whole, &problem->system,
-                          &problem->file_rows, error);
+    TRY(team_check(team, error));
+    const double start = timer_now();
+    if (team == NULL) {
+        TRY(system_examine(&problem->pool, &problem->system, error));
+    } else {
+        System whole = problem->system;
+        if (problem->ranks.rank == 0) {
+            TRY(find_node_size(&whole, error));
+        }
+        TRY(scatter_system(&problem->pool, &problem->ranks, &whole, &problem->system,
+                           &problem->file_rows, error));
+    }
+    problem->assemble_seconds = timer_now() - start;
+    return CAIRN_OK;
 }
 
 Status problem_create_mesh(CairnProblem *problem, const CairnOptions *options,
