@@ -1,59 +1,17 @@
 /* BoomerAMG (Henson and Yang) as a preconditioner for our own Krylov methods. */
 #include "baseline/boomeramg.h"
 
+#include "baseline/boomeramg_settings.h"
 #include "baseline/budget.h"
 #include "baseline/hypre_runtime.h"
-#include "baseline/parcsr.h"
 #include "core/timer.h"
+#include "linalg/kernels/kernel.h"
 #include "linalg/vector.h"
 
-typedef struct {
-    double threshold;
-    int aggressive;
-    int relax;
-    int coarsen;
-    int interp;
-    int interp_entries;
-    int sweeps;
-    int cycle;
-    int levels;
-} BoomerSettings;
-
-/* hypre's numbers for the words of the keys, in the same order. */
-static const struct {
-    int down;
-    int up;
-} relax_types[] = {{13, 14}, {8, 8}, {3, 4}, {6, 6}, {18, 18}, {16, 16}};
-static const int coarsen_types[] = {10, 8, 6, 0, 1};
-static const int interp_types[] = {6, 14, 0, 3, 8, 4};
-
-enum { DOWN = 1, UP = 2, COARSEST = 3, RELAX_SYMMETRIC = 6, RELAX_ELIMINATION = 9 };
+#include <math.h>
 
 /* A generous ratio of the memory that setup needs to that of the matrix. */
 enum { MEMORY_FACTOR = 4 };
-
-#define FIELD(name) offsetof(BoomerSettings, name)
-
-static const Setting keys[] = {
-    {"threshold", SETTING_REAL, FIELD(threshold), "0.25", "the strength of a strong connection",
-     "X", 0, 1},
-    {"aggressive", SETTING_INTEGER, FIELD(aggressive), "0", "levels of aggressive coarsening", "N",
-     0, MAX_LEVELS},
-    {"relax", SETTING_CHOICE, FIELD(relax), "l1-gs",
-     "the smoother: hypre's types 13 and 14, 8, 3 and 4, 6, 18, 16",
-     "l1-gs|l1-sgs|gs|sgs|l1-jacobi|chebyshev", 0, 0},
-    {"coarsen", SETTING_CHOICE, FIELD(coarsen), "hmis", "how coarse points are picked",
-     "hmis|pmis|falgout|cljp|ruge-stueben", 0, 0},
-    {"interp", SETTING_CHOICE, FIELD(interp), "ext+i", "the interpolation",
-     "ext+i|extended|classical|direct|standard|multipass", 0, 0},
-    {"interp-entries", SETTING_INTEGER, FIELD(interp_entries), "4",
-     "the most entries in a row of the interpolation; 0 keeps all", "N", 0, 1000},
-    {"sweeps", SETTING_INTEGER, FIELD(sweeps), "1", "on each side of the coarse correction", "N", 1,
-     100},
-    {"cycle", SETTING_CHOICE, FIELD(cycle), "v", "the shape of the cycle", "v|w", 0, 0},
-    {"levels", SETTING_INTEGER, FIELD(levels), "25", "the most levels", "N", 1, MAX_LEVELS},
-    {0},
-};
 
 typedef struct {
     Index size;
@@ -61,6 +19,9 @@ typedef struct {
     HYPRE_ParVector rhs; /* these two borrow the caller's arrays */
     HYPRE_ParVector solution;
     HYPRE_Solver solver;
+    int vector_count; /* of those near-null vectors that are no translations */
+    const double *values[MAX_BLOCK_SIZE];
+    HYPRE_ParVector vectors[MAX_BLOCK_SIZE];
 } Boomer;
 
 static void release(void *state) {
@@ -74,6 +35,9 @@ static void release(void *state) {
     }
     hypre_ParVectorDestroy(boomer->rhs);
     hypre_ParVectorDestroy(boomer->solution);
+    for (int v = 0; v < boomer->vector_count; v++) {
+        hypre_ParVectorDestroy(boomer->vectors[v]);
+    }
 }
 
 static void lend(HYPRE_ParVector vector, const double *values) {
@@ -116,31 +80,39 @@ static Status copy_matrix(Pool *pool, const System *system, Boomer *boomer, Erro
     return CAIRN_OK;
 }
 
-static void configure(HYPRE_Solver solver, const BoomerSettings *settings) {
-    HYPRE_BoomerAMGSetPrintLevel(solver, 0);
-    HYPRE_BoomerAMGSetTol(solver, 0);
-    HYPRE_BoomerAMGSetMaxIter(solver, 1);
-    HYPRE_BoomerAMGSetStrongThreshold(solver, settings->threshold);
-    HYPRE_BoomerAMGSetAggNumLevels(solver, settings->aggressive);
-    HYPRE_BoomerAMGSetCoarsenType(solver, coarsen_types[settings->coarsen]);
-    HYPRE_BoomerAMGSetInterpType(solver, interp_types[settings->interp]);
-    HYPRE_BoomerAMGSetPMaxElmts(solver, settings->interp_entries);
-    HYPRE_BoomerAMGSetNumSweeps(solver, settings->sweeps);
-    HYPRE_BoomerAMGSetCycleType(solver, settings->cycle + 1);
-    HYPRE_BoomerAMGSetMaxLevels(solver, settings->levels);
-    HYPRE_BoomerAMGSetCycleRelaxType(solver, relax_types[settings->relax].down, DOWN);
-    HYPRE_BoomerAMGSetCycleRelaxType(solver, relax_types[settings->relax].up, UP);
+/* Whether the vector is the same at all nodes, up to rounding. Collective. */
+static bool is_translation(const System *system, const double *vector, int functions) {
+    double most[2 * MAX_BLOCK_SIZE]; /* of each function, and of its negative */
+    for (int k = 0; k < 2 * functions; k++) {
+        most[k] = -INFINITY;
+    }
+    for (Index i = 0; i < system->matrix.rows; i++) {
+        double *const bounds = &most[2 * (i % functions)];
+        bounds[0] = MAX(bounds[0], vector[i]);
+        bounds[1] = MAX(bounds[1], -vector[i]);
+    }
+    team_reduce(system_team(system), REDUCE_MAX, 2 * functions, most);
+    double spread = 0;
+    double size = 0;
+    for (int k = 0; k < 2 * functions; k++) {
+        spread = MAX(spread, most[k] + most[k ^ 1]);
+        size = MAX(size, most[k]);
+    }
+    return spread <= 1e-12 * size;
 }
 
-/* When coarsening stops early, hypre swaps elimination for a forward sweep, which CG cannot use. */
-static void keep_symmetric(HYPRE_Solver solver) {
-    HYPRE_Int relax = 0;
-    HYPRE_BoomerAMGGetCycleRelaxType(solver, &relax, COARSEST);
-    if (relax != RELAX_ELIMINATION) {
-        HYPRE_BoomerAMGSetCycleRelaxType(solver, RELAX_SYMMETRIC, COARSEST);
+/* hypre interpolates translations of itself, and must be given only the other vectors. */
+static Status decide(const System *system, BoomerSettings *settings, Boomer *boomer, Error *error) {
+    const Nodes nodes = system->nodes;
+    setting_decide(&settings->functions, MAX(nodes.size, 1));
+    TRY(team_check(system_team(system), error));
+    for (Offset v = 0; v < MIN(nodes.vector_count, MAX_BLOCK_SIZE); v++) {
+        const double *const vector = nodes.vectors + v * boomer->size;
+        if (!is_translation(system, vector, settings->functions)) {
+            boomer->values[boomer->vector_count++] = vector;
+        }
     }
-    /* The smoother of a hierarchy that has one level only. */
-    hypre_ParAMGDataUserRelaxType((hypre_ParAMGData *)solver) = RELAX_SYMMETRIC;
+    return boomer_decide(system, boomer->vector_count, settings, error);
 }
 
 /* Of the rank's own rows. */
@@ -168,32 +140,46 @@ static void describe_levels(HYPRE_Solver solver, const Team *team, Preconditione
         preconditioner->foreign_bytes +=
             bytes_of(size) + (size_t)size.unknowns * VECTORS_PER_LEVEL * sizeof(double);
         if (level > 0) {
+            hypre_ParCSRMatrix *const up = hypre_ParAMGDataPArray(data)[level - 1];
+            hypre_ParCSRMatrix *const down = hypre_ParAMGDataRArray(data)[level - 1];
             preconditioner->foreign_bytes +=
-                bytes_of(size_of(hypre_ParAMGDataPArray(data)[level - 1]));
+                bytes_of(size_of(up)) + (down != up ? bytes_of(size_of(down)) : 0);
         }
     }
 }
 
-static Status build(const Setup *setup, const BoomerSettings *settings, Boomer *boomer,
+static Status build(const Setup *setup, BoomerSettings *settings, Boomer *boomer,
                     Preconditioner *preconditioner, Error *error) {
     SCRATCH_POOL(scratch);
     const double started = timer_now();
     double *vectors = NULL;
+    TRY(decide(setup->system, settings, boomer, error));
     TRY(hypre_runtime_start(error));
     TRY(copy_matrix(setup->pool, setup->system, boomer, error));
     TRY(pool_defer(setup->pool, release, boomer, error));
     ALLOCATE_ZEROED(&scratch, vectors, 2 * (Offset)boomer->size);
     boomer->rhs = create_view(boomer->matrix, vectors);
     boomer->solution = create_view(boomer->matrix, vectors + boomer->size);
+    for (int v = 0; v < boomer->vector_count; v++) {
+        boomer->vectors[v] = create_view(boomer->matrix, boomer->values[v]);
+    }
     TRY(team_check(system_team(setup->system), error));
     preconditioner->uncounted_seconds = timer_now() - started;
 
     HYPRE_BoomerAMGCreate(&boomer->solver);
-    configure(boomer->solver, settings);
+    boomer_configure(boomer->solver, settings);
+    if (boomer_uses_vectors(settings)) {
+        HYPRE_BoomerAMGSetInterpVectors(boomer->solver, boomer->vector_count, boomer->vectors);
+    }
     HYPRE_BoomerAMGSetup(boomer->solver, boomer->matrix, boomer->rhs, boomer->solution);
+    if (boomer_uses_vectors(settings)) {
+        /* hypre objects to the empty rows of unknowns that it added itself, and then skips them. */
+        enum { FIRST_ARGUMENT = 1 << 3 };
+        HYPRE_ClearError(HYPRE_ERROR_ARG | FIRST_ARGUMENT);
+    }
     TRY(hypre_runtime_check("set up BoomerAMG", error));
     TRY(team_check(system_team(setup->system), error));
-    keep_symmetric(boomer->solver);
+    boomer_keep_symmetric(boomer->solver);
     describe_levels(boomer->solver, system_team(setup->system), preconditioner);
     return CAIRN_OK;
 }
@@ -215,7 +201,7 @@ static Status create(const Setup *setup, void *settings, Preconditioner *precond
         TRY(status);
     }
     preconditioner->inverse = (Operator){.size = boomer->size, .state = boomer, .apply = apply};
-    preconditioner->symmetric = system->symmetric;
+    preconditioner->symmetric = system->symmetric && boomer_is_symmetric(settings);
     preconditioner->linear = true;
     preconditioner->sends_uncounted = true;
     return null_space_confine(setup->pool, &system->null_space, &preconditioner->inverse, error);
@@ -227,10 +213,35 @@ static const char *tuned_spec(const System *system) {
                                   : "boomeramg:relax=gs,aggressive=1,threshold=0.25,coarsen=hmis";
 }
 
+static bool has_nodes(const System *system) {
+    return system->nodes.size > 1;
+}
+
+static bool has_vectors(const System *system) {
+    return has_nodes(system) && system->nodes.vector_count > 0;
+}
+
+static bool is_nonsymmetric(const System *system) {
+    return !system->symmetric;
+}
+
+static const SpecialSearch special_searches[] = {
+    /* The unknowns of a node may all be of one kind, as in a DG cell. */
+    {has_nodes, "functions=1,relax=gs,aggressive=1,threshold=0.8", "nodal=row-sum"},
+    {has_vectors, "relax=gs,threshold=0.5,vectors=gm2,vector-entries=2",
+     "vectors=no|vectors=gm1|vectors=gm2; vector-entries=1|vector-entries=4"},
+    {is_nonsymmetric,
+     "relax=gs,restriction=air1,interp=one-point|"
+     "relax=gs,restriction=air2,interp=one-point,points=ffc,restriction-threshold=0.05",
+     "restriction=transpose|restriction=air1|restriction=air2; interp=ext+i|interp=one-point; "
+     "points=all|points=ffc"},
+    {0},
+};
+
 const Method method_boomeramg = {
     .name = "boomeramg",
     .summary = "hypre's classical algebraic multigrid, with hypre's defaults",
-    .keys = (const SettingGroup[]){{keys, 0}, {0}},
+    .keys = (const SettingGroup[]){{boomer_keys, 0}, {0}},
     .settings_size = sizeof(BoomerSettings),
     .create = create,
     .on_ranks = ON_RANKS_SHARES,
@@ -238,4 +249,5 @@ const Method method_boomeramg = {
     .variations = "threshold=0.25|threshold=0.5|threshold=0.8; "
                   "aggressive=0|aggressive=1|aggressive=2; coarsen=hmis|coarsen=pmis; "
                   "relax=gs|relax=l1-sgs; interp-entries=2|interp-entries=8",
+    .special_searches = special_searches,
 };

@@ -5,6 +5,7 @@
 #include "run/methods.h"
 #include "run/records/standings.h"
 #include "run/warm_memory.h"
+#include "system/bare/plain_form.h"
 
 #include <math.h>
 #include <string.h>
@@ -128,16 +129,41 @@ static Status try_variation(Search *search, const char *base, const char *change
     return try_spec(search, spec.chars, error);
 }
 
+static Status try_alternatives(Search *search, const char *base, const char *group, Error *error) {
+    SCRATCH_POOL(scratch);
+    TextList alternatives;
+    TRY(text_split(&scratch, group, '|', &alternatives, error));
+    for (int i = 0; i < alternatives.count; i++) {
+        TRY(try_variation(search, base, alternatives.items[i], error));
+    }
+    return CAIRN_OK;
+}
+
 static Status descend(Search *search, const char *variations, Error *error) {
     SCRATCH_POOL(scratch);
     TextList groups;
     TRY(text_split(&scratch, variations, ';', &groups, error));
     for (int step = 0; step < MOST_PASSES * groups.count; step++) {
-        const char *const base = search->best_spec;
-        TextList alternatives;
-        TRY(text_split(&scratch, groups.items[step % groups.count], '|', &alternatives, error));
-        for (int i = 0; i < alternatives.count; i++) {
-            TRY(try_variation(search, base, alternatives.items[i], error));
+        TRY(try_alternatives(search, search->best_spec, groups.items[step % groups.count], error));
+    }
+    return CAIRN_OK;
+}
+
+/* Tries each start that suits the system, and collects the variations that do. */
+static Status try_starts(Search *search, const char *spec, Text *variations, Error *error) {
+    const Method *const method = search->method;
+    const System *const system = system_in_plain_form(search->system);
+    const bool has_blocks = system->block_size > 1 && method->block_variations != NULL;
+    TRY(text_append(variations, error, "%s",
+                    has_blocks ? method->block_variations : method->variations));
+    if (method->tuned != NULL) {
+        TRY(try_variation(search, spec, strchr(method->tuned(system), ':') + 1, error));
+    }
+    for (const SpecialSearch *special = method->special_searches;
+         special != NULL && special->applies != NULL; special++) {
+        if (special->applies(system)) {
+            TRY(try_alternatives(search, spec, special->starts, error));
+            TRY(text_append(variations, error, "; %s", special->variations));
         }
     }
     return CAIRN_OK;
@@ -171,13 +197,11 @@ Status tune(Pool *pool, const CairnProblem *problem, const CairnOptions *options
     } else {
         TRY(try_spec(&search, spec, error));
     }
-    if (method->tuned != NULL) {
-        TRY(try_variation(&search, spec, strchr(method->tuned(system), ':') + 1, error));
-    }
-    /* Where two settings have failed, only a user who asked for the search would wait for more. */
+    Text variations = {.pool = pool};
+    TRY(try_starts(&search, spec, &variations, error));
+    /* Where every start has failed, only a user who asked for the search would wait for more. */
     if (contestant->untuned == NULL || isfinite(search.best_seconds)) {
-        const bool has_blocks = system->block_size > 1 && method->block_variations != NULL;
-        TRY(descend(&search, has_blocks ? method->block_variations : method->variations, error));
+        TRY(descend(&search, variations.chars, error));
     }
     Text label = {.pool = pool};
     TRY(text_append(&label, error, "%s (tuned)", spec));

@@ -55,6 +55,13 @@ typedef struct Setup {
 /* What a method does with a system on several ranks. */
 typedef enum { ON_RANKS_DECLINES, ON_RANKS_SHARES, ON_RANKS_GATHERS } OnRanks;
 
+/* What --tune tries besides on some systems: further starts, separated by '|', and variations. */
+typedef struct {
+    bool (*applies)(const System *system);
+    const char *starts;
+    const char *variations;
+} SpecialSearch;
+
 struct Method {
     const char *name;
     const char *summary;
@@ -74,7 +81,8 @@ struct Method {
 
     /* What --tune tries: groups separated by ';', of alternatives separated by '|'. Or NULL. */
     const char *variations;
-    const char *block_variations; /* in their place for DG, if not NULL */
+    const char *block_variations;          /* in their place for DG, if not NULL */
+    const SpecialSearch *special_searches; /* ends with one that is all zero; or NULL */
 };
 
 /* Reads NAME[:key=value,...] into the method and its settings struct. */
