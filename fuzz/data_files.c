@@ -1,7 +1,7 @@
 /* Meshes, matrices and lists of numbers. */
 #include "fuzz.h"
 
-#include "io/formats/matrix_market.h"
+#include "io/matrix_file.h"
 #include "io/mesh_file.h"
 #include "io/number_list.h"
 
@@ -44,14 +44,16 @@ Status fuzz_triangle(Pool *pool, InputFile input, Error *error) {
 }
 
 Status fuzz_matrix(Pool *pool, InputFile input, Error *error) {
-    Csr matrix;
+    MatrixFile file;
     TRY(load(pool, &input, error));
-    TRY(matrix_market_parse(pool, &input, &matrix, error));
-    PROMISE(csr_validate(&matrix, error) == CAIRN_OK);
-    double *values = NULL;
-    Index count = 0;
-    TRY(matrix_market_read_columns(pool, input.path, 0, &values, &count, &(Index){0}, error));
-    PROMISE(count == (Offset)matrix.rows * matrix.columns);
+    TRY(matrix_file_parse(pool, &input, &file, error));
+    PROMISE(csr_validate(&file.matrix, error) == CAIRN_OK);
+    const Offset size = (Offset)file.matrix.rows * file.matrix.columns;
+    Columns read;
+    TRY(columns_read(pool, input.path, 3, &read, error));
+    PROMISE((Offset)read.rows * read.columns == size);
+    TRY(columns_read_vectors(pool, input.path, 0, &read, error));
+    PROMISE(read.columns == 1 && read.rows == (file.rhs != NULL ? file.rhs_length : size));
     return CAIRN_OK;
 }
 

@@ -44,6 +44,24 @@ class Matrices(unittest.TestCase):
         self.assertEqual(unfinished, 0)
         np.testing.assert_allclose(x, self.exact, atol=1e-3)
 
+    def test_nodes_reach_the_methods(self):
+        matrix = sparse.kron(self.matrix, [[2, 1], [1, 2]])
+        points = np.indices((40, 40)).reshape(2, -1).T
+        rotation = (points[:, ::-1] * [-1, 1]).ravel()
+        for nodes in ({"coordinates": points}, {"block_size": 2, "near_null": rotation}):
+            x, record = cairn.solve(matrix, np.repeat(3 * self.rhs, 2), rtol=1e-12,
+                                    pc="boomeramg:vectors=gm2", **nodes)
+            np.testing.assert_allclose(x, np.repeat(self.exact, 2), atol=1e-8)
+            self.assertIn("functions=2", record["settings"])
+        for text, nodes in [("does not divide", {"block_size": 3}), ("type", {"block_size": 2.5}),
+                            ("coordinates: there are 1599", {"coordinates": points[1:]}),
+                            ("shape", {"near_null": rotation[1:]}),
+                            ("vector 2 is zero", {"near_null": np.outer(rotation, [1, 0])})]:
+            with self.assertRaisesRegex(cairn.CairnError, text):
+                cairn.preconditioner(matrix, **nodes)
+        with self.assertRaisesRegex(cairn.CairnError, "needs a matrix"):
+            cairn.solve(cairn.Mesh(*squares(2)), block_size=2)
+
     def test_errors_become_exceptions(self):
         cases = [
             ("did you mean", (self.matrix,), {"pc": "amh"}),

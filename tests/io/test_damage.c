@@ -3,6 +3,7 @@
 
 #include "core/random.h"
 #include "io/formats/matrix_market.h"
+#include "io/matrix_file.h"
 #include "io/number_list.h"
 
 #include <stdio.h>
@@ -123,12 +124,41 @@ TEST(a_corrupted_matrix_or_list_is_refused_or_valid) {
     }
 }
 
+TEST(a_cut_off_or_corrupted_petsc_file_is_refused_or_valid) {
+    const InputFile whole = load_sample(pool, "system.petsc");
+    MatrixFile read;
+    int accepted = 0;
+    for (Offset size = 4; size < whole.size; size++) {
+        const InputFile file = memory_file(pool, whole.path, whole.bytes, size);
+        if (matrix_file_parse(pool, &file, &read, error) == CAIRN_OK) {
+            accepted++;
+        } else {
+            assert_fails(error->status, CAIRN_ERROR_INPUT, "system.petsc: byte ");
+        }
+    }
+    assert_int_equal(accepted, 2); /* the cuts between its three objects */
+    const InputFile originals[] = {whole, load_sample(pool, "dense.petsc"),
+                                   load_sample(pool, "vectors.petsc")};
+    Random random = {1};
+    for (int i = 0; i < 2 * MUTANTS; i++) {
+        SCRATCH_POOL(scratch);
+        const InputFile file =
+            mutate(&scratch, &originals[i % COUNT_OF(originals)], &random, error);
+        if (matrix_file_parse(&scratch, &file, &read, error) == CAIRN_OK) {
+            assert_ok(csr_validate(&read.matrix, error));
+        } else {
+            assert_fails(error->status, CAIRN_ERROR_INPUT, ".petsc:");
+        }
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_cut_off_file_never_gives_another_mesh),
         cmocka_unit_test(a_cut_off_gzip_file_is_refused),
         cmocka_unit_test(a_corrupted_mesh_is_refused_or_valid),
         cmocka_unit_test(a_corrupted_matrix_or_list_is_refused_or_valid),
+        cmocka_unit_test(a_cut_off_or_corrupted_petsc_file_is_refused_or_valid),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
