@@ -75,7 +75,7 @@ class Matrices(unittest.TestCase):
             with self.assertRaisesRegex(cairn.CairnError, text):
                 cairn.solve(*arguments, **options)
         with self.assertRaises(cairn.NotSolved) as caught:
-            cairn.solve(-self.matrix, pc="jacobi")
+            cairn.solve(self.matrix - sparse.eye(1600), pc="jacobi", krylov="cg")
         self.assertEqual(caught.exception.record["status"], "not_spd")
 
 
