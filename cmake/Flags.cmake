@@ -13,10 +13,14 @@ endif()
 # GCC would vectorise short sparse rows with gather instructions, which are slower than loads.
 # Loops marked "omp simd" are still vectorised.
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
-  set_source_files_properties(lib/linalg/csr.c lib/linalg/kernels/kernel_stencil.c
+  set_source_files_properties(lib/linalg/csr.c
                               lib/linalg/kernels/kernel_triangle.c lib/linalg/product.c
                               PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-ftree-slp-vectorize")
 endif()
+
+# These pass vectors to inline functions only, so no calling convention matters.
+set_source_files_properties(lib/linalg/kernels/stencil_narrow.c lib/linalg/kernels/stencil_wide.c
+                            PROPERTIES COMPILE_OPTIONS -Wno-psabi)
 
 if(CAIRN_WERROR)
   add_compile_options(-Werror)

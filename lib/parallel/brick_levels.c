@@ -103,7 +103,8 @@ static Status add_level(Pool *pool, Hierarchy *hierarchy, unsigned axes, Layout 
     Csr product;
     RowBlock lacking;
     const System *const system = &hierarchy->coarsest;
-    TRY(lattice_coarsen_own(hierarchy, axes, &own, &transfer.own, &product_pool, &product, error));
+    TRY(lattice_coarsen_own(hierarchy, axes, NULL, &own, &transfer.own, &product_pool, &product,
+                            error));
     TRY(levels_share_transfer(hierarchy, &prolongation, &transfer, error));
     TRY(fine.whole.compact && fills_every_brick(layout)
             ? brick_crossing(&scratch, system, &fine, layout, &prolongation, transfer.border,

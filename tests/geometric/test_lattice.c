@@ -1,6 +1,7 @@
 #include "core/threads.h"
-#include "geometric/lattice/lattice.h"
+#include "geometric/lattice/lattice_legs.h"
 #include "linalg/random_matrices.h"
+#include "linalg/vector.h"
 #include "support/testing.h"
 
 static Lattice random_lattice(Random *random, Index longest) {
@@ -34,12 +35,22 @@ static Csr compact_matrix(Pool *pool, Error *error, const Lattice *lattice, Inde
                 const uint64_t place = first < varied ? first : first % axes[0].count;
                 Random pair = {place << 32 | (uint64_t)(MAX(row, column) - first)};
                 matrix.column[filled] = column;
-                matrix.value[filled++] = random_real(&pair, -1, 1);
+                matrix.value[filled++] = random_real(&pair, -1, 1) + 27 * (column == row);
             }
         }
         matrix.row_start[row + 1] = filled;
     }
     return matrix;
+}
+
+static Kernel pack(Pool *pool, Error *error, const Csr *matrix) {
+    const KernelSource source = {matrix, {0, matrix->rows}, .block_size = 1};
+    Kernel kernel;
+    assert_ok(kernel_create_runs(pool, &source, &kernel, error));
+    if (kernel.state == NULL) {
+        assert_ok(kernel_create_stencil(pool, &source, &kernel, error));
+    }
+    return kernel;
 }
 
 static void check_step(Pool *pool, Error *error, Random *random, const LatticeStep *step) {
@@ -64,7 +75,8 @@ static void check_step(Pool *pool, Error *error, Random *random, const LatticeSt
 
     const Csr matrix =
         compact_matrix(pool, error, &step->fine, random_index(random, prolongation.rows + 1));
-    assert_ok(lattice_galerkin(pool, step, &matrix, &coarse, error));
+    assert_ok(
+        lattice_galerkin(pool, step, &matrix, pack(pool, error, &matrix).state, &coarse, error));
     assert_between(galerkin_gap(pool, &matrix, &prolongation, &coarse), 0, 1e-13);
 }
 
@@ -76,6 +88,73 @@ TEST(stencil_transfers_and_products_match_their_matrices) {
         const unsigned axes = lattice_choose_axes(&lattice) & (1U + random_index(&random, 7));
         const LatticeStep step = lattice_coarsen(&lattice, axes);
         check_step(pool, error, &random, &step);
+    }
+}
+
+/* In any order of the rows the way down restricts a true residual, the way up is its adjoint, and
+ * the solution is a fixed point. One thread must also keep the plain kernel's order. */
+static void check_legs(Pool *pool, Error *error, Random *random, const Csr *matrix,
+                       const Transfer *transfer, const Legs *legs) {
+    const Index rows = matrix->rows;
+    const LatticeTransfer *const steps = transfer->state;
+    const Index coarse_rows = lattice_size(&steps->steps[steps->count - 1].coarse);
+    const double *const b = seeded_vector(pool, random, rows);
+    double *const x = seeded_vector(pool, random, rows);
+    double *const work = seeded_vector(pool, random, rows);
+    double *const coarse = seeded_vector(pool, random, coarse_rows);
+    double *const expected = NEW_ARRAY(double, rows);
+    legs->down(legs->state, b, x, work, coarse);
+    csr_multiply(matrix, x, work);
+    vector_combine(rows, 1, b, -1, work);
+    transfer->gather(transfer->state, work, expected);
+    assert_between(relative_gap(coarse_rows, coarse, expected), 0, 1e-13);
+    if (parts_for(rows) == 1) {
+        Kernel plain;
+        assert_ok(kernel_create_plain(pool, &(KernelSource){matrix, {0, rows}, .block_size = 1},
+                                      &plain, error));
+        plain.call->forward(plain.state, b, expected, work);
+        assert_between(relative_gap(rows, x, expected), 0, 1e-13);
+    }
+
+    const double *const u = seeded_vector(pool, random, rows);
+    const double *const correction = seeded_vector(pool, random, coarse_rows);
+    const double adjoint = vector_dot(rows, u, x) + vector_dot(coarse_rows, correction, coarse);
+    vector_zero(rows, x);
+    const double product = legs->up(legs->state, u, correction, x, work);
+    assert_close(vector_dot(rows, b, x), adjoint, 1e-10);
+    assert_close(product, vector_dot(rows, u, x), 1e-10);
+
+    vector_copy(rows, u, x);
+    vector_copy(rows, u, expected);
+    transfer->spread(transfer->state, correction, expected);
+    double *const image = NEW_ARRAY(double, rows);
+    csr_multiply(matrix, expected, image);
+    legs->up(legs->state, image, correction, x, work);
+    assert_between(relative_gap(rows, x, expected), 0, 1e-13);
+}
+
+TEST(fused_legs_are_sweeps_and_transfers_on_any_threads) {
+    Random random = {2};
+    for (int trial = 0; trial < 24; trial++) {
+        const int threads = trial < 18 ? 1 : 2 + trial % 2;
+        omp_set_num_threads(threads);
+        Lattice lattice = random_lattice(&random, threads > 1 ? 40 : 9 + trial);
+        Axis *const last = &lattice.axes[lattice.axes[2].cells > 0 ? 2 : 1];
+        while (parts_for(lattice_size(&lattice)) < threads) {
+            last->cells++;
+            last->count++;
+        }
+        LatticeStep steps[2] = {
+            lattice_coarsen(&lattice, lattice_choose_axes(&lattice) & (trial % 3 == 0 ? 1 : 7))};
+        steps[1] = lattice_coarsen(&steps[0].coarse, 2);
+        Transfer transfer;
+        assert_ok(lattice_transfer(pool, steps, 1 + (trial % 3 == 0), &transfer, error));
+        const Csr matrix = compact_matrix(pool, error, &lattice, trial % 4 < 2 ? 0 : INDEX_MAX);
+        const Kernel kernel = pack(pool, error, &matrix);
+        Legs legs;
+        assert_ok(lattice_legs_create(pool, &kernel, transfer.state, &legs, error));
+        assert_non_null(legs.state);
+        check_legs(pool, error, &random, &matrix, &transfer, &legs);
     }
 }
 
@@ -101,6 +180,7 @@ TEST(linear_functions_are_interpolated_exactly) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(stencil_transfers_and_products_match_their_matrices),
+        cmocka_unit_test(fused_legs_are_sweeps_and_transfers_on_any_threads),
         cmocka_unit_test(linear_functions_are_interpolated_exactly),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

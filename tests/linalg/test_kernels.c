@@ -1,3 +1,4 @@
+#include "linalg/kernels/stencil.h"
 #include "linalg/packed.h"
 #include "linalg/random_matrices.h"
 #include "linalg/vector.h"
@@ -28,6 +29,16 @@ static void assert_matches_plain(Pool *pool, Error *error, const KernelSource *s
                    0, 1e-13);
 }
 
+/* With the loops that this processor has picked, and with those that any can run. */
+static void assert_stencil_matches_plain(Pool *pool, Error *error, const KernelSource *source,
+                                         const Kernel *kernel) {
+    assert_non_null(kernel->state);
+    assert_matches_plain(pool, error, source, kernel);
+    Stencil stencil = *(const Stencil *)kernel->state;
+    stencil.loops = stencil_loops_narrow();
+    assert_matches_plain(pool, error, source, &(Kernel){.call = kernel->call, .state = &stencil});
+}
+
 TEST(stencils_match_the_plain_kernel) {
     Random random = {1};
     for (int bands = 1; bands <= COUNT_OF(offsets); bands++) {
@@ -37,8 +48,7 @@ TEST(stencils_match_the_plain_kernel) {
             const KernelSource source = {&matrix, {9, rows + 9}, 1, NULL, false};
             Kernel kernel;
             assert_ok(kernel_create_stencil(pool, &source, &kernel, error));
-            assert_non_null(kernel.state);
-            assert_matches_plain(pool, error, &source, &kernel);
+            assert_stencil_matches_plain(pool, error, &source, &kernel);
         }
     }
 }
@@ -53,23 +63,50 @@ TEST(a_stencil_finds_a_band_that_its_sample_missed) {
     assert_matches_plain(pool, error, &source, &kernel);
 }
 
+/* Lines of this length, whose values depend on the place in the line and on a few layers. */
+static void repeat_lines(Csr *matrix, Index length) {
+    Offset kept = 0;
+    for (Index i = 0; i < matrix->rows; i++) {
+        const Offset begin = matrix->row_start[i];
+        const Index layer = i / 4777;
+        matrix->row_start[i] = kept;
+        for (Offset k = begin; k < matrix->row_start[i + 1]; k++) {
+            const Index j = matrix->column[k];
+            matrix->column[kept] = j;
+            matrix->value[kept] = j == i ? 9 + layer : 1.0 / (j - i) / (1 + i % length % 3);
+            kept += abs(j - i) != 1 || j / length == i / length;
+        }
+    }
+    matrix->row_start[matrix->rows] = kept;
+}
+
 TEST(runs_match_the_plain_kernel) {
+    enum { ROWS = 12000 };
     Random random = {9};
+    bool *const detached = NEW_ARRAY(bool, ROWS);
+    for (Index i = 0; i < 300; i++) {
+        detached[i] = i % 5 != 0;
+    }
     for (int bands = 1; bands <= COUNT_OF(offsets); bands++) {
-        const Csr matrix = seeded_banded(pool, &random, 6000, offsets + (bands == 2), bands, 0);
-        const KernelSource source = {&matrix, {5, 5990}, 1, NULL, false};
+        Csr matrix = seeded_banded(pool, &random, ROWS, offsets, bands, 0);
+        const KernelSource source = {&matrix, {5, ROWS - 9}, 1, bands % 2 ? detached : NULL, false};
         Kernel kernel;
         assert_ok(kernel_create_runs(pool, &source, &kernel, error));
         assert_null(kernel.state);
-        for (Index i = 0; i < matrix.rows; i++) {
-            const Index layer = i / 777;
-            for (Offset k = matrix.row_start[i]; k < matrix.row_start[i + 1]; k++) {
-                matrix.value[k] = matrix.column[k] == i ? 9 + layer : 1.0 / (matrix.column[k] - i);
-            }
-        }
+        repeat_lines(&matrix, 3 + 15 * bands);
         assert_ok(kernel_create_runs(pool, &source, &kernel, error));
-        assert_non_null(kernel.state);
-        assert_matches_plain(pool, error, &source, &kernel);
+        assert_stencil_matches_plain(pool, error, &source, &kernel);
+    }
+}
+
+TEST(stencils_take_grids_narrower_than_a_vector) {
+    Random random = {10};
+    for (Index width = 2; width <= 9; width++) {
+        const Csr matrix = seeded_banded(pool, &random, 300, (Index[]){1, width}, 2, 0);
+        const KernelSource source = {&matrix, {0, matrix.rows}, 1, NULL, false};
+        Kernel kernel;
+        assert_ok(kernel_create_stencil(pool, &source, &kernel, error));
+        assert_stencil_matches_plain(pool, error, &source, &kernel);
     }
 }
 
@@ -176,6 +213,7 @@ int main(void) {
         cmocka_unit_test(stencils_match_the_plain_kernel),
         cmocka_unit_test(a_stencil_finds_a_band_that_its_sample_missed),
         cmocka_unit_test(runs_match_the_plain_kernel),
+        cmocka_unit_test(stencils_take_grids_narrower_than_a_vector),
         cmocka_unit_test(triangles_match_the_plain_kernel_at_every_block_size),
         cmocka_unit_test(threaded_sweeps_are_exact_gauss_seidel),
         cmocka_unit_test(a_negative_diagonal_is_not_definite),

@@ -68,12 +68,11 @@ int lattice_child_lines(const LatticeStep *step, Index line, int side,
 /* The step's prolongation as a matrix. */
 Status lattice_prolongation(Pool *pool, const LatticeStep *step, Csr *prolongation, Error *error);
 
-/* The product of up to three steps, finest first, applied as stencils. */
-Status lattice_transfer(Pool *pool, const LatticeStep *steps, int count, Transfer *transfer,
-                        Error *error);
+struct Stencil;
 
-/* P' A P on a compact lattice. Every diagonal entry must be stored. */
-Status lattice_galerkin(Pool *pool, const LatticeStep *step, const Csr *matrix, Csr *coarse,
-                        Error *error);
+/* P' A P on a compact lattice. Every diagonal entry must be stored. A `stencil` of the same matrix,
+ * unless NULL, spares the search for lines that repeat. */
+Status lattice_galerkin(Pool *pool, const LatticeStep *step, const Csr *matrix,
+                        const struct Stencil *stencil, Csr *coarse, Error *error);
 
 #endif

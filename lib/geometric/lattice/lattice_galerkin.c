@@ -8,6 +8,7 @@
 
 #include "core/parts.h"
 #include "core/threads.h"
+#include "linalg/kernels/stencil.h"
 #include "linalg/product.h"
 
 #include <string.h>
@@ -25,6 +26,7 @@ typedef struct {
 typedef struct {
     const LatticeStep *step;
     const Csr *matrix;
+    const Stencil *stencil;
     Codes *codes;  /* of each fine unknown */
     Index stride;  /* between fine lines whose parents are adjacent along y */
     bool *repeats; /* for each fine line: it is the one a stride earlier, moved along */
@@ -32,13 +34,22 @@ typedef struct {
     Csr slices[MAX_THREADS];
 } GalerkinJob;
 
-static void find_codes(const LatticeStep *step, Index line, Codes *codes) {
-    const Axis *const axes = step->fine.axes;
+static Codes line_codes(const LatticeStep *step, Index line) {
+    const Index count = step->fine.axes[1].count;
+    Codes codes;
     for (int side = 0; side < 2; side++) {
-        const Index base = 3 * lattice_parent(step, 1, line % axes[1].count, side) +
-                           9 * lattice_parent(step, 2, line / axes[1].count, side);
-        for (Index x = 0; x < axes[0].count; x++) {
-            codes[x].of_parent[side] = (uint8_t)(base + lattice_parent(step, 0, x, side));
+        codes.of_parent[side] = (uint8_t)(3 * lattice_parent(step, 1, line % count, side) +
+                                          9 * lattice_parent(step, 2, line / count, side));
+    }
+    return codes;
+}
+
+VECTORISED static void add_codes(Index length, Codes of_line, const Codes *restrict along_x,
+                                 Codes *restrict codes) {
+    for (Index x = 0; x < length; x++) {
+        for (int side = 0; side < 2; side++) {
+            codes[x].of_parent[side] =
+                (uint8_t)(of_line.of_parent[side] + along_x[x].of_parent[side]);
         }
     }
 }
@@ -52,7 +63,11 @@ VECTORISED static bool line_repeats(const GalerkinJob *job, Index line) {
     }
     const Csr *const matrix = job->matrix;
     const Index shift = job->stride * axes[0].count;
-    const Offset *const start = matrix->row_start + line * axes[0].count;
+    const Range rows = {line * axes[0].count, (line + 1) * axes[0].count};
+    if (job->stencil != NULL && stencil_shares_weights(job->stencil, rows, shift)) {
+        return true;
+    }
+    const Offset *const start = matrix->row_start + rows.begin;
     const Offset first = start[0];
     const Offset last = start[axes[0].count];
     const Offset distance = first - start[-shift];
@@ -122,10 +137,11 @@ typedef struct {
     Index lines;
     Index length;
     Neighbourhood *halves;
+    Index *version; /* of each coarse line; one that repeats the line before shares its version */
 } Ring;
 
 static Neighbourhood *ring_line(const Ring *ring, Index line) {
-    return ring->halves + line % ring->lines * ring->length;
+    return ring->halves + ring->version[line] % ring->lines * ring->length;
 }
 
 static void fill_line(const GalerkinJob *job, const Ring *ring, Index line) {
@@ -184,6 +200,33 @@ static void write_line(const Axis axes[3], const Ring *ring, Index line, const C
     }
 }
 
+/* Whether the line has the rows of the one before: if it and all its neighbours repeat theirs. */
+static bool rows_repeat(const Axis axes[3], const Ring *ring, Index line) {
+    const Index y = line % axes[1].count;
+    const Range along_z = steps_within(&axes[2], line / axes[1].count);
+    bool repeat = y >= 2 && y + 1 < axes[1].count;
+    for (Index dz = along_z.begin; repeat && dz < along_z.end; dz++) {
+        const Index *const version = ring->version + line + axes[1].count * dz;
+        repeat = version[-2] == version[1];
+    }
+    return repeat;
+}
+
+VECTORISED static void repeat_rows(Index length, const Csr *slice, Offset *row_start) {
+    const Offset first = row_start[0];
+    const Offset count = first - row_start[-length];
+    memcpy(slice->value + first, slice->value + first - count,
+           (size_t)count * sizeof *slice->value);
+    Index *const column = slice->column + first;
+#pragma omp simd
+    for (Offset k = 0; k < count; k++) {
+        column[k] = column[k - count] + length;
+    }
+    for (Index x = 1; x <= length; x++) {
+        row_start[x] = row_start[x - length] + count;
+    }
+}
+
 static Status multiply_part(Pool *pool, void *context, int part, Error *error) {
     GalerkinJob *const job = context;
     const Lattice *const coarse = &job->step->coarse;
@@ -192,6 +235,7 @@ static Status multiply_part(Pool *pool, void *context, int part, Error *error) {
     SCRATCH_POOL(scratch);
     Ring ring = {.lines = 2 * reach + 1, .length = coarse->axes[0].count};
     ALLOCATE(&scratch, ring.halves, (Offset)ring.lines * ring.length);
+    ALLOCATE(&scratch, ring.version, lattice_lines(coarse));
     const Index rows = (lines.end - lines.begin) * ring.length;
     Csr *const slice = &job->slices[part];
     TRY(csr_allocate(pool, rows, lattice_size(coarse), (Offset)rows * POINTS, slice, error));
@@ -200,28 +244,38 @@ static Status multiply_part(Pool *pool, void *context, int part, Error *error) {
     Index ahead = first;
     for (Index line = lines.begin; line < lines.end; line++) {
         for (; ahead <= line + reach && ahead < lattice_lines(coarse); ahead++) {
-            if (ahead > first && children_repeat(job, ahead)) {
-                memcpy(ring_line(&ring, ahead), ring_line(&ring, ahead - 1),
-                       (size_t)ring.length * sizeof *ring.halves);
-            } else {
+            const bool repeats = ahead > first && children_repeat(job, ahead);
+            ring.version[ahead] = ahead > first ? ring.version[ahead - 1] + !repeats : 0;
+            if (!repeats) {
                 fill_line(job, &ring, ahead);
             }
         }
-        write_line(coarse->axes, &ring, line, slice,
-                   slice->row_start + (line - lines.begin) * ring.length);
+        Offset *const row_start = slice->row_start + (line - lines.begin) * ring.length;
+        if (line > lines.begin && rows_repeat(coarse->axes, &ring, line)) {
+            repeat_rows(ring.length, slice, row_start);
+        } else {
+            write_line(coarse->axes, &ring, line, slice, row_start);
+        }
     }
     return CAIRN_OK;
 }
 
-Status lattice_galerkin(Pool *pool, const LatticeStep *step, const Csr *matrix, Csr *coarse,
-                        Error *error) {
+Status lattice_galerkin(Pool *pool, const LatticeStep *step, const Csr *matrix,
+                        const Stencil *stencil, Csr *coarse, Error *error) {
     SCRATCH_POOL(scratch);
-    GalerkinJob job = {.step = step, .matrix = matrix, .parts = parts_for(matrix->rows)};
+    GalerkinJob job = {step, matrix, stencil, .parts = parts_for(matrix->rows)};
     job.stride = step->coarse.axes[1].cells != step->fine.axes[1].cells ? 2 : 1;
     ALLOCATE(&scratch, job.codes, matrix->rows);
     ALLOCATE(&scratch, job.repeats, lattice_lines(&step->fine));
+    const Index length = step->fine.axes[0].count;
+    Codes *along_x = NULL;
+    ALLOCATE(&scratch, along_x, length);
+    for (Index x = 0; x < length; x++) {
+        along_x[x] = (Codes){
+            {(uint8_t)lattice_parent(step, 0, x, 0), (uint8_t)lattice_parent(step, 0, x, 1)}};
+    }
     PARALLEL_FOR (line, lattice_lines(&step->fine)) {
-        find_codes(step, line, job.codes + line * step->fine.axes[0].count);
+        add_codes(length, line_codes(step, line), along_x, job.codes + line * length);
         job.repeats[line] = line_repeats(&job, line);
     }
     SCRATCH_POOL(slices);

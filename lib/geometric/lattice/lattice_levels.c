@@ -1,6 +1,7 @@
 #include "geometric/lattice/lattice_levels.h"
 
 #include "core/random.h"
+#include "geometric/lattice/lattice_legs.h"
 #include "linalg/product.h"
 
 #include <math.h>
@@ -54,52 +55,79 @@ void lattice_weigh_spacings(const System *system, const Lattice *own, Lattice *l
 }
 
 /* Replaces the matrix by its Galerkin product, which is then all that `pool` owns. */
-static Status coarsen_matrix(Pool *pool, const LatticeStep *step, bool symmetric, Csr *matrix,
-                             Error *error) {
+static Status coarsen_matrix(Pool *pool, const LatticeStep *step, bool symmetric,
+                             const Stencil *stencil, Csr *matrix, Error *error) {
     SCRATCH_POOL(scratch);
     pool_adopt(&scratch, pool);
     const Csr fine = *matrix;
     if (step->fine.compact) {
-        return lattice_galerkin(pool, step, &fine, matrix, error);
+        return lattice_galerkin(pool, step, &fine, stencil, matrix, error);
     }
     Csr prolongation;
     TRY(lattice_prolongation(&scratch, step, &prolongation, error));
     return csr_galerkin(pool, &fine, &prolongation, symmetric, matrix, error);
 }
 
-Status lattice_coarsen_own(const Hierarchy *hierarchy, unsigned axes, Lattice *lattice,
-                           Transfer *transfer, Pool *coarse_pool, Csr *coarse, Error *error) {
+Status lattice_coarsen_own(const Hierarchy *hierarchy, unsigned axes, const Stencil *stencil,
+                           Lattice *lattice, Transfer *transfer, Pool *coarse_pool, Csr *coarse,
+                           Error *error) {
     *coarse = hierarchy->coarsest.matrix;
     LatticeStep steps[3];
     int count = 0;
     while (axes != 0) {
         const unsigned now = lattice->multilinear ? axes & -axes : axes;
         steps[count] = lattice_coarsen(lattice, now);
-        TRY(coarsen_matrix(coarse_pool, &steps[count], hierarchy->coarsest.symmetric, coarse,
-                           error));
+        TRY(coarsen_matrix(coarse_pool, &steps[count], hierarchy->coarsest.symmetric,
+                           count == 0 ? stencil : NULL, coarse, error));
         *lattice = steps[count++].coarse;
         axes -= now;
     }
     return lattice_transfer(hierarchy->setup.pool, steps, count, transfer, error);
 }
 
-static Status add_level(Hierarchy *hierarchy, unsigned axes, Lattice *lattice, Error *error) {
+/* Leaves the kernel all zero unless the next level is smoothed as the legs do it. */
+static Status pack_for_legs(const Hierarchy *hierarchy, Kernel *kernel, Error *error) {
+    const CycleSettings *const settings = hierarchy->settings;
+    const System *const system = &hierarchy->coarsest;
+    const bool sweeps_once =
+        settings->sweeps == 1 && settings->growth == 1 && settings->coarse_sweeps <= 1;
+    if ((settings->smoother != SMOOTHER_GS && settings->smoother != SMOOTHER_BLOCK_GS) ||
+        !sweeps_once || settings->shuffle != 0 || hierarchy->refit.call != NULL ||
+        !system->symmetric) {
+        return CAIRN_OK;
+    }
+    const KernelSource source = {&system->matrix, {0, system->matrix.rows}, .block_size = 1};
+    TRY(kernel_create_runs(hierarchy->setup.pool, &source, kernel, error));
+    return kernel->state != NULL
+               ? CAIRN_OK
+               : kernel_create_stencil(hierarchy->setup.pool, &source, kernel, error);
+}
+
+static Status add_level(Hierarchy *hierarchy, bool fuses, Lattice *lattice, Error *error) {
     SCRATCH_POOL(coarse_pool);
     Transfer transfer;
     System coarse = {.block_size = 1};
-    TRY(lattice_coarsen_own(hierarchy, axes, lattice, &transfer, &coarse_pool, &coarse.matrix,
-                            error));
+    Kernel kernel = {0};
+    if (fuses) {
+        TRY(pack_for_legs(hierarchy, &kernel, error));
+    }
+    TRY(lattice_coarsen_own(hierarchy, lattice_choose_axes(lattice), kernel.state, lattice,
+                            &transfer, &coarse_pool, &coarse.matrix, error));
+    if (kernel.state != NULL) {
+        TRY(lattice_legs_create(hierarchy->setup.pool, &kernel, transfer.state,
+                                &hierarchy->levels[hierarchy->count - 1].legs, error));
+    }
     return hierarchy_add_level(hierarchy, &transfer, &coarse_pool, coarse, error);
 }
 
-Status lattice_add_levels(Hierarchy *hierarchy, const Lattice *finest, Error *error) {
+Status lattice_add_levels(Hierarchy *hierarchy, const Lattice *finest, bool fuses, Error *error) {
     if (!hierarchy_wants_more(hierarchy)) {
         return CAIRN_OK;
     }
     Lattice lattice = *finest;
     lattice_weigh_spacings(&hierarchy->coarsest, finest, &lattice);
     while (hierarchy_wants_more(hierarchy) && lattice_choose_axes(&lattice) != 0) {
-        TRY(add_level(hierarchy, lattice_choose_axes(&lattice), &lattice, error));
+        TRY(add_level(hierarchy, fuses, &lattice, error));
     }
     return CAIRN_OK;
 }

@@ -1,17 +1,8 @@
-/* Transfers on a lattice, one line along x at a time. */
-#include "geometric/lattice/lattice.h"
+#include "geometric/lattice/lattice_transfer.h"
 
-#include "core/threads.h"
 #include "linalg/vector.h"
 
 #include <string.h>
-
-typedef struct {
-    int count;
-    LatticeStep steps[3];
-    double *between[2]; /* the vectors between consecutive steps */
-    double *zeros;      /* stands for a line of fixed vertices */
-} LatticeTransfer;
 
 /* The stretch of a fine line that repeats one pattern: pairs of an even and an odd vertex, all of
  * whose parents are unknowns. The other positions are done one by one. An odd line ends in a short
@@ -32,8 +23,8 @@ static inline double parent_value(const LatticeStep *step, const double *line, I
     return parent >= 0 && parent < step->coarse.axes[0].count ? line[parent] : 0;
 }
 
-VECTORISED static void spread_line(const LatticeStep *step, const double *low, const double *high,
-                                   double *restrict fine) {
+SPECIALISED void spread_line(const LatticeStep *step, const double *low, const double *high,
+                             double *restrict fine) {
     const Index length = step->fine.axes[0].count;
     if (!coarsens_x(step)) {
         for (Index i = 0; i < length; i++) {
@@ -53,8 +44,8 @@ VECTORISED static void spread_line(const LatticeStep *step, const double *low, c
     }
 }
 
-VECTORISED static void gather_line(const LatticeStep *step, int side, const double *restrict fine,
-                                   double *restrict coarse) {
+SPECIALISED void gather_line(const LatticeStep *step, int side, const double *restrict fine,
+                             double *restrict coarse) {
     const Index length = step->fine.axes[0].count;
     if (!coarsens_x(step)) {
         for (Index i = 0; i < length; i++) {
@@ -77,58 +68,98 @@ VECTORISED static void gather_line(const LatticeStep *step, int side, const doub
     }
 }
 
-static void spread_step(const LatticeStep *step, const double *zeros, const double *coarse,
-                        double *fine) {
-    const int parts = parts_for(lattice_size(&step->fine));
-    FOR_EACH_PART (part, parts) {
-        const Range lines = part_range(lattice_lines(&step->fine), parts, part);
-        for (Index line = lines.begin; line < lines.end; line++) {
-            const double *parents[2];
-            for (int side = 0; side < 2; side++) {
-                const Index parent = lattice_parent_line(step, line, side);
-                parents[side] =
-                    parent != NO_INDEX ? coarse + parent * step->coarse.axes[0].count : zeros;
+VECTORISED static void spread_lines(const LatticeTransfer *transfer, int k, Range lines,
+                                    const double *coarse, double *fine) {
+    const LatticeStep step = transfer->steps[k];
+    for (Index line = lines.begin; line < lines.end; line++) {
+        const double *parents[2];
+        for (int side = 0; side < 2; side++) {
+            const Index parent = transfer->parents[k][line][side];
+            parents[side] =
+                parent != NO_INDEX ? coarse + parent * step.coarse.axes[0].count : transfer->zeros;
+        }
+        spread_line(&step, parents[0], parents[1], fine + line * step.fine.axes[0].count);
+    }
+}
+
+/* Adds to the `wanted` coarse lines only. */
+VECTORISED static void gather_lines(const LatticeTransfer *transfer, int k, Range lines,
+                                    Range wanted, const double *values, double *coarse) {
+    const LatticeStep step = transfer->steps[k];
+    for (Index line = lines.begin; line < lines.end; line++, values += step.fine.axes[0].count) {
+#pragma GCC unroll 2
+        for (int side = 0; side < 2; side++) {
+            const Index parent = transfer->parents[k][line][side];
+            if (range_contains(wanted, parent)) {
+                gather_line(&step, side, values, coarse + parent * step.coarse.axes[0].count);
             }
-            spread_line(step, parents[0], parents[1], fine + line * step->fine.axes[0].count);
         }
     }
 }
 
-static void gather_step(const LatticeStep *step, const double *fine, double *coarse) {
-    const int parts = parts_for(lattice_size(&step->fine));
-    const Index length = step->coarse.axes[0].count;
+static void spread_step(const LatticeTransfer *transfer, int k, const double *coarse,
+                        double *fine) {
+    const Lattice *const lattice = &transfer->steps[k].fine;
+    const int parts = parts_for(lattice_size(lattice));
     FOR_EACH_PART (part, parts) {
-        const Range lines = part_range(lattice_lines(&step->coarse), parts, part);
-        for (Index line = lines.begin; line < lines.end; line++) {
-            memset(coarse + line * length, 0, (size_t)length * sizeof *coarse);
-            for (int side = 0; side < 2; side++) {
-                Index children[MAX_CHILD_LINES];
-                const int count = lattice_child_lines(step, line, side, children);
-                for (int k = 0; k < count; k++) {
-                    gather_line(step, side, fine + children[k] * step->fine.axes[0].count,
-                                coarse + line * length);
-                }
-            }
-        }
+        spread_lines(transfer, k, part_range(lattice_lines(lattice), parts, part), coarse, fine);
     }
+}
+
+/* What step k gathers into. */
+static double *below_step(const LatticeTransfer *transfer, int k, double *coarse) {
+    return k + 1 < transfer->count ? transfer->between[k] : coarse;
+}
+
+static void gather_step(const LatticeTransfer *transfer, int k, const double *fine,
+                        double *coarse) {
+    const LatticeStep *const step = &transfer->steps[k];
+    const int parts = parts_for(lattice_size(&step->fine));
+    vector_zero(lattice_size(&step->coarse), coarse);
+    FOR_EACH_PART (part, parts) {
+        gather_lines(transfer, k, (Range){0, lattice_lines(&step->fine)},
+                     part_range(lattice_lines(&step->coarse), parts, part), fine, coarse);
+    }
+}
+
+double *lattice_begin_gather(const LatticeTransfer *transfer, double *coarse) {
+    double *const sums = below_step(transfer, 0, coarse);
+    vector_zero(lattice_size(&transfer->steps[0].coarse), sums);
+    return sums;
+}
+
+void lattice_gather_lines(const LatticeTransfer *transfer, Range lines, const double *values,
+                          double *sums) {
+    gather_lines(transfer, 0, lines, (Range){0, INDEX_MAX}, values, sums);
+}
+
+void lattice_end_gather(const LatticeTransfer *transfer, double *coarse) {
+    for (int k = 1; k < transfer->count; k++) {
+        gather_step(transfer, k, transfer->between[k - 1], below_step(transfer, k, coarse));
+    }
+}
+
+const double *lattice_begin_spread(const LatticeTransfer *transfer, const double *coarse) {
+    for (int k = transfer->count - 1; k > 0; k--) {
+        vector_zero(lattice_size(&transfer->steps[k].fine), transfer->between[k - 1]);
+        spread_step(transfer, k, coarse, transfer->between[k - 1]);
+        coarse = transfer->between[k - 1];
+    }
+    return coarse;
+}
+
+void lattice_spread_lines(const LatticeTransfer *transfer, Range lines, const double *values,
+                          double *fine) {
+    spread_lines(transfer, 0, lines, values, fine);
 }
 
 static void gather(void *state, const double *fine, double *coarse) {
-    const LatticeTransfer *const transfer = state;
-    for (int k = 0; k < transfer->count; k++) {
-        gather_step(&transfer->steps[k], k == 0 ? fine : transfer->between[k - 1],
-                    k == transfer->count - 1 ? coarse : transfer->between[k]);
-    }
+    gather_step(state, 0, fine, below_step(state, 0, coarse));
+    lattice_end_gather(state, coarse);
 }
 
 static void spread(void *state, const double *coarse, double *fine) {
-    const LatticeTransfer *const transfer = state;
-    for (int k = transfer->count - 1; k > 0; k--) {
-        vector_zero(lattice_size(&transfer->steps[k].fine), transfer->between[k - 1]);
-        spread_step(&transfer->steps[k], transfer->zeros, coarse, transfer->between[k - 1]);
-        coarse = transfer->between[k - 1];
-    }
-    spread_step(&transfer->steps[0], transfer->zeros, coarse, fine);
+    spread_step(state, 0, lattice_begin_spread(state, coarse), fine);
 }
 
 Status lattice_transfer(Pool *pool, const LatticeStep *steps, int count, Transfer *transfer,
@@ -140,6 +171,14 @@ Status lattice_transfer(Pool *pool, const LatticeStep *steps, int count, Transfe
     memcpy(state->steps, steps, (size_t)count * sizeof *steps);
     for (int k = 1; k < count; k++) {
         ALLOCATE(pool, state->between[k - 1], lattice_size(&steps[k].fine));
+    }
+    for (int k = 0; k < count; k++) {
+        ALLOCATE(pool, state->parents[k], lattice_lines(&steps[k].fine));
+        for (Index line = 0; line < lattice_lines(&steps[k].fine); line++) {
+            for (int side = 0; side < 2; side++) {
+                state->parents[k][line][side] = lattice_parent_line(&steps[k], line, side);
+            }
+        }
     }
     *transfer = (Transfer){.state = state, .gather = gather, .spread = spread};
     return CAIRN_OK;
