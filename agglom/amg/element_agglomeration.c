@@ -2,12 +2,12 @@
 
 #include "agglom/amg/grown_levels.h"
 #include "agglom/amg/simpler_space.h"
+#include "agglom/partition/growth.h"
 #include "agglom/partition/labels.h"
 #include "linalg/product.h"
 #include "multilevel/cycle.h"
 
 typedef enum { COUNTS_EVEN, COUNTS_BINARY } Counts;
-typedef enum { FINEST_GROWN, FINEST_PARTITIONED } Finest;
 
 typedef struct {
     int finest; /* a Finest */
@@ -33,8 +33,8 @@ typedef struct {
 
 static const Setting agglomeration_keys[] = {
     {"finest", SETTING_CHOICE, FIELD(finest), "auto",
-     "the finest agglomerates: grown along strong couplings, or cut like the others",
-     "grown|partitioned", 0, 0},
+     "the finest agglomerates: grown along strong couplings, or cut like the others", FINEST_NAMES,
+     0, 0},
     {"via", SETTING_CHOICE, FIELD(via), "auto",
      "continuous first passes to the nodal linear space; constants is Dobrev's way",
      "continuous|constants", 0, 0},
@@ -299,10 +299,11 @@ static Status coarsen(Builder *builder, Error *error) {
         return CAIRN_OK;
     }
     const System system = mesh_level_system(hierarchy, &level);
-    const GrowthPlan plan = {.largest_graph = settings->largest_graph,
-                             .factor = settings->theta,
+    const GrowthPlan plan = {.joining = {.largest_graph = settings->largest_graph,
+                                         .factor = settings->theta,
+                                         .weakest = 0.2,
+                                         .partition = partition_options(settings)},
                              .mix_regions = settings->mix_regions,
-                             .partition = partition_options(settings),
                              .threshold = settings->threshold,
                              .rule = {.smoothing = settings->smoothing,
                                       .damping = settings->damping,

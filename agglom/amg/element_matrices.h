@@ -19,13 +19,16 @@ typedef struct {
 typedef struct {
     const Space *space;
     Index count;
+    Index cell_count;
+    Index *cells;
     Offset *start; /* count + 1 */
     Index *row;    /* of each node of each element; a face may list one twice */
     PenalisedFace *faces;
 } Elements;
 
-/* `system` must have the space that its matrix belongs to. */
-Status elements_create(Pool *pool, const System *system, Elements *elements, Error *error);
+/* Those that touch a wanted row. `system` must have the space that its matrix belongs to. */
+Status elements_create(Pool *pool, const System *system, const bool *is_wanted, Elements *elements,
+                       Error *error);
 
 static inline int elements_size(const Elements *elements, Index element) {
     return (int)(elements->start[element + 1] - elements->start[element]);

@@ -4,12 +4,11 @@
 
 #include "agglom/amg/smoothed_prolongation.h"
 #include "agglom/partition/agglomeration.h"
+#include "agglom/partition/joining.h"
 
 typedef struct {
-    Index largest_graph; /* for METIS; the agglomerates of larger levels go on growing */
-    double factor;       /* how many agglomerates METIS puts in one of the next level */
+    JoiningPlan joining;
     bool mix_regions;
-    PartitionOptions partition;
     double threshold;      /* of the strong couplings */
     ProlongationRule rule; /* without its strength */
 } GrowthPlan;

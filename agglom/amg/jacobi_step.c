@@ -83,6 +83,48 @@ static double add_neighbours(const Job *job, Index i, Row *row) {
     return own;
 }
 
+/* The same for a plain row. */
+static double add_links(const Job *job, Index i, Row *row) {
+    const Strength *const strength = job->rule->strength;
+    const Link *const links = strength->links + strength->start[i];
+    double total = 0;
+    for (Index k = 0; k < strength->count[i]; k++) {
+        total += fabsf(links[k].share);
+    }
+    const double scale = job->rule->plain_step * strength->pull[i] / total;
+    for (Index k = 0; k < strength->count[i]; k++) {
+        add_row(row, job->tentative, links[k].column, scale * fabsf(links[k].share));
+    }
+    return strength->count[i] > 0 ? 1 - job->rule->plain_step : 1;
+}
+
+/* Drops the small weights, and keeps the sum. */
+static void truncate_row(Row *row, double truncation) {
+    Index *const column = row->slice->column;
+    double *const value = row->slice->value;
+    double largest = 0;
+    double total = 0;
+    for (Offset k = row->begin; k < row->end; k++) {
+        largest = MAX(largest, fabs(value[k]));
+    }
+    double dropped = 0;
+    Offset end = row->begin;
+    for (Offset k = row->begin; k < row->end; k++) {
+        const double weight = value[k];
+        const bool keep = fabs(weight) >= truncation * largest;
+        row->slot_end[column[k]] = 0;
+        column[end] = column[k];
+        value[end] = weight;
+        end += keep;
+        total += keep * fabs(weight);
+        dropped += !keep * weight;
+    }
+    row->end = end;
+    for (Offset k = row->begin; k < end && dropped != 0; k++) {
+        value[k] += dropped / total * fabs(value[k]);
+    }
+}
+
 static Status smooth_part(Pool *pool, void *context, int part, Error *error) {
     Job *const job = context;
     const Csr *const matrix = job->matrix;
@@ -95,13 +137,18 @@ static Status smooth_part(Pool *pool, void *context, int part, Error *error) {
     Offset room = 0;
     for (Index i = rows.begin; i < rows.end; i++) {
         if (room < row.end + tentative->columns) {
-            room = 2 * (row.end + tentative->columns);
+            room = 2 * (row.end + tentative->columns) + 4 * (Offset)(rows.end - i);
             RESIZE(pool, row.slice->column, room);
             RESIZE(pool, row.slice->value, room);
         }
         row.begin = row.end;
         const bool is_fixed = job->rule->is_fixed != NULL && job->rule->is_fixed[i];
-        add_row(&row, tentative, i, is_fixed ? 1 : add_neighbours(job, i, &row));
+        const bool is_plain = job->rule->is_plain != NULL && job->rule->is_plain[i];
+        add_row(&row, tentative, i,
+                is_fixed ? 1 : (is_plain ? add_links : add_neighbours)(job, i, &row));
+        if (is_plain) {
+            truncate_row(&row, job->rule->truncation);
+        }
         csr_sort_row(row.slice->column + row.begin, row.slice->value + row.begin,
                      row.end - row.begin);
         row.slice->row_start[i - rows.begin + 1] = row.end;

@@ -1,226 +1,104 @@
 #include "agglom/amg/spectral.h"
 
-#include "agglom/amg/jacobi_step.h"
-#include "agglom/amg/local_modes.h"
-#include "agglom/partition/partition.h"
-#include "geometric/geometric.h"
+#include "agglom/amg/edge_test.h"
+#include "agglom/amg/simpler_space.h"
+#include "agglom/amg/spectral_levels.h"
+#include "agglom/partition/growth.h"
 #include "multilevel/cycle.h"
 #include "system/distribution.h"
 
-#include <float.h>
-#include <math.h>
 #include <string.h>
 
 typedef enum { SPECTRAL_VIA_CONTINUOUS, SPECTRAL_VIA_MODES } SpectralVia;
+typedef enum { SPECTRAL_LOCAL_EDGES, SPECTRAL_LOCAL_ELEMENTS } SpectralLocal;
 
 typedef struct {
-    double tolerance;
-    double fill;
-    int size;
-    int factor;
-    double damping;
-    double threshold;
-    int via; /* a SpectralVia */
-    PartitionOptions partition;
+    int finest; /* a Finest */
+    int via;    /* a SpectralVia */
+    int local;  /* a SpectralLocal */
+    int partitioner;
+    SpectralPlan plan;
     CycleSettings cycle;
 } SpectralSettings;
 
-enum { COARSE_SIZE = 2000 };
-
-/* A level that keeps more of the unknowns than this is not worth having. */
-static const double slowest_coarsening = 0.8;
-
-/* Each level gets this share of the fill of the one above: the W-cycle visits it twice as often. */
-static const double coarse_fill = 0.25;
-
-/* An optimistic rate of the setup, to tell when a comparison need not wait for it. */
-static const double most_unknowns_per_second = 1e5;
-
-/* What one level hands to the next. It concerns the rank's own unknowns alone. */
-typedef struct {
-    Pool pool;
-    NeumannLevel neumann;
-    Offset first_entries; /* of the matrix of the first stage */
-    Csr prolongation;
-    Aggregates owners; /* the aggregate that each coarse unknown comes from */
-} Stage;
-
-static void stage_release(Stage *stage) {
-    pool_release(&stage->pool);
-}
-
-/* `system` has the space of the level. */
-static Status first_stage(const System *system, const SpectralSettings *settings, Stage *stage,
-                          Error *error) {
-    SCRATCH_POOL(scratch);
-    stage->first_entries = csr_entries(&system->matrix);
-    Graph graph;
-    TRY(graph_from_matrix(&scratch, &system->matrix, 0, &graph, error));
-    TRY(partition_by_size(&stage->pool, &graph, settings->size, &settings->partition,
-                          &stage->neumann.aggregates, error));
-    pool_release(&scratch);
-    Elements elements;
-    TRY(elements_create(&scratch, system, &elements, error));
-    return neumann_from_elements(&stage->pool, &elements, system->matrix.rows, &stage->neumann,
-                                 error);
-}
-
-/* Replaces a stage by the one below, whose agglomerates are groups of its own. */
-static Status next_stage(const Csr *matrix, const SpectralSettings *settings, Stage *stage,
-                         Error *error) {
-    Stage finer __attribute__((cleanup(stage_release))) = *stage;
-    *stage = (Stage){.first_entries = finer.first_entries};
-    Graph graph;
-    Graph quotient;
-    Aggregates groups;
-    TRY(graph_from_matrix(&finer.pool, matrix, 0, &graph, error));
-    TRY(graph_quotient(&finer.pool, &graph, &finer.owners, &quotient, error));
-    TRY(partition_by_size(&finer.pool, &quotient, settings->factor, &settings->partition, &groups,
-                          error));
-    Aggregates *const aggregates = &stage->neumann.aggregates;
-    aggregates->count = groups.count;
-    ALLOCATE(&stage->pool, aggregates->label, matrix->rows);
-    for (Index i = 0; i < matrix->rows; i++) {
-        aggregates->label[i] = groups.label[finer.owners.label[i]];
-    }
-    return neumann_from_finer(&stage->pool, &finer.neumann, &finer.prolongation, &groups,
-                              &stage->neumann, error);
-}
-
-/* The smoother on several ranks weighs a row's foreign entries against its diagonal, which is fair
- * only among unknowns of like energy. */
-static Status scale_to_unit_energy(const Csr *matrix, const Csr *tentative, Error *error) {
-    SCRATCH_POOL(scratch);
-    double *energy = NULL;
-    ALLOCATE_ZEROED(&scratch, energy, tentative->columns);
-    const Offset *const start = tentative->row_start;
-    for (Index i = 0; i < matrix->rows; i++) {
-        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
-            for (Offset p = start[i]; p < start[i + 1]; p++) {
-                energy[tentative->column[p]] +=
-                    tentative->value[p] * matrix->value[k] *
-                    csr_entry(tentative, matrix->column[k], tentative->column[p]);
-            }
-        }
-    }
-    for (Offset p = 0; p < csr_entries(tentative); p++) {
-        tentative->value[p] /= sqrt(fmax(energy[tentative->column[p]], DBL_EPSILON));
-    }
-    return CAIRN_OK;
-}
-
-/* The stage's own prolongation leaves the rows next to other ranks unsmoothed. */
-static Status smooth_on_ranks(Pool *pool, const System *system, JacobiStep rule, Stage *stage,
-                              Coarsening *coarsening, Error *error) {
-    const Border *const border = system->border;
-    bool *is_fixed = NULL;
-    ALLOCATE_ZEROED(pool, is_fixed, system->matrix.rows);
-    for (Index k = 0; k < border->count; k++) {
-        is_fixed[border->rows[k]] = true;
-    }
-    TRY(scale_to_unit_energy(&system->matrix, &coarsening->prolongation, error));
-    JacobiStep own_rule = rule;
-    own_rule.is_fixed = is_fixed;
-    TRY(jacobi_step(&stage->pool, &system->matrix, &own_rule, &coarsening->prolongation,
-                    &stage->prolongation, error));
-    Csr seen;
-    TRY(border_seen_matrix(pool, &system->matrix, border, &seen, error));
-    TRY(system->distribution->add_ghost_rows(pool, system, false, coarsening, error));
-    const Csr tentative = coarsening->prolongation;
-    return jacobi_step(pool, &seen, &rule, &tentative, &coarsening->prolongation, error);
-}
-
-/* Adds the level of the stage's modes, if it is worth having. */
-static Status add_level(Hierarchy *hierarchy, const SpectralSettings *settings, int depth,
-                        Stage *stage, bool *added, Error *error) {
-    const System *const system = &hierarchy->coarsest;
-    Team *const team = system_team(system);
-    *added = false;
-    TRY(team_check(team, error));
-    if (team_max(team, stage->neumann.too_large) > 0) {
-        return CAIRN_OK;
-    }
-    SCRATCH_POOL(scratch);
-    Csr tentative;
-    double radius = 0;
-    const ModeLimits limits = {.tolerance = settings->tolerance,
-                               .most_pairs = settings->fill * pow(coarse_fill, depth) *
-                                             (double)stage->first_entries};
-    TRY(local_modes(&stage->pool, &system->matrix, &stage->neumann, limits, &tentative,
-                    &stage->owners, error));
-    TRY(jacobi_radius(&system->matrix, &radius, error));
-    TRY(team_check(team, error));
-    const double kept = team_sum(team, tentative.columns) / (double)system_share(system).total;
-    hierarchy->stalled = kept == 0;
-    if (kept == 0 || kept > slowest_coarsening) {
-        return CAIRN_OK;
-    }
-    const JacobiStep rule = {.step = settings->damping / team_max(team, radius),
-                             .threshold = depth == 0 ? settings->threshold : 0};
-    Coarsening coarsening = {.prolongation = tentative};
-    if (system->distribution != NULL) {
-        TRY(smooth_on_ranks(&scratch, system, rule, stage, &coarsening, error));
-    } else {
-        TRY(jacobi_step(&stage->pool, &system->matrix, &rule, &tentative, &stage->prolongation,
-                        error));
-        coarsening.prolongation = stage->prolongation;
-    }
-    csr_free(&stage->pool, &tentative);
-    *added = true;
-    return hierarchy_add(hierarchy, &coarsening, error);
-}
-
-/* Adds the level of the continuous subspace of DG, and makes `space` that one again, since
- * geometric_simplify does not keep it. */
-static Status leave_dg(Pool *pool, Hierarchy *hierarchy, Space *space, Numbering *numbering,
-                       Error *error) {
-    GeometricSettings geometric = {.via = SETTING_AUTO, .degree = DEGREE_SAME};
-    TRY(geometric_simplify(hierarchy, &geometric, error));
-    TRY(space_create(
-        pool, space->problem, space->level, space->element == ELEMENT_DG2 ? ELEMENT_P2 : ELEMENT_P1,
-        geometric.via == VIA_SPLIT ? CONTINUITY_SPLIT : CONTINUITY_WEAK, space, error));
-    const System *const system = &hierarchy->coarsest;
-    return system->distribution != NULL
-               ? system->distribution->number(pool, system, space, numbering, error)
-               : CAIRN_OK;
-}
+/* Optimistic rates of the setup, to tell when a comparison need not wait for it. */
+static const double unknowns_per_second[] = {
+    [SPECTRAL_LOCAL_EDGES] = 5e5, [SPECTRAL_LOCAL_ELEMENTS] = 1e5};
 
 static Status coarsen(Hierarchy *hierarchy, const SpectralSettings *settings, Error *error) {
     SCRATCH_POOL(scratch);
-    const System *const finest = hierarchy->setup.system;
-    Space space = *finest->space;
-    Numbering numbering = finest->numbering != NULL ? *finest->numbering : (Numbering){.count = 0};
+    MeshLevel level = mesh_level_of_finest(hierarchy);
     if (settings->via == SPECTRAL_VIA_CONTINUOUS) {
-        TRY(leave_dg(&scratch, hierarchy, &space, &numbering, error));
+        const GeometricSettings continuous = {.via = SETTING_AUTO, .degree = DEGREE_SAME};
+        TRY(mesh_level_simplify(&scratch, hierarchy, continuous, &level, error));
     }
-    Stage stage __attribute__((cleanup(stage_release))) = {0};
-    bool added = true;
-    for (int depth = 0; added && hierarchy_wants_more(hierarchy); depth++) {
-        const System system = {.matrix = hierarchy->coarsest.matrix,
-                               .space = &space,
-                               .numbering = finest->numbering != NULL ? &numbering : NULL};
-        TRY(depth == 0 ? first_stage(&system, settings, &stage, error)
-                       : next_stage(&system.matrix, settings, &stage, error));
-        TRY(add_level(hierarchy, settings, depth, &stage, &added, error));
+    const System system = mesh_level_system(hierarchy, &level);
+    return spectral_levels_add(hierarchy, &system, &settings->plan, error);
+}
+
+/* Whoever says how large the agglomerates are, or how they are cut, has all of them cut. */
+static Status decide_finest(const System *system, SpectralSettings *settings, Error *error) {
+    const bool stays_dg = system->block_size > 1 && settings->via == SPECTRAL_VIA_MODES;
+    REQUIRE(settings->finest != FINEST_GROWN || !stays_dg, CAIRN_ERROR_INAPPLICABLE,
+            "finest=grown needs via=continuous");
+    const bool cuts =
+        stays_dg ||
+        (settings->local != SPECTRAL_LOCAL_EDGES &&
+         (settings->plan.size != SETTING_AUTO || settings->partitioner != SETTING_AUTO));
+    setting_decide(&settings->finest, cuts ? FINEST_PARTITIONED : FINEST_GROWN);
+    const bool grown = settings->finest == FINEST_GROWN;
+    REQUIRE(grown || settings->local != SPECTRAL_LOCAL_EDGES, CAIRN_ERROR_INAPPLICABLE,
+            "local=edges needs finest=grown");
+    bool edges = grown && system->space->element == ELEMENT_DG1;
+    if (grown && settings->local == SETTING_AUTO && system->block_size == 1) {
+        TRY(edges_mostly_suffice(system, &edges, error));
     }
+    setting_decide(&settings->local, edges ? SPECTRAL_LOCAL_EDGES : SPECTRAL_LOCAL_ELEMENTS);
+    setting_decide(&settings->partitioner, PARTITIONER_FAST);
+    settings->plan.grown = grown;
+    settings->plan.edges = settings->local == SPECTRAL_LOCAL_EDGES;
+    settings->plan.partition.partitioner = settings->partitioner;
     return CAIRN_OK;
 }
 
-static void decide_settings(const Space *space, SpectralSettings *settings) {
-    const bool flat = space->mesh->dim == 2;
-    setting_decide(&settings->size, flat ? 32 : 64);
-    setting_decide(&settings->factor, flat ? 8 : 12);
-    /* The setup is the larger part of the time, so the cycle can afford to be thorough. */
-    setting_decide(&settings->cycle.sweeps, 4);
-    setting_decide(&settings->cycle.cycle, CYCLE_W);
-    if (settings->fill == SETTING_AUTO) {
-        settings->fill = settings->tolerance == SETTING_AUTO ? 0.45 : 0;
+typedef struct {
+    int size;
+    int factor;
+    double tolerance;
+    int sweeps;
+    int coarse_sweeps;
+    int coarse_size;
+} Defaults;
+
+/* In 2D and 3D. The setup is the larger part of the time, so the cycle can afford to be thorough.
+ * Modes from elements fill the coarse levels, so there the finest does more of the sweeping. */
+static const Defaults edge_defaults[2] = {{12, 8, 0.09, 5, SETTING_AUTO, 2000},
+                                          {12, 12, 0.09, 4, SETTING_AUTO, 2000}};
+static const Defaults element_defaults[2] = {{32, 8, 0.05, 8, 2, 5000}, {64, 8, 0.03, 8, 2, 2500}};
+static const Defaults partitioned_defaults[2] = {{32, 8, 0.09, 4, SETTING_AUTO, 2000},
+                                                 {64, 12, 0.09, 4, SETTING_AUTO, 2000}};
+
+static void decide_settings(const System *system, SpectralSettings *settings) {
+    SpectralPlan *const plan = &settings->plan;
+    const Defaults *const by_dimension = plan->edges   ? edge_defaults
+                                         : plan->grown ? element_defaults
+                                                       : partitioned_defaults;
+    const Defaults *const defaults = &by_dimension[system->space->mesh->dim - 2];
+    setting_decide(&plan->size, defaults->size);
+    setting_decide(&plan->factor, defaults->factor);
+    if (settings->cycle.sweeps == SETTING_AUTO) {
+        settings->cycle.sweeps = defaults->sweeps;
+        setting_decide(&settings->cycle.coarse_sweeps, defaults->coarse_sweeps);
     }
-    if (settings->tolerance == SETTING_AUTO) {
-        settings->tolerance = 0.09;
+    setting_decide(&settings->cycle.cycle, CYCLE_W);
+    if (plan->fill == SETTING_AUTO) {
+        plan->fill = plan->tolerance == SETTING_AUTO ? 0.45 : 0;
+    }
+    if (plan->tolerance == SETTING_AUTO) {
+        plan->tolerance = defaults->tolerance;
     }
     if (settings->cycle.levels == SETTING_AUTO) {
-        setting_decide(&settings->cycle.coarse_size, COARSE_SIZE);
+        setting_decide(&settings->cycle.coarse_size, defaults->coarse_size);
     }
 }
 
@@ -264,14 +142,15 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     REQUIRE(system->space != NULL, CAIRN_ERROR_INAPPLICABLE,
             "needs element matrices, and this is a bare matrix");
     REQUIRE(system->symmetric, CAIRN_ERROR_INAPPLICABLE, "needs a symmetric form");
+    TRY(decide_via(system, settings, error));
+    TRY(decide_finest(system, settings, error));
     const double seconds =
-        (double)system->matrix.rows / system->block_size / most_unknowns_per_second;
+        (double)system->matrix.rows / system->block_size / unknowns_per_second[settings->local];
     REQUIRE(setup->budget_seconds <= 0 ||
                 team_max(system_team(system), seconds) <= setup->budget_seconds,
             CAIRN_ERROR_INAPPLICABLE,
             "the eigenproblems would take too long; name it with --pc to run it");
-    decide_settings(system->space, settings);
-    TRY(decide_via(system, settings, error));
+    decide_settings(system, settings);
     const bool singular = system->null_space.count > 0;
     Setup regular = *setup;
     if (singular) {
@@ -294,26 +173,34 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
 #define FIELD(name) offsetof(SpectralSettings, name)
 
 static const Setting spectral_keys[] = {
-    {"tolerance", SETTING_REAL, FIELD(tolerance), "auto",
+    {"finest", SETTING_CHOICE, FIELD(finest), "auto",
+     "the finest agglomerates: grown along strong couplings, or cut like the others", FINEST_NAMES,
+     0, 0},
+    {"local", SETTING_CHOICE, FIELD(local), "auto",
+     "the local matrices: edges stand for the elements wherever kappa and the cell shapes allow",
+     "edges|elements", 0, 0},
+    {"tolerance", SETTING_REAL, FIELD(plan.tolerance), "auto",
      "local eigenvectors up to this eigenvalue are kept; more gives fewer iterations", "X", 0, 0.5},
-    {"fill", SETTING_REAL, FIELD(fill), "auto",
+    {"fill", SETTING_REAL, FIELD(plan.fill), "auto",
      "lowers the tolerance until adjacent modes form this many pairs for each entry of A; 0 never "
      "does",
      "X", 0, 100},
-    {"size", SETTING_INTEGER, FIELD(size), "auto", "the mean unknowns of a first agglomerate", "N",
+    {"size", SETTING_INTEGER, FIELD(plan.size), "auto",
+     "the mean unknowns of a first agglomerate; grown ones are joined if they have far fewer", "N",
      2, 1000},
-    {"factor", SETTING_INTEGER, FIELD(factor), "auto",
+    {"factor", SETTING_INTEGER, FIELD(plan.factor), "auto",
      "how many agglomerates make one of the next level", "N", 2, 100},
-    {"damping", SETTING_REAL, FIELD(damping), "1.5",
+    {"damping", SETTING_REAL, FIELD(plan.damping), "1.5",
      "of the Jacobi step that smooths the prolongation, times the spectral radius", "X", 0, 1.9},
-    {"threshold", SETTING_REAL, FIELD(threshold), "0.1",
+    {"threshold", SETTING_REAL, FIELD(plan.threshold), "0.1",
      "on the first level that step leaves out couplings below this share of their row's largest",
      "X", 0, 0.99},
     {"via", SETTING_CHOICE, FIELD(via), "auto",
      "DG: the first coarse space; continuous is cut where kappa jumps", "continuous|modes", 0, 0},
-    {"partitioner", SETTING_CHOICE, FIELD(partition.partitioner), "fast",
-     "how the agglomerates are cut", PARTITIONER_NAMES, 0, 0},
-    {"seed", SETTING_INTEGER, FIELD(partition.seed), "0", "for the partitioner", "N", 0, INDEX_MAX},
+    {"partitioner", SETTING_CHOICE, FIELD(partitioner), "auto", "how the agglomerates are cut",
+     PARTITIONER_NAMES, 0, 0},
+    {"seed", SETTING_INTEGER, FIELD(plan.partition.seed), "0", "for the partitioner", "N", 0,
+     INDEX_MAX},
     {0},
 };
 

@@ -7,6 +7,11 @@
 #include "agglom/partition/graph.h"
 #include "system/system.h"
 
+/* How a method makes its finest agglomerates. */
+typedef enum { FINEST_GROWN, FINEST_PARTITIONED } Finest;
+
+#define FINEST_NAMES "grown|partitioned"
+
 /* Each agglomerate is connected by facets, and lies within one region unless they may mix. */
 typedef struct {
     Aggregates cells;

@@ -7,11 +7,11 @@ const Index *block_nodes(const Space *space, Range block, NodeBuffer buffer) {
     if (space->nodes_of_cell != NULL) {
         return space->nodes_of_cell + (Offset)block.begin * space->cell_nodes;
     }
-    if (space->element != ELEMENT_DG0) {
+    if (!element_is_discontinuous(space->element)) {
         return block_corners(space->mesh, block, buffer);
     }
-    for (Index cell = block.begin; cell < block.end; cell++) {
-        buffer[cell - block.begin] = cell;
+    for (int k = 0; k < (block.end - block.begin) * space->cell_nodes; k++) {
+        buffer[k] = block.begin * space->cell_nodes + k;
     }
     return buffer;
 }

@@ -26,12 +26,11 @@ typedef struct {
     Index *leader; /* of each row, or NO_INDEX; NULL if the space or the regions need none */
 } Votes;
 
-typedef Index NodeBuffer[BLOCK_CELLS * MAX_CORNERS];
+typedef Index NodeBuffer[BLOCK_CELLS * MAX_CELL_NODES];
 
 /* The nodes of one cell after another: a pointer into the space or mesh, or to `buffer`. */
 const Index *block_nodes(const Space *space, Range block, NodeBuffer buffer);
 
-/* A discontinuous space must be that of the constants. */
 Status votes_cast(Pool *pool, const System *system, const Aggregates *seeds, bool mix_regions,
                   Votes *votes, Error *error);
 

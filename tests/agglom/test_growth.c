@@ -92,10 +92,10 @@ static void assert_levels_are_valid(Pool *pool, const System *system, Index larg
     Hierarchy *hierarchy = NULL;
     assert_ok(
         hierarchy_start(&(Setup){.pool = pool, .system = system}, settings, &hierarchy, error));
-    const GrowthPlan plan = {.largest_graph = largest_graph,
-                             .factor = 6,
-                             .threshold = 0.3,
-                             .rule = {.smoothing = SMOOTHING_FILTERED, .damping = 0.75}};
+    const GrowthPlan plan = {
+        .joining = {.largest_graph = largest_graph, .factor = 6, .weakest = 0.2},
+        .threshold = 0.3,
+        .rule = {.smoothing = SMOOTHING_FILTERED, .damping = 0.75}};
     Agglomeration levels = {0};
     assert_ok(grown_levels_add(pool, hierarchy, system, &plan, &levels, error));
     assert_between(levels.count, 2, 12);

@@ -1,6 +1,8 @@
+#include "agglom/amg/lowest_modes.h"
 #include "support/command.h"
 
 #include <math.h>
+#include <string.h>
 
 #ifdef __SANITIZE_ADDRESS__
 #define SQUARE "40,40"
@@ -40,11 +42,65 @@ TEST(the_count_hardly_depends_on_the_contrast) {
 }
 
 TEST(nor_on_the_mesh_size) {
-    const double coarse =
-        iterations_of(pool, "--problem channels --box 32,32 --feature-size 0.2", SPECTRAL);
-    const double fine = iterations_of(
-        pool, "--problem channels --box 32,32 --feature-size 0.2 --refine 2", SPECTRAL);
-    assert_between(fine, 3, coarse + 4);
+    static const char *const problems[] = {
+        "channels --box 32,32 --feature-size 0.2", "anisotropy --box 24,24",
+        "inclusions --box 6,6,6 --feature-size 0.4 --contrast 1e8"};
+    for (int p = 0; p < COUNT_OF(problems); p++) {
+        const char *const run = "solve --problem %s --refine %d --threads 1 --pc " SPECTRAL;
+        const double coarse = number_in(cairn_records(pool, run, problems[p], 0), 0, "iterations");
+        assert_between(number_in(cairn_records(pool, run, problems[p], 2), 0, "iterations"), 3,
+                       fmin(15, coarse + 4));
+    }
+}
+
+TEST(elements_are_used_where_edges_would_mislead) {
+    static const char *const runs[][2] = {
+        {"--problem channels --box 20,20 --pc spectral", "finest=grown,local=edges"},
+        {"--box 20,20 --kappa '[1,1e-4]' --pc spectral", "finest=grown,local=edges"},
+        {"--problem anisotropy --box 20,20 --pc spectral", "finest=grown,local=elements"},
+        {"--box 40,4 --space q1 --pc spectral", "finest=grown,local=elements"},
+        {"--box 20,20 --pc spectral:size=32", "finest=partitioned,local=elements"}};
+    for (int i = 0; i < COUNT_OF(runs); i++) {
+        assert_non_null(strstr(text_in(cairn_records(pool, "solve %s", runs[i][0]), 0, "settings"),
+                               runs[i][1]));
+    }
+    /* Here only a third of the square needs them, and gets them on every level. */
+    const char *const problem =
+        "--box 90,90 --kappa '[1+9e3*(x<0.33),1+1e3*(x<0.33),-3e3*(x<0.33)]'";
+    const json_t *const records =
+        cairn_records(pool, "solve %s --threads 1 --pc " SPECTRAL, problem);
+    assert_non_null(strstr(text_in(records, 0, "settings"), "local=edges"));
+    assert_between(number_in(records, 0, "iterations"), 3,
+                   0.75 * iterations_of(pool, problem, "amg:cycle=w,sweeps=5"));
+}
+
+/* A path with free ends, cut in `pieces`, has the eigenvalues sin^2(k pi / 2 length) in each. */
+TEST(the_lowest_modes_of_paths_are_found) {
+    enum { LENGTH = 17, MOST_PIECES = 3 };
+    Eigenproblem problem;
+    assert_ok(eigenproblem_allocate(pool, LENGTH * MOST_PIECES, &problem, error));
+    for (int pieces = 1; pieces <= MOST_PIECES; pieces++) {
+        const Index size = LENGTH * pieces;
+        eigenproblem_start(&problem, size);
+        for (Index i = 0; i + pieces < size; i++) {
+            padded_row(&problem.matrix, i)[i] += 0.25;
+            padded_row(&problem.matrix, i)[i + pieces] = -0.25;
+            padded_row(&problem.matrix, i + pieces)[i + pieces] += 0.25;
+        }
+        for (int k = 0; k < LENGTH; k++) {
+            const double between = pow(sin((k + 0.5) * M_PI / (2 * LENGTH)), 2);
+            assert_int_equal(eigenproblem_count(&problem, between), (k + 1) * pieces);
+        }
+        assert_ok(eigenproblem_solve(&problem, 2 * pieces, error));
+        for (Index m = 0; m < pieces; m++) {
+            assert_between(problem.values[m], -1e-13, 1e-13);
+            assert_close(problem.values[pieces + m], pow(sin(M_PI / (2 * LENGTH)), 2), 0.02);
+            for (Index i = pieces; i < size; i++) {
+                const double *const vector = problem.vectors + m * size;
+                assert_between(vector[i] - vector[i - pieces], -1e-9, 1e-9);
+            }
+        }
+    }
 }
 
 TEST(a_larger_tolerance_buys_iterations_with_unknowns) {
@@ -65,6 +121,7 @@ TEST(every_space_agrees_with_the_direct_solve) {
         "--box 16,16 --space dg1",
         "--box 5,5,5 --space dg1 --average harmonic",
         "--box 8,8 --space dg2",
+        "--box 30,30 --rho '1e12*(x<0.4)'",
         "--box 30,30 --neumann 0 --source x-0.5",
     };
     for (int i = 0; i < COUNT_OF(problems); i++) {
@@ -111,6 +168,8 @@ TEST(misuse_is_refused) {
     assert_refused(pool, "--contrast needs --medium", "solve --box 4,4 --contrast 10");
     assert_refused(pool, "replace all of the medium", "solve --problem channels --kappa 2");
     assert_refused(pool, "contrast", "solve --problem channels --contrast 0");
+    assert_refused(pool, "needs finest=grown",
+                   "solve --box 4,4 --pc spectral:finest=partitioned,local=edges");
     assert_refused(pool, "symmetric", "solve --box 4,4 --space dg1 --form nipg --pc spectral");
 }
 
@@ -118,6 +177,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_count_hardly_depends_on_the_contrast),
         cmocka_unit_test(nor_on_the_mesh_size),
+        cmocka_unit_test(elements_are_used_where_edges_would_mislead),
+        cmocka_unit_test(the_lowest_modes_of_paths_are_found),
         cmocka_unit_test(a_larger_tolerance_buys_iterations_with_unknowns),
         cmocka_unit_test(every_space_agrees_with_the_direct_solve),
         cmocka_unit_test(the_media_defeat_mesh_levels_but_not_what_follows_kappa),
