@@ -3,6 +3,7 @@
 #include "core/random.h"
 #include "io/formats/matrix_market.h"
 #include "io/id_map.h"
+#include "io/matrix_file.h"
 #include "io/number_list.h"
 #include "io/scanner.h"
 
@@ -169,19 +170,17 @@ TEST(matrices_and_vectors_read_back_exactly) {
         assert_memory_equal(read.value, values, sizeof values);
     }
     const double vector[] = {0, -1.0 / 7, 0};
-    double *values = NULL;
-    Index count = 0;
-    assert_fails(matrix_market_read_columns(pool, path, 0, &values, &count, &(Index){0}, error),
-                 CAIRN_ERROR_INPUT, "2 x 2 matrix");
+    Columns read;
+    assert_fails(columns_read_vectors(pool, path, 0, &read, error), CAIRN_ERROR_INPUT,
+                 "2 x 2 matrix");
     assert_ok(matrix_market_write_columns(path, vector, 3, 1, error));
     const char *const paths[] = {
         path, text_file(pool, "plain", "0\n-0.14285714285714285\n0\n"),
         text_file(pool, "row", BANNER "coordinate real general\n1 3 1\n1 2 -0.14285714285714285")};
     for (int i = 0; i < COUNT_OF(paths); i++) {
-        assert_ok(
-            matrix_market_read_columns(pool, paths[i], 0, &values, &count, &(Index){0}, error));
-        assert_int_equal(count, 3);
-        assert_memory_equal(values, vector, sizeof vector);
+        assert_ok(columns_read_vectors(pool, paths[i], 0, &read, error));
+        assert_int_equal(read.rows, 3);
+        assert_memory_equal(read.values, vector, sizeof vector);
     }
 }
 
