@@ -9,28 +9,11 @@ enum { A = 1, B = 2, C = 4, D = 8, E = 16, F = 32, G = 64, H = 128 };
 static const Subdivision red_triangle = {
     {{A, A | B, A | C}, {A | B, B, B | C}, {A | B, A | C, B | C}, {A | C, B | C, C}}};
 
-/* Bey's rule, "Tetrahedral grid refinement" (1995): the inner octahedron is cut from the middle
- * of ac to that of bd, and the children of a Kuhn simplex in path order are such again. */
-#define RED_TETRAHEDRON(a, b, c, d)                                                                \
-    {                                                                                              \
-        {                                                                                          \
-            {(a), (a) | (b), (a) | (c), (a) | (d)}, {(a) | (b), (a) | (c), (a) | (d), (b) | (d)},  \
-                {(a) | (b), (a) | (c), (b) | (c), (b) | (d)},                                      \
-                {(a) | (b), (b), (b) | (c), (b) | (d)}, {(a) | (c), (b) | (c), (c), (c) | (d)},    \
-                {(a) | (c), (b) | (c), (b) | (d), (c) | (d)},                                      \
-                {(a) | (c), (a) | (d), (b) | (d), (c) | (d)}, {                                    \
-                (a) | (d), (b) | (d), (c) | (d), (d)                                               \
-            }                                                                                      \
-        }                                                                                          \
-    }
-
-/* For the diagonals AC to BD, AB to CD, and AD to BC. */
-static const Subdivision red_tetrahedra[3] = {
-    RED_TETRAHEDRON(A, B, C, D), RED_TETRAHEDRON(A, C, B, D), RED_TETRAHEDRON(A, B, D, C)};
-
 /* The shortest diagonal gives the best children. Rounding must not break a tie, or a Kuhn mesh
  * would not stay one. */
-static int shortest_diagonal(const Mesh *mesh, const Index *corners) {
+const uint8_t *red_corner_order(const Mesh *mesh, const Index *corners) {
+    /* For the diagonals AC to BD, AB to CD, and AD to BC. */
+    static const uint8_t orders[3][4] = {{0, 1, 2, 3}, {0, 2, 1, 3}, {0, 1, 3, 2}};
     const Point a = mesh_point(mesh, corners[0]);
     const Point b = point_minus(mesh_point(mesh, corners[1]), a);
     const Point c = point_minus(mesh_point(mesh, corners[2]), a);
@@ -45,7 +28,17 @@ static int shortest_diagonal(const Mesh *mesh, const Index *corners) {
         best = length < (1 - 1e-8) * shortest ? k : best;
         shortest = MIN(shortest, length);
     }
-    return best;
+    return orders[best];
+}
+
+static void split_tetrahedron(const uint8_t *order, Subdivision *children) {
+    for (int child = 0; child < MAX_CHILDREN; child++) {
+        for (int k = 0; k < 4; k++) {
+            const unsigned node = red_tetrahedron()->nodes[child][k];
+            children->nodes[child][k] =
+                (uint8_t)(1U << order[__builtin_ctz(node)] | 1U << order[31 - __builtin_clz(node)]);
+        }
+    }
 }
 
 /* Corner k of the child at corner j is the middle of the smallest edge, face or cell that holds
@@ -124,8 +117,9 @@ void subdivide_cell(const Mesh *mesh, const Index *corners, Refinement rule,
         split_tensor_cell(mesh->dim, children);
     } else if (rule != REFINEMENT_RED) {
         bisect_simplex(mesh, corners, children);
+    } else if (mesh->dim == 2) {
+        *children = red_triangle;
     } else {
-        *children =
-            mesh->dim == 2 ? red_triangle : red_tetrahedra[shortest_diagonal(mesh, corners)];
+        split_tetrahedron(red_corner_order(mesh, corners), children);
     }
 }

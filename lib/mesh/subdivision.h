@@ -15,6 +15,24 @@ typedef struct {
 /* Neighbouring cells cut their common facet alike. */
 void subdivide_cell(const Mesh *mesh, const Index *corners, Refinement rule, Subdivision *children);
 
+/* Bey's rule, "Tetrahedral grid refinement" (1995): the inner octahedron is cut from the middle
+ * of ac to that of bd, and the children of a Kuhn simplex in path order are such again. */
+static inline const Subdivision *red_tetrahedron(void) {
+    enum { A = 1, B = 2, C = 4, D = 8 };
+    static const Subdivision children = {{{A, A | B, A | C, A | D},
+                                          {A | B, A | C, A | D, B | D},
+                                          {A | B, A | C, B | C, B | D},
+                                          {A | B, B, B | C, B | D},
+                                          {A | C, B | C, C, C | D},
+                                          {A | C, B | C, B | D, C | D},
+                                          {A | C, A | D, B | D, C | D},
+                                          {A | D, B | D, C | D, D}}};
+    return &children;
+}
+
+/* The places among a tetrahedron's corners of those that red refinement takes for a, b, c and d. */
+const uint8_t *red_corner_order(const Mesh *mesh, const Index *corners);
+
 /* The node in the middle of some corners. */
 static inline uint8_t node_of(const uint8_t *corners, int count) {
     unsigned node = 0;
