@@ -1,4 +1,5 @@
 #include "fem/assembly/assemble.h"
+#include "fem/assembly/assemble_refined.h"
 #include "fem/assembly/assemble_tetrahedra.h"
 #include "fem/cases.h"
 #include "fem/space/prolongation.h"
@@ -101,15 +102,22 @@ TEST(a_box_gives_what_its_cells_give) {
     assert_int_equal(matrix->row_start[14] - matrix->row_start[13], 7);
 }
 
-TEST(batches_of_tetrahedra_give_what_single_cells_give) {
+TEST(batches_and_parents_of_tetrahedra_give_what_single_cells_give) {
     const char *const data = "kappa=[3,4,5,1,0.5,-1] rho=2 dirichlet=xmin=1 source=7";
     Text formula = {.pool = pool};
     assert_ok(text_append(&formula, error, "%s+0*x", data));
-    const Case *const batched = case_new(pool, DOMAIN_WARPED_3D, 1, data);
-    const Case *const single = case_new(pool, DOMAIN_WARPED_3D, 1, formula.chars);
-    assert_true(tetrahedra_suit(&batched->space) && !tetrahedra_suit(&single->space));
-    assert_between(matrix_gap(&batched->system.matrix, &single->system.matrix), 0, 1e-14);
-    assert_close(case_energy(pool, &batched->system), case_energy(pool, &single->system), 1e-12);
+    for (int level = 0; level <= 2; level++) {
+        const Case *const fast = case_new(pool, DOMAIN_WARPED_3D, level, data);
+        const Case *const single = case_new(pool, DOMAIN_WARPED_3D, level, formula.chars);
+        assert_true(tetrahedra_suit(&fast->space) && !tetrahedra_suit(&single->space));
+        assert_int_equal(refined_suits(&fast->space), level > 0);
+        assert_true(level == 0 || csr_is_symmetric(&fast->system.matrix, 0));
+        assert_between(matrix_gap(&fast->system.matrix, &single->system.matrix), 0, 1e-14);
+        assert_close(case_energy(pool, &fast->system), case_energy(pool, &single->system), 1e-12);
+    }
+    /* The couplings that vanish on Kuhn simplices are left out. */
+    assert_int_equal(csr_entries(&case_new(pool, DOMAIN_STORED_3D, 2, "")->system.matrix),
+                     csr_entries(&case_new(pool, DOMAIN_BOX_3D, 2, "")->system.matrix));
 }
 
 TEST(any_thread_count_gives_the_same_bits) {
@@ -256,7 +264,7 @@ int main(void) {
         cmocka_unit_test(subspaces_of_dg_inherit_its_form),
         cmocka_unit_test(the_split_space_follows_jumps_within_bounds),
         cmocka_unit_test(a_box_gives_what_its_cells_give),
-        cmocka_unit_test(batches_of_tetrahedra_give_what_single_cells_give),
+        cmocka_unit_test(batches_and_parents_of_tetrahedra_give_what_single_cells_give),
         cmocka_unit_test(any_thread_count_gives_the_same_bits),
         cmocka_unit_test(a_kappa_file_gives_the_coarse_cells_their_values),
         cmocka_unit_test(a_kappa_file_follows_the_order_of_the_mesh_file),

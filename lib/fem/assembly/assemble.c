@@ -6,6 +6,7 @@
 #include "core/threads.h"
 #include "fem/assembly/assemble_box.h"
 #include "fem/assembly/assemble_custom.h"
+#include "fem/assembly/assemble_refined.h"
 #include "fem/assembly/assemble_tetrahedra.h"
 #include "fem/assembly/boundary.h"
 #include "fem/assembly/entry_sums.h"
@@ -234,6 +235,8 @@ Status assemble(Pool *pool, const Space *space, Csr *matrix, double **rhs, Error
     Index count[3];
     if (space_free_box(space, first, count) && !space_has_face_terms(space)) {
         TRY(assemble_box(pool, space, matrix, load, error));
+    } else if (refined_suits(space)) {
+        TRY(assemble_refined(pool, space, matrix, load, error));
     } else {
         TRY(assemble_any(pool, (Assembly){.space = space, .matrix = matrix, .rhs = load}, error));
     }
