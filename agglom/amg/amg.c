@@ -1,118 +1,97 @@
 #include "agglom/amg/amg.h"
 
-#include "agglom/amg/matrix_traits.h"
-#include "agglom/amg/smoothed_prolongation.h"
-#include "agglom/partition/pairwise.h"
-#include "agglom/partition/partition.h"
+#include "agglom/amg/adaptive.h"
+#include "agglom/amg/amg_plan.h"
+#include "agglom/amg/nodal_levels.h"
+#include "agglom/amg/scalar_levels.h"
+#include "agglom/amg/twins.h"
 #include "geometric/geometric.h"
 #include "multilevel/cycle.h"
 
-#include <math.h>
+/* A cycle that reduces some error by less than this has missed a smooth vector. */
+static const double poor_factor = 0.7;
 
-typedef enum { AGGREGATES_GREEDY, AGGREGATES_METIS, AGGREGATES_PAIRWISE } AggregateKind;
+enum { MOST_CANDIDATE_TRIALS = 3 };
 
-typedef struct {
-    AggregateKind aggregates;
-    int size;
-    double threshold;
-    int aggressive;
-    double damping;
-    double truncation;
-    bool use_space;
-    CycleSettings cycle;
-} AmgSettings;
-
-/* A level that keeps more of the unknowns than this is not worth having. */
-static const double slowest_coarsening = 0.8;
-
-/* First-level aggregates smaller than this stay unsmoothed: the fill would cost more than the
- * iterations that it saves. */
-static const double smallest_smoothed = 3.5;
-
-static Status find_aggregates(Pool *pool, const Csr *matrix, const Strength *strength,
-                              AmgSettings *settings, int depth, Aggregates *aggregates,
-                              Error *error) {
-    if (settings->aggregates == AGGREGATES_GREEDY) {
-        return aggregate_greedily(pool, strength, depth < settings->aggressive ? 2 : 1, aggregates,
-                                  error);
+static Status build(const Setup *setup, AmgSettings *settings, const Smooth *smooth,
+                    Preconditioner *preconditioner, Error *error) {
+    const int cell_size = setup->system->nodes.cell_size;
+    Hierarchy *hierarchy = NULL;
+    TRY(hierarchy_start(setup, &settings->cycle, &hierarchy, error));
+    if (smooth->nodes.vector_count > 0) {
+        TRY(nodal_levels_add(hierarchy, settings, smooth->nodes, error));
+        return cycle_create(hierarchy, preconditioner, error);
     }
-    if (settings->aggregates == AGGREGATES_PAIRWISE) {
-        setting_decide(&settings->size, 4);
-        return aggregate_pairwise(pool, matrix, ilogb(settings->size), aggregates, error);
+    if (settings->use_space && cell_size > 1 && hierarchy_wants_more(hierarchy)) {
+        TRY(level_use_blocks(hierarchy, cell_size, error));
+        TRY(twins_add_level(hierarchy, cell_size, error));
+    } else if (settings->use_space) {
+        GeometricSettings geometric = {.via = SETTING_AUTO, .degree = SETTING_AUTO};
+        TRY(geometric_simplify(hierarchy, &geometric, error));
     }
-    Graph graph;
-    TRY(graph_from_matrix(pool, matrix, settings->threshold, &graph, error));
-    return partition_by_size(pool, &graph, settings->size, &(PartitionOptions){0}, aggregates,
-                             error);
+    TRY(scalar_levels_add(hierarchy, settings, smooth->candidate, error));
+    return cycle_create(hierarchy, preconditioner, error);
 }
 
-/* Each rank judges its own block, and has a vote for each row. */
-static bool most_ranks_find(const System *system, bool (*trait)(const Csr *)) {
-    const Index rows = system->matrix.rows;
-    const double found =
-        team_sum(system_team(system), rows > 0 && trait(&system->matrix) ? rows : 0);
-    return 2 * found > (double)system_share(system).total;
+/* Builds the preconditioner and tries it. One that converges poorly is dropped again, once its slow
+ * error has improved what is taken as smooth. */
+static Status build_on_trial(Pool *pool, const Setup *setup, AmgSettings *settings, Smooth *smooth,
+                             Preconditioner *preconditioner, Error *error) {
+    SCRATCH_POOL(owner);
+    AmgSettings *tried = NULL;
+    Setup trial_setup = *setup;
+    Preconditioner trial = {0};
+    double factor = 0;
+    trial_setup.pool = &owner;
+    ALLOCATE(&owner, tried, 1);
+    *tried = *settings;
+    TRY(build(&trial_setup, tried, smooth, &trial, error));
+    TRY(preconditioner_share(&trial_setup, &trial, error));
+    if (trial.hierarchy->count > 1) {
+        TRY(adaptive_probe(setup->system, &trial, &factor, error));
+    }
+    if (factor > poor_factor) {
+        return adaptive_improve(pool, setup->system, &trial, smooth, error);
+    }
+    pool_adopt(setup->pool, &owner);
+    trial.hierarchy->setup.pool = setup->pool;
+    *settings = *tried;
+    *preconditioner = trial;
+    return CAIRN_OK;
 }
 
-static Status add_level(Hierarchy *hierarchy, AmgSettings *settings, int depth, Error *error) {
-    const System *const system = &hierarchy->coarsest;
-    SCRATCH_POOL(scratch);
-    Csr seen;
-    Strength strength;
-    Aggregates aggregates;
-    TRY(border_seen_matrix(&scratch, &system->matrix, system->border, &seen, error));
-    if (settings->aggressive == SETTING_AUTO && settings->aggregates == AGGREGATES_GREEDY) {
-        settings->aggressive = most_ranks_find(system, matrix_fills_quickly);
+static int count_trials(const System *system, const AmgSettings *settings, const Smooth *smooth) {
+    if (!settings->adapt || system->nodes.vector_count > 0 || !system->symmetric) {
+        return 0;
     }
-    /* Smoothing a convective matrix gives coarse ones on which Gauss-Seidel diverges. */
-    const bool convective = !system->symmetric && most_ranks_find(system, matrix_is_skewed);
-    TRY(strength_create(&scratch, &seen, settings->threshold, &strength, error));
-    TRY(find_aggregates(&scratch, &system->matrix, &strength, settings, depth, &aggregates, error));
-    TRY(team_check(system_team(system), error));
-    const double kept =
-        team_sum(system_team(system), aggregates.count) / (double)system_share(system).total;
-    if (kept == 0 || kept > slowest_coarsening) {
-        hierarchy->stalled = true;
-        return CAIRN_OK;
-    }
-    const bool plain = convective || (depth == 0 && smallest_smoothed * kept > 1);
-    const ProlongationRule rule = {plain ? SMOOTHING_NONE : SMOOTHING_FILTERED, &strength,
-                                   settings->damping, settings->truncation};
-    SCRATCH_POOL(prolongation_pool);
-    SCRATCH_POOL(numbering_pool);
-    Coarsening coarsening = {.prolongation_pool = &prolongation_pool};
-    TRY(smoothed_coarsening(&prolongation_pool, &numbering_pool, system, &seen, &aggregates, &rule,
-                            true, &coarsening, error));
-    pool_release(&scratch);
-    return hierarchy_add(hierarchy, &coarsening, error);
+    return smooth->candidate != NULL ? MOST_CANDIDATE_TRIALS : smooth->nodes.vector_count > 0;
 }
 
 static Status create(const Setup *setup, void *values, Preconditioner *preconditioner,
                      Error *error) {
+    SCRATCH_POOL(scratch);
     AmgSettings *const settings = values;
-    Hierarchy *hierarchy = NULL;
-    TRY(hierarchy_start(setup, &settings->cycle, &hierarchy, error));
-    if (settings->size == SETTING_AUTO && settings->aggregates == AGGREGATES_METIS) {
-        settings->size = 12;
+    Smooth smooth;
+    TRY(amg_plan(&scratch, setup->system, settings, &smooth, error));
+    for (int trials = count_trials(setup->system, settings, &smooth); trials > 0; trials--) {
+        TRY(build_on_trial(&scratch, setup, settings, &smooth, preconditioner, error));
+        if (preconditioner->hierarchy != NULL) {
+            return CAIRN_OK;
+        }
     }
-    if (settings->use_space) {
-        GeometricSettings geometric = {.via = SETTING_AUTO, .degree = SETTING_AUTO};
-        TRY(geometric_simplify(hierarchy, &geometric, error));
-    }
-    for (int depth = 0; hierarchy_wants_more(hierarchy) && !hierarchy->stalled; depth++) {
-        TRY(add_level(hierarchy, settings, depth, error));
-    }
-    return cycle_create(hierarchy, preconditioner, error);
+    return build(setup, settings, &smooth, preconditioner, error);
 }
 
 #define FIELD(name) offsetof(AmgSettings, name)
 
 static const Setting amg_keys[] = {
-    {"aggregates", SETTING_CHOICE, FIELD(aggregates), "greedy", "how unknowns are grouped",
+    {"aggregates", SETTING_CHOICE, FIELD(aggregates), "auto", "how unknowns are grouped",
      "greedy|metis|pairwise", 0, 0},
-    {"size", SETTING_INTEGER, FIELD(size), "auto", "the mean size of METIS aggregates", "N", 2,
-     4096},
-    {"threshold", SETTING_REAL, FIELD(threshold), "0.3",
+    {"size", SETTING_INTEGER, FIELD(size), "auto", "of METIS or pairwise aggregates", "N", 2, 4096},
+    {"strength", SETTING_CHOICE, FIELD(strength), "auto",
+     "couplings are the entries, or what two Jacobi steps make of them", "classical|evolution", 0,
+     0},
+    {"threshold", SETTING_REAL, FIELD(threshold), "auto",
      "a coupling is strong above this share of its row's largest", "X", 0, 0.99},
     {"aggressive", SETTING_INTEGER, FIELD(aggressive), "auto",
      "how many levels get greedy aggregates of twice the radius", "N", 0, MAX_LEVELS},
@@ -120,8 +99,15 @@ static const Setting amg_keys[] = {
      "of the Jacobi step that smooths the prolongation", "X", 0, 1},
     {"truncation", SETTING_REAL, FIELD(truncation), "0.1",
      "drops prolongation weights below this share of their row's largest", "X", 0, 0.99},
+    {"energy-steps", SETTING_INTEGER, FIELD(energy_steps), "auto",
+     "CG steps that lower the energy of the first prolongation", "N", 0, 100},
+    {"candidate", SETTING_CHOICE, FIELD(candidate), "auto",
+     "the smooth error of a scalar matrix; relaxed finds it under any scaling", "constant|relaxed",
+     0, 0},
+    {"adapt", SETTING_FLAG, FIELD(adapt), "yes",
+     "improve guessed smooth vectors if a trial converges poorly", "yes|no", 0, 0},
     {"use-space", SETTING_FLAG, FIELD(use_space), "yes",
-     "first pass to the nodal linear space, if the elements are known", "yes|no", 0, 0},
+     "first pass to the continuous space, if the elements are known or evident", "yes|no", 0, 0},
     {0},
 };
 

@@ -130,13 +130,17 @@ Status members_create(Pool *pool, Index nodes, const Aggregates *parts, Members 
     ALLOCATE_ZEROED(pool, members->start, (Offset)parts->count + 1);
     ALLOCATE(pool, members->node, nodes);
     for (Index node = 0; node < nodes; node++) {
-        members->start[parts->label[node]]++;
+        if (parts->label[node] != NO_INDEX) {
+            members->start[parts->label[node]]++;
+        }
     }
     for (Index part = 0; part < parts->count; part++) {
         members->start[part + 1] += members->start[part];
     }
     for (Index node = nodes - 1; node >= 0; node--) {
-        members->node[--members->start[parts->label[node]]] = node;
+        if (parts->label[node] != NO_INDEX) {
+            members->node[--members->start[parts->label[node]]] = node;
+        }
     }
     return CAIRN_OK;
 }

@@ -37,10 +37,9 @@ typedef struct {
     double scatter;
 } Balance;
 
-Status rhs_check_balance(const System *system, const double *defect, const double *x, Rhs *rhs,
-                         Error *error) {
+static Status check_family(const System *system, const NullSpace *null_space, const double *defect,
+                           const double *x, Rhs *rhs, Error *error) {
     SCRATCH_POOL(scratch);
-    const NullSpace *const null_space = &system->null_space;
     Balance *bodies = NULL;
     ALLOCATE_ZEROED(&scratch, bodies, null_space->count);
     for (Index i = 0; i < null_space->size; i++) {
@@ -62,7 +61,8 @@ Status rhs_check_balance(const System *system, const double *defect, const doubl
         const double share = fabs(body.net) > 1e-14 * rhs->norm ? fabs(body.net) / body.gross : 0;
         const double excused = 2 * fabs(body.rounding) + 4 * sqrt(body.scatter);
         const bool is_balanced = share <= rhs->allowed || fabs(body.net) <= excused;
-        REQUIRE(is_balanced || !changes_sign(null_space, v), CAIRN_ERROR_INPUT,
+        REQUIRE(is_balanced || system->space == NULL || !changes_sign(null_space, v),
+                CAIRN_ERROR_INPUT,
                 "the matrix is singular and the source is incompatible: the checkerboard function "
                 "is a null vector of the linear Baumann-Oden form on this mesh, and takes %.3g%% "
                 "of the load; use --space dg2 or --form nipg",
@@ -72,6 +72,14 @@ Status rhs_check_balance(const System *system, const double *defect, const doubl
                 "the net load is %.3g%% of the gross, and must be zero; %s",
                 v + 1, null_space->count, 100 * share, balancing_advice(system, share));
         rhs->imbalance = MAX(rhs->imbalance, share);
+    }
+    return CAIRN_OK;
+}
+
+Status rhs_check_balance(const System *system, const double *defect, const double *x, Rhs *rhs,
+                         Error *error) {
+    for (const NullSpace *family = &system->null_space; family != NULL; family = family->more) {
+        TRY(check_family(system, family, defect, x, rhs, error));
     }
     return CAIRN_OK;
 }

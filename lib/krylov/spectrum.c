@@ -252,7 +252,7 @@ static Status estimate_by_cg(Pool *pool, const System *system, const Preconditio
 
 static Status spectrum_start(const System *system, const Preconditioner *preconditioner,
                              const SpectrumOptions *options, Spectrum *spectrum, Error *error) {
-    const GlobalIndex rank = system_share(system).total - system->null_space.count;
+    const GlobalIndex rank = system_share(system).total - null_space_dimension(&system->null_space);
     *spectrum =
         (Spectrum){.count = (int)MIN(options->eigenvalues, rank), .outcome = OUTCOME_CONVERGED};
     REQUIRE(rank > 0, CAIRN_ERROR_INAPPLICABLE, "the system is empty, and has no eigenvalues");

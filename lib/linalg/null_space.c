@@ -36,7 +36,14 @@ Status null_space_of_bodies(Pool *pool, Index size, const Components *bodies, co
     return CAIRN_OK;
 }
 
+Index null_space_dimension(const NullSpace *null_space) {
+    return null_space != NULL ? null_space->count + null_space_dimension(null_space->more) : 0;
+}
+
 void null_space_project(const NullSpace *null_space, double *x, double *amounts) {
+    if (null_space->more != NULL) {
+        null_space_project(null_space->more, x, amounts);
+    }
     if (null_space->count == 1) {
         amounts[0] = team_sum(null_space->team, vector_dot(null_space->size, null_space->entry, x));
         vector_combine(null_space->size, -amounts[0], null_space->entry, 1, x);
@@ -165,7 +172,9 @@ Status null_space_pin(Pool *pool, const NullSpace *null_space, const Csr *matrix
     for (Index i = 0; i < matrix->rows; i++) {
         const Index v = null_space->vector_of[i];
         double shift = 0;
-        if (v != NO_INDEX && pins[v].row == i) {
+        if (v != NO_INDEX && null_space->more != NULL) {
+            shift = NULL_SPACE_SHIFT * csr_entry(matrix, i, i);
+        } else if (v != NO_INDEX && pins[v].row == i) {
             shift = pins[v].weight > 0 ? pins[v].weight / 2 : 1;
         }
         copy_shifted_row(matrix, i, shift, pinned);

@@ -24,6 +24,23 @@ LevelSize system_size(const System *system) {
                                                        : csr_entries(&system->matrix)};
 }
 
+double system_row_magnitude(const System *system, Index row) {
+    const Border *const border = system->border;
+    return csr_row_magnitude(&system->matrix, row) +
+           (border != NULL ? csr_row_magnitude(&border->block.foreign, row) : 0);
+}
+
+Status nodes_with_translations(Pool *pool, Index rows, Nodes *nodes, Error *error) {
+    double *vectors = NULL;
+    ALLOCATE_ZEROED(pool, vectors, (Offset)rows * nodes->size);
+    for (Index i = 0; i < rows; i++) {
+        vectors[(Offset)(i % nodes->size) * rows + i] = 1;
+    }
+    nodes->vectors = vectors;
+    nodes->vector_count = nodes->size;
+    return CAIRN_OK;
+}
+
 RowBlock system_rows(const System *system) {
     const Share share = system_share(system);
     RowBlock block = system->border != NULL ? system->border->block

@@ -13,7 +13,13 @@ typedef struct {
     int size;         /* interleaved unknowns for each node; 0 asks system_examine to find it */
     int vector_count; /* that the coarse spaces must hold, such as rigid motions; or 0 */
     const double *vectors; /* one after another */
+    int cell_size; /* the unknowns of each cell, if the matrix is evidently one of DG; or 0 */
 } Nodes;
+
+enum { LARGEST_CELL = 35 }; /* quartic tetrahedra */
+
+/* Gives the nodes a vector for each component: 1 in that, and 0 in the others. */
+Status nodes_with_translations(Pool *pool, Index rows, Nodes *nodes, Error *error);
 
 /* Borrows everything. */
 typedef struct {
@@ -49,6 +55,9 @@ static inline Share system_share(const System *system) {
 
 /* Over all ranks. */
 LevelSize system_size(const System *system);
+
+/* The sum of the absolute values in a whole row. */
+double system_row_magnitude(const System *system, Index row);
 
 /* The rank's rows; on one rank they have no foreign part. */
 RowBlock system_rows(const System *system);

@@ -1,4 +1,5 @@
 /* All that is found out about a bare matrix before any method sees it. */
+#include "system/bare/nodes.h"
 #include "system/bare/plain_form.h"
 #include "system/bare/symmetry.h"
 
@@ -7,6 +8,8 @@ Status system_examine(Pool *pool, System *system, Error *error) {
     TRY(symmetry_test(system, SYMMETRY_TOLERANCE, &system->symmetric, error));
     TRY(zero_sums_find(pool, system, &sums, error));
     system->null_space = sums.null_space;
+    TRY(nodes_find_evident(system, error));
+    TRY(nodes_find_null_space(pool, system, error));
     return system->rhs != NULL ? plain_form_create(pool, system, &sums, &system->plain, error)
                                : CAIRN_OK;
 }

@@ -1,6 +1,7 @@
 #include "system/bare/plain_form.h"
 
 #include "linalg/vector.h"
+#include "system/bare/nodes.h"
 #include "system/bare/row_factors.h"
 
 #include <math.h>
@@ -153,6 +154,7 @@ Status plain_form_create(Pool *pool, const System *given, const ZeroSums *sums,
     double *load = NULL;
     TRY(zero_sums_find(&owner, &made->system, &plain_sums, error));
     made->system.null_space = plain_sums.null_space;
+    TRY(nodes_find_null_space(&owner, &made->system, error));
     ALLOCATE(&owner, load, rows);
     TRY(team_check(team, error));
     plain_form_load(made, given, given->rhs, load);

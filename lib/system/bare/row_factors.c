@@ -27,12 +27,6 @@ static void multiply_rows(const System *source, const double *factor, const Syst
     }
 }
 
-static double row_size(const System *system, Index row) {
-    const Border *const border = system->border;
-    return csr_row_magnitude(&system->matrix, row) +
-           (border != NULL ? csr_row_magnitude(&border->block.foreign, row) : 0);
-}
-
 /* Convection along a gradient can be scaled away too, but by factors that grow step by step. Those
  * of rescaled rows show in the diagonal or between neighbours. */
 static bool spreads_too_far(const System *system, const double *factor) {
@@ -45,7 +39,7 @@ static bool spreads_too_far(const System *system, const double *factor) {
         for (Offset k = own->row_start[i]; k < own->row_start[i + 1]; k++) {
             values[STEP] = fmax(values[STEP], fabs(factor[own->column[k]] / factor[i]));
         }
-        for (int k = 0; k < MEASURES && row_size(system, i) > diagonal; k++) {
+        for (int k = 0; k < MEASURES && system_row_magnitude(system, i) > diagonal; k++) {
             most[k] = fmax(most[k], values[k]);
         }
     }
@@ -101,7 +95,7 @@ static Status equilibrate(const System *system, double *factor, Error *error) {
     const bool is_wild =
         team_sum(system_team(system), odd_rows) > 0.02 * (double)system_share(system).total;
     for (Index i = 0; i < own->rows; i++) {
-        const double size = row_size(system, i);
+        const double size = system_row_magnitude(system, i);
         factor[i] = (csr_entry(own, i, i) < 0 ? -1 : 1) / (is_wild && isnormal(size) ? size : 1);
     }
     return CAIRN_OK;
