@@ -24,8 +24,8 @@ static const json_t *solve(Pool *pool, Case given, int ranks, const char *more, 
     assert_ok(matrix_market_write(paths[0], &given.matrix, error));
     assert_ok(matrix_market_write_columns(paths[1], rhs, rows, 1, error));
     const CommandResult result = run_on_ranks(
-        pool, ranks, "solve --pc amg --matrix %s --rhs %s --out %s --format json --level-sizes %s",
-        paths[0], paths[1], paths[2], more);
+        pool, ranks, "solve %s --matrix %s --rhs %s --out %s --format json --level-sizes %s",
+        strstr(more, "--pc") == NULL ? "--pc amg" : "", paths[0], paths[1], paths[2], more);
     if (result.exit_status != 0) {
         fail_msg("%s\n%s%s", result.line, result.out, result.err);
     }
@@ -153,12 +153,14 @@ static Case rescaled(Pool *pool, Case plain, Scaling scaling, Error *error) {
 
 TEST(rescaling_costs_a_few_iterations_at_most) {
     const Case plain = on_grid(pool, 70, rough_medium, error);
-    const double count = iterations(pool, plain, 1, "", error);
-    assert_between(count, 5, 16);
-    for (Scaling scaling = 0; scaling < SCALINGS; scaling++) {
-        const Case scaled = rescaled(pool, plain, scaling, error);
-        assert_between(iterations(pool, scaled, 1, "", error), 5, count + 5);
-        assert_between(iterations(pool, scaled, 2, "", error), 5, count + 8);
+    double count = 0;
+    for (int ranks = 2; ranks >= 1; ranks--) {
+        count = iterations(pool, plain, ranks, "", error);
+        assert_between(count, 5, 16);
+        for (Scaling scaling = 0; scaling < SCALINGS; scaling++) {
+            const Case scaled = rescaled(pool, plain, scaling, error);
+            assert_between(iterations(pool, scaled, ranks, "", error), 5, count + 5);
+        }
     }
     const Case scaled = rescaled(pool, plain, AT_RANDOM, error);
     assert_between(iterations(pool, scaled, 1, "--pc amg:candidate=constant", error), 3 * count,
@@ -200,7 +202,8 @@ TEST(rigid_motions_keep_the_count_of_elasticity_level) {
     for (int dim = 2; dim <= 3; dim++) {
         double counts[2];
         for (int size = 0; size < 2; size++) {
-            const Elasticity body = elastic_bar(pool, (Bar){dim, (dim == 2 ? 14 : 4) << size});
+            const Elasticity body =
+                elastic_bar(pool, (Bar){dim, .thickness = (dim == 2 ? 14 : 4) << size});
             const Case given = {body.matrix, body.exact};
             const char *const option = coordinates_option(pool, &body, error);
             counts[size] = iterations(pool, given, 1, option, error);
@@ -213,7 +216,7 @@ TEST(rigid_motions_keep_the_count_of_elasticity_level) {
 
 TEST(without_coordinates_the_nodes_are_evident_and_the_rotations_are_learnt) {
     for (int dim = 2; dim <= 3; dim++) {
-        const Elasticity body = elastic_bar(pool, (Bar){dim, dim == 2 ? 24 : 6});
+        const Elasticity body = elastic_bar(pool, (Bar){dim, .thickness = dim == 2 ? 24 : 6});
         const Case given = {body.matrix, body.exact};
         const double unadapted = iterations(pool, given, 1, "--pc amg:adapt=no", error);
         assert_between(iterations(pool, given, 1, "", error), 5, MIN(30, 0.7 * unadapted));

@@ -92,7 +92,8 @@ Status nodes_find_evident(System *system, Error *error) {
     }
     nodes->size = MAX(1, nodes->size);
     const bool is_scalar = nodes->size == 1 && nodes->vector_count == 0;
-    for (int size = LARGEST_CELL; size > 2 && is_scalar && nodes->cell_size == 0; size--) {
+    /* The smallest, since two neighbours may pass for one cell. */
+    for (int size = 3; size <= LARGEST_CELL && is_scalar && nodes->cell_size == 0; size++) {
         nodes->cell_size = share_for(system, size, is_dg_cell) > 0.95 ? size : 0;
     }
     return CAIRN_OK;
