@@ -8,8 +8,10 @@
 #include "geometric/geometric.h"
 #include "multilevel/cycle.h"
 
-/* A cycle that reduces some error by less than this has missed a smooth vector. */
-static const double poor_factor = 0.7;
+/* A cycle that reduces some error by less than this has missed a smooth vector. Systems and slivers
+ * are slower at their best. */
+static const double poor_factor = 0.5;
+static const double poor_hard_factor = 0.7;
 
 enum { MOST_CANDIDATE_TRIALS = 3 };
 
@@ -50,7 +52,8 @@ static Status build_on_trial(Pool *pool, const Setup *setup, AmgSettings *settin
     if (trial.hierarchy->count > 1) {
         TRY(adaptive_probe(setup->system, &trial, &factor, error));
     }
-    if (factor > poor_factor) {
+    const bool is_hard = smooth->nodes.vector_count > 0 || smooth->has_slivers;
+    if (factor > (is_hard ? poor_hard_factor : poor_factor)) {
         return adaptive_improve(pool, setup->system, &trial, smooth, error);
     }
     pool_adopt(setup->pool, &owner);

@@ -87,6 +87,7 @@ static Status examine_scalar(Pool *pool, const System *system, AmgSettings *sett
         TRY(start_candidate(pool, system, &seen, settings, &traits, smooth, error));
     }
     decide_by_traits(system, &traits, settings);
+    smooth->has_slivers = traits.has_sliver > SLIVER_SHARE;
     return CAIRN_OK;
 }
 

@@ -27,6 +27,7 @@ typedef struct {
 typedef struct {
     double *candidate; /* of a scalar matrix, for the rows that the rank sees; or NULL */
     Nodes nodes;       /* of a system; otherwise it has no vectors */
+    bool has_slivers;
 } Smooth;
 
 #endif

@@ -64,7 +64,12 @@ static Status gather_null_space(Pool *pool, const Border *border, const NullSpac
     for (Index i = 0; i < whole->size; i++) {
         whole->vector_of[i] = (Index)all[i];
     }
-    return CAIRN_OK;
+    if (shared->more == NULL) {
+        return CAIRN_OK;
+    }
+    ALLOCATE(pool, whole->more, 1);
+    *whole->more = (NullSpace){.size = whole->size};
+    return gather_null_space(pool, border, shared->more, whole->more, error);
 }
 
 static Status gather_nodes(Pool *pool, const Border *border, Nodes shared, Index size, Nodes *whole,

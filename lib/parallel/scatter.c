@@ -53,11 +53,11 @@ static Status partition_nodes(const Csr *matrix, int node_size, int ranks, Index
     return CAIRN_OK;
 }
 
-/* The rows of a node stay together and in order. */
+/* The rows of a node, or of a DG cell, stay together and in order. */
 static Status plan_deal(Pool *pool, const System *whole, int ranks, Deal *deal, Error *error) {
     SCRATCH_POOL(scratch);
     const Csr *const matrix = &whole->matrix;
-    const int node_size = MAX(whole->nodes.size, 1);
+    const int node_size = MAX(MAX(whole->nodes.size, whole->nodes.cell_size), 1);
     Aggregates owners = {.count = ranks};
     ALLOCATE(&scratch, owners.label, matrix->rows);
     if (blocks_will_do(matrix, node_size, ranks)) {

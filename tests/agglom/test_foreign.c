@@ -71,7 +71,7 @@ static Case on_grid(Pool *pool, Index side, Stencil *stencil, Error *error) {
             }
         }
         matrix.row_start[i + 1] = filled;
-        exact[i] = (1 - x * x) * (1 - y * y) * (2 + sin(5 * x + 3 * y));
+        exact[i] = (1 - x * x) * (1 - y * y) * (2 + sin(35 * y - 20 * x));
     }
     return (Case){matrix, exact};
 }
