@@ -21,7 +21,8 @@ static void decide_by_traits(const System *system, const MatrixTraits *traits,
                              AmgSettings *settings) {
     if (traits->skew > CONVECTIVE_SKEW && system->space == NULL) {
         decide_for_convection(traits, settings);
-    } else if (traits->has_positive > 0.7 && traits->length < 10 && traits->fills_quickly < 0.5) {
+    } else if (system->space == NULL && traits->has_positive > 0.7 && traits->length < 10 &&
+               traits->fills_quickly < 0.5) {
         /* Low order in 2D has positive entries throughout only where anisotropy crosses the mesh.
          */
         setting_decide(&settings->strength, STRENGTH_EVOLUTION);

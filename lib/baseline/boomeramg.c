@@ -209,8 +209,9 @@ static Status create(const Setup *setup, void *settings, Preconditioner *precond
 
 /* Where the search starts: what the speed suite most often finds for DG and for nodal matrices. */
 static const char *tuned_spec(const System *system) {
-    return system->block_size > 1 ? "boomeramg:relax=gs,aggressive=1,threshold=0.8,coarsen=hmis"
-                                  : "boomeramg:relax=gs,aggressive=1,threshold=0.25,coarsen=hmis";
+    return system->block_size > 1 || system->nodes.cell_size > 1
+               ? "boomeramg:relax=gs,aggressive=1,threshold=0.8,coarsen=hmis"
+               : "boomeramg:relax=gs,aggressive=1,threshold=0.25,coarsen=hmis";
 }
 
 static bool has_nodes(const System *system) {

@@ -154,6 +154,7 @@ Status scatter_system(Pool *pool, const Ranks *ranks, const System *whole, Syste
     TRY(deliver(pool, &delivery, NULL, 1, origins, error));
     const Nodes given = ranks->rank == 0 ? whole->nodes : (Nodes){0};
     Nodes nodes = {.size = (int)team_max(ranks->team, given.size)};
+    nodes.cell_size = (int)team_max(ranks->team, given.cell_size);
     nodes.vector_count = (int)team_max(ranks->team, given.vector_count);
     if (nodes.vector_count > 0) {
         TRY(deliver(pool, &delivery, given.vectors, nodes.vector_count, &nodes.vectors, error));

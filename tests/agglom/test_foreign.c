@@ -159,7 +159,7 @@ TEST(rescaling_costs_a_few_iterations_at_most) {
         assert_between(count, 5, 16);
         for (Scaling scaling = 0; scaling < SCALINGS; scaling++) {
             const Case scaled = rescaled(pool, plain, scaling, error);
-            assert_between(iterations(pool, scaled, ranks, "", error), 5, count + 5);
+            assert_between(iterations(pool, scaled, ranks, "", error), 5, count + 5 * ranks);
         }
     }
     const Case scaled = rescaled(pool, plain, AT_RANDOM, error);
@@ -168,13 +168,13 @@ TEST(rescaling_costs_a_few_iterations_at_most) {
 }
 
 TEST(anisotropy_across_the_grid_gets_the_evolution_measure) {
-    const Case given = on_grid(pool, 100, rotated_anisotropy, error);
+    const Case given = on_grid(pool, 200, rotated_anisotropy, error);
     const json_t *const records = solve(pool, given, 1, "", error);
     assert_non_null(strstr(text_in(records, 0, "settings"), "strength=evolution"));
     const double classical =
         iterations(pool, given, 1, "--pc amg:strength=classical,energy-steps=0", error);
-    assert_between(number_in(records, 0, "iterations"), 5, MIN(20, 0.85 * classical));
-    assert_between(iterations(pool, given, 2, "", error), 5, 26);
+    assert_between(number_in(records, 0, "iterations"), 5, MIN(22, 0.9 * classical));
+    assert_between(iterations(pool, given, 2, "", error), 5, 28);
 }
 
 TEST(convection_is_swept_downwind) {

@@ -11,6 +11,7 @@
 #include "run/problem/presets.h"
 #include "run/problem/system_files.h"
 #include "run/run.h"
+#include "system/bare/nodes.h"
 
 #include <math.h>
 
@@ -202,17 +203,6 @@ static Status read_system(Pool *pool, CairnProblem *problem, const CairnOptions 
     return CAIRN_OK;
 }
 
-/* The ranks examine their own rows, so beforehand only the size of a node is needed. */
-static Status find_node_size(System *whole, Error *error) {
-    if (whole->nodes.size == 0) {
-        SCRATCH_POOL(scratch);
-        System unloaded = {.matrix = whole->matrix, .block_size = 1, .nodes = whole->nodes};
-        TRY(system_examine(&scratch, &unloaded, error));
-        whole->nodes.size = unloaded.nodes.size;
-    }
-    return CAIRN_OK;
-}
-
 static Status load_system(CairnProblem *problem, const CairnOptions *options,
                           const SourceOptions *source, Error *error) {
     problem->name = source->matrix;
@@ -228,7 +218,7 @@ static Status load_system(CairnProblem *problem, const CairnOptions *options,
     } else {
         System whole = problem->system;
         if (problem->ranks.rank == 0) {
-            TRY(find_node_size(&whole, error));
+            TRY(nodes_find_evident(&whole, error));
         }
         TRY(scatter_system(&problem->pool, &problem->ranks, &whole, &problem->system,
                            &problem->file_rows, error));
