@@ -1,5 +1,5 @@
 /* Measures and centroids. A cell is cut into signed simplices that meet at its first corner. */
-#include "mesh/geometry.h"
+#include "mesh/check_geometry.h"
 
 #include "mesh/box.h"
 #include "mesh/point.h"

@@ -1,7 +1,7 @@
 #include "run/methods.h"
 
-#include "agglom/amg/amg.h"
 #include "agglom/amg/element_agglomeration.h"
+#include "agglom/amg/matrix/amg.h"
 #include "agglom/amg/spectral.h"
 #include "baseline/boomeramg.h"
 #include "baseline/direct.h"

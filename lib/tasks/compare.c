@@ -1,6 +1,6 @@
 #include <cairn/tasks.h>
 
-#include "agglom/amg/amg.h"
+#include "agglom/amg/matrix/amg.h"
 #include "run/methods.h"
 #include "run/race.h"
 #include "run/records/results.h"

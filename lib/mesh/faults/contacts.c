@@ -4,9 +4,9 @@
 #include "mesh/faults/contacts.h"
 
 #include "core/random.h"
+#include "mesh/check_geometry.h"
 #include "mesh/faults/box_tree.h"
 #include "mesh/faults/twins.h"
-#include "mesh/geometry.h"
 
 /* These keep the rays cheap beside the reading of the cells. */
 enum { FEWEST_RAYS = 4096, CELLS_PER_RAY = 256, SEVERAL_BODIES_FACTOR = 4, MOST_SPOTS = 16 };

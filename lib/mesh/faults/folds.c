@@ -5,7 +5,7 @@
 #include "mesh/faults/folds.h"
 
 #include "core/threads.h"
-#include "mesh/geometry.h"
+#include "mesh/check_geometry.h"
 #include "mesh/point.h"
 #include "mesh/topology.h"
 

@@ -1,9 +1,9 @@
 /* Smoothed aggregation for systems: the nodes are aggregated, and each aggregate gets an unknown
  * for every vector that the coarse spaces must hold. */
-#ifndef CAIRN_AGGLOM_AMG_NODAL_LEVELS_H
-#define CAIRN_AGGLOM_AMG_NODAL_LEVELS_H
+#ifndef CAIRN_AGGLOM_AMG_MATRIX_NODAL_LEVELS_H
+#define CAIRN_AGGLOM_AMG_MATRIX_NODAL_LEVELS_H
 
-#include "agglom/amg/amg_settings.h"
+#include "agglom/amg/matrix/amg_settings.h"
 
 /* Adds levels for as long as the hierarchy wants them. The nodes are those of its coarsest level.
  */

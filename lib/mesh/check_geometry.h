@@ -1,6 +1,6 @@
 /* The geometry that only the checks of a mesh need; the rest is in mesh/mesh.h. */
-#ifndef CAIRN_MESH_GEOMETRY_H
-#define CAIRN_MESH_GEOMETRY_H
+#ifndef CAIRN_MESH_CHECK_GEOMETRY_H
+#define CAIRN_MESH_CHECK_GEOMETRY_H
 
 #include "mesh/mesh.h"
 

@@ -1,6 +1,6 @@
 /* The tentative prolongation of Vanek, Mandel and Brezina for several vectors. */
-#ifndef CAIRN_AGGLOM_AMG_TENTATIVE_H
-#define CAIRN_AGGLOM_AMG_TENTATIVE_H
+#ifndef CAIRN_AGGLOM_AMG_MATRIX_TENTATIVE_H
+#define CAIRN_AGGLOM_AMG_MATRIX_TENTATIVE_H
 
 #include "agglom/partition/aggregation.h"
 #include "system/system.h"

@@ -1,8 +1,8 @@
 /* Learning what is smooth from the error that a trial hierarchy leaves. All is collective. */
-#ifndef CAIRN_AGGLOM_AMG_ADAPTIVE_H
-#define CAIRN_AGGLOM_AMG_ADAPTIVE_H
+#ifndef CAIRN_AGGLOM_AMG_MATRIX_ADAPTIVE_H
+#define CAIRN_AGGLOM_AMG_MATRIX_ADAPTIVE_H
 
-#include "agglom/amg/amg_settings.h"
+#include "agglom/amg/matrix/amg_settings.h"
 
 /* By how much a cycle reduces the energy norm of the error that it is slowest on. */
 Status adaptive_probe(const System *system, const Preconditioner *trial, double *factor,

@@ -1,6 +1,6 @@
-#include "agglom/amg/amg_plan.h"
+#include "agglom/amg/matrix/amg_plan.h"
 
-#include "agglom/amg/candidate.h"
+#include "agglom/amg/matrix/candidate.h"
 #include "agglom/amg/matrix_traits.h"
 #include "linalg/vector.h"
 

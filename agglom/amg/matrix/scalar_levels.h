@@ -1,12 +1,12 @@
 /* Smoothed aggregation with one unknown for each aggregate. */
-#ifndef CAIRN_AGGLOM_AMG_SCALAR_LEVELS_H
-#define CAIRN_AGGLOM_AMG_SCALAR_LEVELS_H
+#ifndef CAIRN_AGGLOM_AMG_MATRIX_SCALAR_LEVELS_H
+#define CAIRN_AGGLOM_AMG_MATRIX_SCALAR_LEVELS_H
 
-#include "agglom/amg/amg_settings.h"
+#include "agglom/amg/matrix/amg_settings.h"
 #include "agglom/partition/aggregation.h"
 
 /* Adds levels for as long as the hierarchy wants them. `candidate` is the smooth error of its
- * coarsest level, as in agglom/amg/candidate.h; NULL stands for the constants. */
+ * coarsest level, as in agglom/amg/matrix/candidate.h; NULL stands for the constants. */
 Status scalar_levels_add(Hierarchy *hierarchy, AmgSettings *settings, const double *candidate,
                          Error *error);
 

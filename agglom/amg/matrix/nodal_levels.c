@@ -1,8 +1,8 @@
-#include "agglom/amg/nodal_levels.h"
+#include "agglom/amg/matrix/nodal_levels.h"
 
+#include "agglom/amg/matrix/scalar_levels.h"
+#include "agglom/amg/matrix/tentative.h"
 #include "agglom/amg/matrix_traits.h"
-#include "agglom/amg/scalar_levels.h"
-#include "agglom/amg/tentative.h"
 #include "linalg/block_product.h"
 #include "linalg/kernels/kernel.h"
 #include "system/distribution.h"

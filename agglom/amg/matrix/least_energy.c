@@ -1,4 +1,4 @@
-#include "agglom/amg/least_energy.h"
+#include "agglom/amg/matrix/least_energy.h"
 
 #include "core/threads.h"
 #include "linalg/vector.h"

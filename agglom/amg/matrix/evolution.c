@@ -1,4 +1,4 @@
-#include "agglom/amg/evolution.h"
+#include "agglom/amg/matrix/evolution.h"
 
 #include "core/threads.h"
 

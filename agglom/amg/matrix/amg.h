@@ -1,5 +1,5 @@
-#ifndef CAIRN_AGGLOM_AMG_AMG_H
-#define CAIRN_AGGLOM_AMG_AMG_H
+#ifndef CAIRN_AGGLOM_AMG_MATRIX_AMG_H
+#define CAIRN_AGGLOM_AMG_MATRIX_AMG_H
 
 #include "system/preconditioner.h"
 

@@ -1,8 +1,8 @@
-#include "agglom/amg/scalar_levels.h"
+#include "agglom/amg/matrix/scalar_levels.h"
 
-#include "agglom/amg/candidate.h"
-#include "agglom/amg/evolution.h"
-#include "agglom/amg/least_energy.h"
+#include "agglom/amg/matrix/candidate.h"
+#include "agglom/amg/matrix/evolution.h"
+#include "agglom/amg/matrix/least_energy.h"
 #include "agglom/amg/matrix_traits.h"
 #include "agglom/amg/smoothed_prolongation.h"
 #include "agglom/partition/pairwise.h"

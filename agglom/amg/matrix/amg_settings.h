@@ -1,6 +1,6 @@
 /* What the parts of amg share: its keys, and what it takes to be smooth. */
-#ifndef CAIRN_AGGLOM_AMG_AMG_SETTINGS_H
-#define CAIRN_AGGLOM_AMG_AMG_SETTINGS_H
+#ifndef CAIRN_AGGLOM_AMG_MATRIX_AMG_SETTINGS_H
+#define CAIRN_AGGLOM_AMG_MATRIX_AMG_SETTINGS_H
 
 #include "multilevel/hierarchy.h"
 

@@ -1,4 +1,4 @@
-#include "agglom/amg/tentative.h"
+#include "agglom/amg/matrix/tentative.h"
 
 #include "agglom/partition/graph.h"
 #include "core/parts.h"

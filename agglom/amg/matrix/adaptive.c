@@ -1,6 +1,6 @@
-#include "agglom/amg/adaptive.h"
+#include "agglom/amg/matrix/adaptive.h"
 
-#include "agglom/amg/candidate.h"
+#include "agglom/amg/matrix/candidate.h"
 #include "core/random.h"
 #include "linalg/kernels/kernel.h"
 #include "linalg/vector.h"

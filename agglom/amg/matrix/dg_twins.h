@@ -1,6 +1,6 @@
 /* The continuous space inside a bare DG matrix. */
-#ifndef CAIRN_AGGLOM_AMG_TWINS_H
-#define CAIRN_AGGLOM_AMG_TWINS_H
+#ifndef CAIRN_AGGLOM_AMG_MATRIX_DG_TWINS_H
+#define CAIRN_AGGLOM_AMG_MATRIX_DG_TWINS_H
 
 #include "multilevel/hierarchy.h"
 

@@ -1,6 +1,6 @@
 /* Energy-minimising prolongation (Mandel, Brezina and Vanek; Olson, Schroder and Tuminaro). */
-#ifndef CAIRN_AGGLOM_AMG_LEAST_ENERGY_H
-#define CAIRN_AGGLOM_AMG_LEAST_ENERGY_H
+#ifndef CAIRN_AGGLOM_AMG_MATRIX_LEAST_ENERGY_H
+#define CAIRN_AGGLOM_AMG_MATRIX_LEAST_ENERGY_H
 
 #include "linalg/csr.h"
 

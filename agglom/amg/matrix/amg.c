@@ -1,10 +1,10 @@
-#include "agglom/amg/amg.h"
+#include "agglom/amg/matrix/amg.h"
 
-#include "agglom/amg/adaptive.h"
-#include "agglom/amg/amg_plan.h"
-#include "agglom/amg/nodal_levels.h"
-#include "agglom/amg/scalar_levels.h"
-#include "agglom/amg/twins.h"
+#include "agglom/amg/matrix/adaptive.h"
+#include "agglom/amg/matrix/amg_plan.h"
+#include "agglom/amg/matrix/dg_twins.h"
+#include "agglom/amg/matrix/nodal_levels.h"
+#include "agglom/amg/matrix/scalar_levels.h"
 #include "geometric/geometric.h"
 #include "multilevel/cycle.h"
 

@@ -3,8 +3,8 @@
  *
  * A candidate has an entry for each row of `seen`, the system's border_seen_matrix. All of this is
  * collective. */
-#ifndef CAIRN_AGGLOM_AMG_CANDIDATE_H
-#define CAIRN_AGGLOM_AMG_CANDIDATE_H
+#ifndef CAIRN_AGGLOM_AMG_MATRIX_CANDIDATE_H
+#define CAIRN_AGGLOM_AMG_MATRIX_CANDIDATE_H
 
 #include "system/system.h"
 

@@ -1,4 +1,4 @@
-#include "agglom/amg/twins.h"
+#include "agglom/amg/matrix/dg_twins.h"
 
 #include "agglom/amg/smoothed_prolongation.h"
 #include "core/disjoint_sets.h"

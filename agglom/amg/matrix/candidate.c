@@ -1,4 +1,4 @@
-#include "agglom/amg/candidate.h"
+#include "agglom/amg/matrix/candidate.h"
 
 #include "core/threads.h"
 
