@@ -4,7 +4,6 @@
 #ifndef CAIRN_SYSTEM_DISTRIBUTION_H
 #define CAIRN_SYSTEM_DISTRIBUTION_H
 
-#include "geometric/lattice/lattice.h"
 #include "multilevel/hierarchy.h"
 
 typedef struct Distribution {
