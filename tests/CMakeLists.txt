@@ -20,7 +20,8 @@ set(test_environment
 # These start first, so that the run does not end on one core.
 set(long_tests study.published geometric.interface fem.values tasks.corpus tasks.check_values
                geometric.multigrid agglom.method geometric.multilevel_variants fem.accuracy
-               parallel.ranks parallel.command docs.commands)
+               parallel.ranks parallel.command docs.commands agglom.foreign system.bare_matrices
+               run.dominant_rows)
 
 # The two builds name their tests apart, so that one CTest can run both.
 function(cairn_add_test name)

@@ -166,8 +166,26 @@ TEST(help_and_tables_fit_the_page) {
     }
 }
 
+TEST(the_csv_columns_of_the_first_release_keep_their_places) {
+    const char *const header = run_cairn(pool, "compare --box 4,4 --pc amg --format csv").out;
+    static const struct {
+        const char *name;
+        int place;
+    } columns[] = {{",energy,", 22}, {",imbalance,", 23}, {",options,", 49}, {",break_even,", 53}};
+    for (int k = 0; k < COUNT_OF(columns); k++) {
+        const char *const found = strstr(header, columns[k].name);
+        int place = 2;
+        assert_non_null(found);
+        for (const char *at = header; at < found; at++) {
+            place += *at == ',';
+        }
+        assert_int_equal(place, columns[k].place);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_csv_columns_of_the_first_release_keep_their_places),
         cmocka_unit_test(a_record_has_every_field_and_its_settings_can_be_pasted_back),
         cmocka_unit_test(compare_ranks_the_methods_and_both_settings_of_the_baseline),
         cmocka_unit_test(compare_writes_a_page),

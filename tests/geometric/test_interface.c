@@ -119,11 +119,12 @@ TEST(all_methods_agree) {
                                     "--box 24,24 --interface 'sin(20*x)+cos(17*y)' --kappa 2=99 "
                                     "--neumann 0 --source x-0.5"};
     for (int k = 0; k < COUNT_OF(problems); k++) {
-        const json_t *const records = cairn_records(
-            pool,
-            "compare --threads 1 %s --pc cholmod --pc gmg --pc gmg:transfer=immersed --pc amg "
-            "--pc boomeramg",
-            problems[k]);
+        const json_t *const records =
+            cairn_records(pool,
+                          "compare --threads 1 --repeat 1 %s --pc cholmod --pc gmg --pc "
+                          "gmg:transfer=immersed --pc amg "
+                          "--pc boomeramg",
+                          problems[k]);
         for (size_t i = 0; i < 5; i++) {
             assert_close(number_in(records, i, "energy"), number_in(records, 0, "energy"), 1e-7);
         }

@@ -37,6 +37,7 @@ static CairnOptions *options_from(Pool *pool, const char *text, Error *error) {
     CairnOptions *options = NULL;
     TextList items;
     assert_ok(cairn_compare_options(&options, error));
+    assert_ok(cairn_options_set(options, "repeat", "1", error));
     assert_ok(text_split(pool, text, ' ', &items, error));
     for (int i = 0; i + 1 < items.count; i += 2) {
         const bool is_ours = strcmp(items.items[i], "mesh") == 0;

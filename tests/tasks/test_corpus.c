@@ -66,7 +66,7 @@ static void assert_agree_with(Pool *pool, CairnOptions *options, const char *dir
 }
 
 static void check_mesh(Pool *pool, const char *path, const char *const *row, Error *error) {
-    CairnOptions *const options = options_from(pool, cairn_compare_options, "");
+    CairnOptions *const options = options_from(pool, cairn_compare_options, "repeat=1");
     assert_ok(cairn_options_set(options, "mesh", path, error));
     CairnProblem *problem = NULL;
     if (strcmp(row[EXPECT], "refuse") == 0) {
@@ -93,7 +93,7 @@ TEST(meshes_give_their_facts_and_their_energy_with_every_method) {
 }
 
 static void check_matrix(Pool *pool, const char *path, const char *const *row, Error *error) {
-    CairnOptions *const options = options_from(pool, cairn_compare_options, "");
+    CairnOptions *const options = options_from(pool, cairn_compare_options, "repeat=1");
     assert_ok(cairn_options_set(options, "matrix", path, error));
     const bool is_spd = strcmp(row[SPD], "yes") == 0;
     if (!is_spd && strstr(path, "nonsymm") == NULL) {
