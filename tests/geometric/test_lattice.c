@@ -129,6 +129,10 @@ static void check_legs(Pool *pool, Error *error, Random *random, const Csr *matr
     transfer->spread(transfer->state, correction, expected);
     double *const image = NEW_ARRAY(double, rows);
     csr_multiply(matrix, expected, image);
+    const Operator by_stencil = lattice_legs_smoother(legs).product;
+    assert_close(operator_apply_dot(&by_stencil, expected, work), vector_dot(rows, expected, image),
+                 1e-12);
+    assert_between(relative_gap(rows, work, image), 0, 1e-14);
     legs->up(legs->state, image, correction, x, work);
     assert_between(relative_gap(rows, x, expected), 0, 1e-13);
 }

@@ -54,36 +54,17 @@ VECTORISED static void add_codes(Index length, Codes of_line, const Codes *restr
     }
 }
 
-VECTORISED static bool line_repeats(const GalerkinJob *job, Index line) {
+static bool line_repeats(const GalerkinJob *job, Index line) {
     const Axis *const axes = job->step->fine.axes;
     const Index y = line % axes[1].count;
     /* The last vertex of an axis has parents of its own kind. */
     if (y < job->stride || y + 1 + axes[1].first >= axes[1].cells) {
         return false;
     }
-    const Csr *const matrix = job->matrix;
     const Index shift = job->stride * axes[0].count;
     const Range rows = {line * axes[0].count, (line + 1) * axes[0].count};
-    if (job->stencil != NULL && stencil_shares_weights(job->stencil, rows, shift)) {
-        return true;
-    }
-    const Offset *const start = matrix->row_start + rows.begin;
-    const Offset first = start[0];
-    const Offset last = start[axes[0].count];
-    const Offset distance = first - start[-shift];
-    Offset misfit = 0;
-    for (Index x = 0; x <= axes[0].count; x++) {
-        misfit |= start[x] - start[x - shift] - distance;
-    }
-    if (misfit != 0 || memcmp(matrix->value + first, matrix->value + first - distance,
-                              (size_t)(last - first) * sizeof *matrix->value) != 0) {
-        return false;
-    }
-    Index moved = 0;
-    for (Offset k = first; k < last; k++) {
-        moved |= matrix->column[k] - matrix->column[k - distance] - shift;
-    }
-    return moved == 0;
+    return (job->stencil != NULL && stencil_shares_weights(job->stencil, rows, shift)) ||
+           csr_rows_repeat(job->matrix, rows, shift);
 }
 
 /* Where kappa is piecewise constant, most coarse lines have the stencils of the one before. */

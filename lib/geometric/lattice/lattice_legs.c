@@ -116,6 +116,28 @@ static double up(void *state, const double *b, const double *coarse_x, double *x
     return sum_of_parts(partial, legs->parts);
 }
 
+static double multiply_dot(void *state, const double *x, double *y) {
+    const LatticeLegs *const legs = state;
+    double partial[MAX_THREADS];
+    FOR_EACH_PART (part, legs->parts) {
+        const Slab *const slab = &legs->slabs[part];
+        const Range rows = rows_of(legs, (Range){slab->seam.begin, slab->body.end});
+        partial[part] = stencil_multiply(legs->stencil, rows, x, y + rows.begin);
+    }
+    return sum_of_parts(partial, legs->parts);
+}
+
+static void multiply(void *state, const double *x, double *y) {
+    multiply_dot(state, x, y);
+}
+
+Smoother lattice_legs_smoother(const Legs *legs) {
+    const Index size = ((const LatticeLegs *)legs->state)->stencil->size;
+    return (Smoother){.product = {size, legs->state, multiply, .apply_dot = multiply_dot},
+                      .storage = legs->storage,
+                      .bytes = legs->bytes};
+}
+
 static Slab cut_slab(Index lines, Index gap, int parts, int part) {
     const Range all = part_range(lines, parts, part);
     const Index before = part > 0 ? gap : 0;

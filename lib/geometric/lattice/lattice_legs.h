@@ -12,4 +12,7 @@
 Status lattice_legs_create(Pool *pool, const Kernel *kernel, const LatticeTransfer *transfer,
                            Legs *legs, Error *error);
 
+/* What a level with these legs has for a smoother: the product, but no sweeps. */
+Smoother lattice_legs_smoother(const Legs *legs);
+
 #endif

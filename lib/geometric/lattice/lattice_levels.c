@@ -86,7 +86,7 @@ Status lattice_coarsen_own(const Hierarchy *hierarchy, unsigned axes, const Sten
 }
 
 /* Leaves the kernel all zero unless the next level is smoothed as the legs do it. */
-static Status pack_for_legs(const Hierarchy *hierarchy, Kernel *kernel, Error *error) {
+static Status pack_for_legs(Pool *pool, const Hierarchy *hierarchy, Kernel *kernel, Error *error) {
     const CycleSettings *const settings = hierarchy->settings;
     const System *const system = &hierarchy->coarsest;
     const bool sweeps_once =
@@ -97,27 +97,31 @@ static Status pack_for_legs(const Hierarchy *hierarchy, Kernel *kernel, Error *e
         return CAIRN_OK;
     }
     const KernelSource source = {&system->matrix, {0, system->matrix.rows}, .block_size = 1};
-    TRY(kernel_create_runs(hierarchy->setup.pool, &source, kernel, error));
-    return kernel->state != NULL
-               ? CAIRN_OK
-               : kernel_create_stencil(hierarchy->setup.pool, &source, kernel, error);
+    TRY(kernel_create_runs(pool, &source, kernel, error));
+    return kernel->state != NULL ? CAIRN_OK : kernel_create_stencil(pool, &source, kernel, error);
 }
 
 static Status add_level(Hierarchy *hierarchy, bool fuses, Lattice *lattice, Error *error) {
+    Level *const level = &hierarchy->levels[hierarchy->count - 1];
+    SCRATCH_POOL(storage);
     SCRATCH_POOL(coarse_pool);
     Transfer transfer;
     System coarse = {.block_size = 1};
     Kernel kernel = {0};
     if (fuses) {
-        TRY(pack_for_legs(hierarchy, &kernel, error));
+        TRY(pack_for_legs(&storage, hierarchy, &kernel, error));
     }
     TRY(lattice_coarsen_own(hierarchy, lattice_choose_axes(lattice), kernel.state, lattice,
                             &transfer, &coarse_pool, &coarse.matrix, error));
     if (kernel.state != NULL) {
-        TRY(lattice_legs_create(hierarchy->setup.pool, &kernel, transfer.state,
-                                &hierarchy->levels[hierarchy->count - 1].legs, error));
+        TRY(lattice_legs_create(&storage, &kernel, transfer.state, &level->legs, error));
     }
-    return hierarchy_add_level(hierarchy, &transfer, &coarse_pool, coarse, error);
+    TRY(hierarchy_add_level(hierarchy, &transfer, &coarse_pool, coarse, error));
+    if (level->legs.down != NULL) {
+        pool_adopt(hierarchy->setup.pool, &storage);
+        level->smoother = lattice_legs_smoother(&level->legs);
+    }
+    return CAIRN_OK;
 }
 
 Status lattice_add_levels(Hierarchy *hierarchy, const Lattice *finest, bool fuses, Error *error) {

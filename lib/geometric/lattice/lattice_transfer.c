@@ -4,95 +4,112 @@
 
 #include <string.h>
 
-/* The stretch of a fine line that repeats one pattern: pairs of an even and an odd vertex, all of
- * whose parents are unknowns. The other positions are done one by one. An odd line ends in a short
- * cell, which is not regular. */
-static Range regular_stretch(const LatticeStep *step) {
+/* An odd line ends in a short cell, which is not regular. */
+static LinePlan plan_line(const LatticeStep *step) {
     const Axis *const fine = &step->fine.axes[0];
     const Axis *const coarse = &step->coarse.axes[0];
+    LinePlan plan = {fine->count, coarse->count, .halves = coarse->cells != fine->cells};
+    if (!plan.halves) {
+        return plan;
+    }
     const Index last = MIN(coarse->first + coarse->count - 1, fine->cells / 2);
-    return (Range){fine->first, fine->first + 2 * MAX(0, last - coarse->first)};
+    plan.first = fine->first;
+    plan.pairs = MAX(0, last - coarse->first);
+    for (Index i = 0; i < fine->count; i++) {
+        const bool is_paired = range_contains((Range){plan.first, plan.first + 2 * plan.pairs}, i);
+        for (int side = 0; !is_paired && side < 2; side++) {
+            const Index parent = lattice_parent(step, 0, i, side);
+            if (parent >= 0 && parent < coarse->count) {
+                plan.ends[side][plan.end_count[side]++] = (Kinship){i, parent};
+            }
+        }
+    }
+    return plan;
 }
 
-static bool coarsens_x(const LatticeStep *step) {
-    return step->coarse.axes[0].cells != step->fine.axes[0].cells;
-}
-
-static inline double parent_value(const LatticeStep *step, const double *line, Index i, int side) {
-    const Index parent = lattice_parent(step, 0, i, side);
-    return parent >= 0 && parent < step->coarse.axes[0].count ? line[parent] : 0;
-}
-
-SPECIALISED void spread_line(const LatticeStep *step, const double *low, const double *high,
+SPECIALISED void spread_line(const LinePlan *plan, const double *low, const double *high,
                              double *restrict fine) {
-    const Index length = step->fine.axes[0].count;
-    if (!coarsens_x(step)) {
-        for (Index i = 0; i < length; i++) {
+    if (!plan->halves) {
+        for (Index i = 0; i < plan->length; i++) {
             fine[i] += 0.5 * (low[i] + high[i]);
         }
         return;
     }
-    const Range stretch = regular_stretch(step);
-    double *const regular = fine + stretch.begin;
-    for (Offset pair = 0; pair < (stretch.end - stretch.begin) / 2; pair++) {
-        regular[2 * pair] += 0.5 * (low[pair] + high[pair]);
-        regular[2 * pair + 1] += 0.5 * (low[pair] + high[pair + 1]);
+    for (int side = 0; side < 2; side++) {
+        for (int k = 0; k < plan->end_count[side]; k++) {
+            fine[plan->ends[side][k].child] +=
+                0.5 * (side == 0 ? low : high)[plan->ends[side][k].parent];
+        }
     }
-    for (Index i = 0; i < length; i++) {
-        i = i == stretch.begin ? stretch.end : i;
-        fine[i] += 0.5 * (parent_value(step, low, i, 0) + parent_value(step, high, i, 1));
+    double *const paired = fine + plan->first;
+    for (Offset pair = 0; pair < plan->pairs; pair++) {
+        paired[2 * pair] += 0.5 * (low[pair] + high[pair]);
+        paired[2 * pair + 1] += 0.5 * (low[pair] + high[pair + 1]);
     }
 }
 
-SPECIALISED void gather_line(const LatticeStep *step, int side, const double *restrict fine,
-                             double *restrict coarse) {
-    const Index length = step->fine.axes[0].count;
-    if (!coarsens_x(step)) {
-        for (Index i = 0; i < length; i++) {
-            coarse[i] += 0.5 * fine[i];
+/* The lines of the low and the high parents may be one. */
+SPECIALISED void gather_line(const LinePlan *plan, const double *fine, const double weight[2],
+                             double *low, double *high) {
+    const double low_weight = weight[0];
+    const double high_weight = weight[1];
+    if (!plan->halves) {
+#pragma omp simd
+        for (Index i = 0; i < plan->length; i++) {
+            const double value = fine[i];
+            low[i] += low_weight * value;
+            high[i] += high_weight * value;
         }
         return;
     }
     /* A high parent takes the odd vertex before it, a low one the odd vertex after it. */
-    const Range stretch = regular_stretch(step);
-    const double *const regular = fine + stretch.begin + side;
-    for (Offset pair = 0; pair < (stretch.end - stretch.begin) / 2; pair++) {
-        coarse[pair + side] += 0.5 * (regular[2 * pair] + regular[2 * pair + 1]);
+    const double *const paired = fine + plan->first;
+#pragma omp simd
+    for (Offset pair = 1; pair < plan->pairs; pair++) {
+        const double to_low = paired[2 * pair] + paired[2 * pair + 1];
+        const double to_high = paired[2 * pair - 1] + paired[2 * pair];
+        low[pair] += low_weight * to_low;
+        high[pair] += high_weight * to_high;
     }
-    for (Index i = 0; i < length; i++) {
-        i = i == stretch.begin + side ? stretch.end + side : i;
-        const Index parent = lattice_parent(step, 0, i, side);
-        if (i < length && parent >= 0 && parent < step->coarse.axes[0].count) {
-            coarse[parent] += 0.5 * fine[i];
+    if (plan->pairs > 0) {
+        low[0] += low_weight * (paired[0] + paired[1]);
+        high[0] += high_weight * paired[0];
+        high[plan->pairs] += high_weight * paired[2 * plan->pairs - 1];
+    }
+    for (int side = 0; side < 2; side++) {
+        for (int k = 0; k < plan->end_count[side]; k++) {
+            (side == 0 ? low : high)[plan->ends[side][k].parent] +=
+                weight[side] * fine[plan->ends[side][k].child];
         }
     }
 }
 
 VECTORISED static void spread_lines(const LatticeTransfer *transfer, int k, Range lines,
                                     const double *coarse, double *fine) {
-    const LatticeStep step = transfer->steps[k];
+    const LinePlan *const plan = &transfer->plans[k];
     for (Index line = lines.begin; line < lines.end; line++) {
         const double *parents[2];
         for (int side = 0; side < 2; side++) {
             const Index parent = transfer->parents[k][line][side];
             parents[side] =
-                parent != NO_INDEX ? coarse + parent * step.coarse.axes[0].count : transfer->zeros;
+                parent != NO_INDEX ? coarse + parent * plan->coarse_length : transfer->zeros;
         }
-        spread_line(&step, parents[0], parents[1], fine + line * step.fine.axes[0].count);
+        spread_line(plan, parents[0], parents[1], fine + line * plan->length);
     }
 }
 
-/* Adds to the `wanted` coarse lines only. */
+/* Adds to the `wanted` coarse lines only. The other parent stands in, with no weight. */
 VECTORISED static void gather_lines(const LatticeTransfer *transfer, int k, Range lines,
                                     Range wanted, const double *values, double *coarse) {
-    const LatticeStep step = transfer->steps[k];
-    for (Index line = lines.begin; line < lines.end; line++, values += step.fine.axes[0].count) {
-#pragma GCC unroll 2
-        for (int side = 0; side < 2; side++) {
-            const Index parent = transfer->parents[k][line][side];
-            if (range_contains(wanted, parent)) {
-                gather_line(&step, side, values, coarse + parent * step.coarse.axes[0].count);
-            }
+    const LinePlan *const plan = &transfer->plans[k];
+    for (Index line = lines.begin; line < lines.end; line++, values += plan->length) {
+        const Index *const parent = transfer->parents[k][line];
+        const bool low = range_contains(wanted, parent[0]);
+        const bool high = range_contains(wanted, parent[1]);
+        if (low || high) {
+            gather_line(plan, values, (double[]){low ? 0.5 : 0, high ? 0.5 : 0},
+                        coarse + parent[!low] * plan->coarse_length,
+                        coarse + parent[high] * plan->coarse_length);
         }
     }
 }
@@ -173,6 +190,7 @@ Status lattice_transfer(Pool *pool, const LatticeStep *steps, int count, Transfe
         ALLOCATE(pool, state->between[k - 1], lattice_size(&steps[k].fine));
     }
     for (int k = 0; k < count; k++) {
+        state->plans[k] = plan_line(&steps[k]);
         ALLOCATE(pool, state->parents[k], lattice_lines(&steps[k].fine));
         for (Index line = 0; line < lattice_lines(&steps[k].fine); line++) {
             for (int side = 0; side < 2; side++) {

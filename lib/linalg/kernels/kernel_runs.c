@@ -10,9 +10,9 @@ enum { SHORTEST_RUN = 12, LONGEST_RUN = STRETCH_ROWS + STRETCH_ROWS / 4 };
 
 /* The first run of its kind. */
 typedef struct {
-    Range rows; /* of the matrix */
+    Range rows;    /* of the matrix */
+    Range columns; /* that they reach */
     uint64_t hash;
-    bool is_whole; /* the kernel takes all its entries */
     Weights weights;
 } Model;
 
@@ -31,32 +31,38 @@ static inline bool belongs(const KernelSource *source, Index row, Index column) 
 }
 
 /* Runs end with the grid's lines. The first row of one is short, and has no left neighbour. */
-static Index end_of_run(const KernelSource *source, Index first) {
+static Index end_of_run(const KernelSource *source, Index first, bool *ends_line) {
     const Offset *const start = source->matrix->row_start;
     const Index rest = source->range.end - first;
-    for (Index row = first + MIN(rest, SHORTEST_RUN); row < first + MIN(rest - 1, LONGEST_RUN);
-         row++) {
+    const Index end = first + MIN(rest - 1, LONGEST_RUN);
+    *ends_line = true;
+    for (Index row = first + MIN(rest, SHORTEST_RUN); row < end; row++) {
         if (2 * start[row + 1] != start[row] + start[row + 2] &&
             csr_find(source->matrix, row, row - 1) == NULL) {
             return row;
         }
     }
+    *ends_line = false;
     return first + (rest <= LONGEST_RUN ? rest : STRETCH_ROWS);
 }
 
-VECTORISED static void describe(const Catalogue *catalogue, Model *run) {
-    const Csr *const matrix = catalogue->source->matrix;
+static inline uint64_t bits_of(const double *value) {
+    uint64_t bits = 0;
+    memcpy(&bits, value, sizeof bits);
+    return bits;
+}
+
+VECTORISED static void describe(const Csr *matrix, Model *run) {
     const Offset first = matrix->row_start[run->rows.begin];
     const Offset count = matrix->row_start[run->rows.end] - first;
     const Index *const column = matrix->column + first;
     const double *const value = matrix->value + first;
     Index lowest = run->rows.begin;
-    Index highest = lowest;
+    Index highest = run->rows.end - 1;
     uint64_t hash = 0;
     uint32_t factor = 1;
     for (Offset k = 0; k < count; k++, factor += 0x3C6EF372) {
-        uint64_t bits = 0;
-        memcpy(&bits, &value[k], sizeof bits);
+        const uint64_t bits = bits_of(&value[k]);
         const uint32_t word =
             (uint32_t)(bits ^ bits >> 32) + (uint32_t)(column[k] - run->rows.begin);
         hash += (uint64_t)word * factor;
@@ -64,40 +70,45 @@ VECTORISED static void describe(const Catalogue *catalogue, Model *run) {
         highest = MAX(highest, column[k]);
     }
     run->hash = hash * 0x9E3779B97F4A7C15U;
-    run->is_whole = lowest >= catalogue->clear.begin && highest < catalogue->clear.end;
+    run->columns = (Range){lowest, highest + 1};
 }
 
-/* Whether a run is the model, moved along. */
-VECTORISED static bool repeats(const KernelSource *source, const Model *model, const Model *run) {
-    const Csr *const matrix = source->matrix;
-    const Range rows = run->rows;
-    const Index shift = rows.begin - model->rows.begin;
-    if (run->hash != model->hash || rows.end - model->rows.end != shift) {
-        return false;
-    }
+VECTORISED bool csr_rows_repeat(const Csr *matrix, Range rows, Index shift) {
     const Offset *const start = matrix->row_start;
-    const Offset first = start[rows.begin];
-    const Offset distance = first - start[model->rows.begin];
+    const Offset distance = start[rows.begin] - start[rows.begin - shift];
     Offset misfit = 0;
     for (Offset i = rows.begin; i <= rows.end; i++) {
         misfit |= start[i] - start[i - shift] - distance;
     }
-    if (misfit != 0 || memcmp(matrix->value + first, matrix->value + first - distance,
-                              (size_t)(start[rows.end] - first) * sizeof *matrix->value) != 0) {
+    if (misfit != 0) {
         return false;
     }
-    bool same = true;
+    uint64_t changed = 0;
     Index moved = 0;
-    for (Offset k = first; k < start[rows.end]; k++) {
+    for (Offset k = start[rows.begin]; k < start[rows.end]; k++) {
+        changed |= bits_of(&matrix->value[k]) ^ bits_of(&matrix->value[k - distance]);
         moved |= (matrix->column[k] - matrix->column[k - distance]) ^ shift;
     }
-    for (Index i = rows.begin; !(run->is_whole && model->is_whole) && i < rows.end; i++) {
-        for (Offset k = start[i]; k < start[i + 1]; k++) {
+    return changed == 0 && moved == 0;
+}
+
+/* Whether the rows are the model's, moved along, in the matrix and in the kernel's part of it. */
+static bool repeats(const Catalogue *catalogue, const Model *model, Range rows) {
+    const KernelSource *const source = catalogue->source;
+    const Csr *const matrix = source->matrix;
+    const Index shift = rows.begin - model->rows.begin;
+    bool same = rows.end - model->rows.end == shift && csr_rows_repeat(matrix, rows, shift);
+    if (!same || (model->columns.begin >= catalogue->clear.begin &&
+                  model->columns.end <= catalogue->clear.end - shift)) {
+        return same;
+    }
+    for (Index i = rows.begin; i < rows.end; i++) {
+        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
             same &= belongs(source, i, matrix->column[k]) ==
-                    belongs(source, i - shift, matrix->column[k - distance]);
+                    belongs(source, i - shift, matrix->column[k] - shift);
         }
     }
-    return same && moved == 0;
+    return same;
 }
 
 /* The first band that is no nearer than this. */
@@ -141,15 +152,18 @@ static bool find_offsets(const KernelSource *source, Model *model) {
 }
 
 /* The model of these rows, which is new if need be; NULL if they can have none. */
-static const Model *find_model(Catalogue *catalogue, Range rows) {
+static const Model *find_model(Catalogue *catalogue, Range rows, Index guess) {
+    if (guess != NO_INDEX && repeats(catalogue, &catalogue->models[guess], rows)) {
+        return &catalogue->models[guess];
+    }
     Model *const run = &catalogue->models[catalogue->model_count];
     run->rows = rows;
-    describe(catalogue, run);
+    describe(catalogue->source->matrix, run);
     uint64_t at = run->hash >> (64 - catalogue->table_bits);
     for (; catalogue->table[at] != 0;
          at = (at + 1) & (UINT64_MAX >> (64 - catalogue->table_bits))) {
         const Model *const model = &catalogue->models[catalogue->table[at] - 1];
-        if (repeats(catalogue->source, model, run)) {
+        if (model->hash == run->hash && repeats(catalogue, model, rows)) {
             return model;
         }
     }
@@ -220,12 +234,19 @@ Status kernel_create_runs(Pool *pool, const KernelSource *source, Kernel *kernel
     Index *model_of = NULL;
     catalogue.table_bits = 64 - __builtin_clzll((uint64_t)stencil.size / SHORTEST_RUN + 4);
     ALLOCATE_ZEROED(&scratch, catalogue.table, (Offset)1 << catalogue.table_bits);
+    Index line_start = 0;
+    Index line_runs = 0; /* of the line before, which a line most likely repeats */
     for (Index row = range.begin; row < range.end; stencil.count++) {
         RESERVE(&scratch, catalogue.models, capacities[0], catalogue.model_count + 1);
         RESERVE(&scratch, model_of, capacities[1], stencil.count + 1);
         RESERVE(&storage, stencil.stretches, capacities[2], stencil.count + 1);
-        const Index end = end_of_run(source, row);
-        const Model *const model = find_model(&catalogue, (Range){row, end});
+        bool ends_line = false;
+        const Index end = end_of_run(source, row, &ends_line);
+        const Model *const model =
+            find_model(&catalogue, (Range){row, end},
+                       line_runs > 0 ? model_of[stencil.count - line_runs] : NO_INDEX);
+        line_runs = ends_line ? stencil.count + 1 - line_start : line_runs;
+        line_start = ends_line ? stencil.count + 1 : line_start;
         /* Gives up as soon as too few of the runs so far repeat. */
         const Index first = row - range.begin;
         if (model == NULL ||

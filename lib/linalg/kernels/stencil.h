@@ -68,7 +68,10 @@ typedef struct Stencil {
 Status stencil_finish(Pool *pool, Stencil stencil, const char *storage, Kernel *kernel,
                       Error *error);
 
-/* Whether the storage knows these rows to be those `shift` rows earlier, moved along. */
+/* Whether these rows are those `shift` rows earlier, moved along. */
+bool csr_rows_repeat(const Csr *matrix, Range rows, Index shift);
+
+/* Whether the storage knows that without looking. */
 bool stencil_shares_weights(const Stencil *stencil, Range rows, Index shift);
 
 /* The following work on some rows of whole vectors, so that a caller can use each result while it

@@ -8,7 +8,9 @@
 
 #include "linalg/kernels/stencil.h"
 
-enum { AHEAD = 256 }; /* vectors are fetched so many rows early */
+/* Vectors are fetched so many rows early. A transfer may run some lines ahead of a backward sweep,
+ * which therefore looks further, and fills the second cache only. */
+enum { AHEAD = 256, FAR_AHEAD = 1280, SECOND_CACHE = 2 };
 
 typedef double Vector __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double))));
 typedef int64_t Lanes __attribute__((vector_size(sizeof(Vector))));
@@ -155,10 +157,10 @@ SPECIALISED double backward_rows(int count, const Weights *weights, Offset place
     Vector products = last_lanes(rows - rest, swept_top * AT(b + top), zeros);
     *(Vector *)(x + top) = last_lanes(rows - rest, swept_top, AT(x + top));
     Vector after = ones * x[rest];
-    const double *const coming = x - reach_of(&weights->lower) - AHEAD;
+    const double *const coming = x - reach_of(&weights->lower) - FAR_AHEAD;
     for (Offset i = rest - LANES; i >= 0; i -= LANES) {
         __builtin_prefetch(b + i - AHEAD);
-        __builtin_prefetch(coming + i);
+        __builtin_prefetch(coming + i, 0, SECOND_CACHE);
         const Vector swept = backward_vector(count, weights, place, i, b, x, after);
         products += swept * AT(b + i);
         *(Vector *)(x + i) = swept;
