@@ -63,7 +63,7 @@ TEST(a_stencil_finds_a_band_that_its_sample_missed) {
     assert_matches_plain(pool, error, &source, &kernel);
 }
 
-/* Lines of this length, whose values depend on the place in the line and on a few layers. */
+/* Lines of this length, whose values differ between a few layers, and within the lines of one. */
 static void repeat_lines(Csr *matrix, Index length) {
     Offset kept = 0;
     for (Index i = 0; i < matrix->rows; i++) {
@@ -73,7 +73,8 @@ static void repeat_lines(Csr *matrix, Index length) {
         for (Offset k = begin; k < matrix->row_start[i + 1]; k++) {
             const Index j = matrix->column[k];
             matrix->column[kept] = j;
-            matrix->value[kept] = j == i ? 9 + layer : 1.0 / (j - i) / (1 + i % length % 3);
+            matrix->value[kept] =
+                j == i ? 9 + layer : 1.0 / (j - i) / (1 + (layer == 1) * (i % length % 3));
             kept += abs(j - i) != 1 || j / length == i / length;
         }
     }

@@ -173,7 +173,8 @@ static const Model *find_model(Catalogue *catalogue, Range rows, Index guess) {
     return find_offsets(catalogue->source, run) ? run : NULL;
 }
 
-static Status copy_weights(Pool *pool, const KernelSource *source, Model *model, Error *error) {
+static Status copy_weights(Pool *pool, const Catalogue *catalogue, Model *model, Error *error) {
+    const KernelSource *const source = catalogue->source;
     const Csr *const matrix = source->matrix;
     Bands *const lower = &model->weights.lower;
     Bands *const upper = &model->weights.upper;
@@ -202,6 +203,12 @@ static Status copy_weights(Pool *pool, const KernelSource *source, Model *model,
         }
         values[i - model->rows.begin] = 1 / diagonal[i - model->rows.begin];
     }
+    const Range inner = {model->rows.begin + 2, model->rows.end - 1};
+    model->weights.is_uniform =
+        inner.begin < inner.end &&
+        repeats(catalogue,
+                &(Model){.rows = {inner.begin - 1, inner.end - 1}, .columns = model->columns},
+                inner);
     return CAIRN_OK;
 }
 
@@ -211,7 +218,7 @@ static Status keep_weights(Pool *pool, const Catalogue *catalogue, const Index *
     Weights *weights = NULL;
     ALLOCATE(pool, weights, catalogue->model_count);
     for (Index k = 0; k < catalogue->model_count; k++) {
-        TRY(copy_weights(pool, catalogue->source, &catalogue->models[k], error));
+        TRY(copy_weights(pool, catalogue, &catalogue->models[k], error));
         weights[k] = catalogue->models[k].weights;
     }
     for (Index k = 0; k < stencil->count; k++) {

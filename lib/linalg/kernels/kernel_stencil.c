@@ -93,7 +93,8 @@ static Status finish(Pool *pool, const Draft *draft, Kernel *kernel, Error *erro
     *weights = (Weights){draft->diagonal,
                          inverse,
                          {.next = draft->band[0], .far_count = draft->band_count - 1},
-                         {.next = draft->band[0] + 1, .far_count = draft->band_count - 1}};
+                         {.next = draft->band[0] + 1, .far_count = draft->band_count - 1},
+                         false};
     for (int k = 1; k < draft->band_count; k++) {
         weights->lower.offset[k - 1] = -draft->offset[k];
         weights->lower.far[k - 1] = draft->band[k];

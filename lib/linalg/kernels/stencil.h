@@ -23,6 +23,7 @@ typedef struct {
     const double *inverse;  /* of the diagonal */
     Bands lower;
     Bands upper;
+    bool is_uniform; /* all rows are alike, but for the first and the last */
 } Weights;
 
 /* The largest distance of one of these bands from the main diagonal. */
