@@ -34,6 +34,7 @@ static Status create(const Setup *setup, void *settings, Preconditioner *precond
             "bpx adds its levels up, and takes no key 'cycle'");
     Hierarchy *hierarchy = NULL;
     TRY(hierarchy_start(setup, &bpx->cycle, &hierarchy, error));
+    hierarchy->storage = STORAGE_PLAIN;
     TRY(geometric_coarsen(hierarchy, &bpx->geometric, error));
     TRY(hierarchy_finish(hierarchy, preconditioner, error));
     bpx->cycle.cycle = SETTING_AUTO;

@@ -69,6 +69,7 @@ static Status coarsen_for_one_pass(Hierarchy *hierarchy, PassSettings *pass, Err
 static Status build_levels(const Setup *setup, PassSettings *pass, Hierarchy **hierarchy,
                            Error *error) {
     TRY(hierarchy_start(setup, &pass->cycle, hierarchy, error));
+    (*hierarchy)->storage = STORAGE_PLAIN;
     return pass->use == USE_SOLVER ? coarsen_for_one_pass(*hierarchy, pass, error)
                                    : geometric_coarsen(*hierarchy, &pass->geometric, error);
 }

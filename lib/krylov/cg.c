@@ -22,9 +22,6 @@ static Stop check_preconditioner(const Iteration *iteration, double rho, const d
     return iteration->options.krylov == KRYLOV_FCG ? STOP_NOT_YET : STOP_INDEFINITE_PRECONDITIONER;
 }
 
-/* A restart would forget the eigenvalues that a long run has found. */
-enum { WORTH_CONTINUING = 30 };
-
 /* Leaves the first direction in p, and returns (r, B r). */
 static double first_direction(Iteration *iteration, double *p, double *image) {
     const Index size = iteration->matrix.size;

@@ -55,7 +55,9 @@ Status iteration_create(Pool *pool, const System *system, const Preconditioner *
 
     const KrylovMethod method = iteration->options.krylov;
     ALLOCATE(pool, iteration->residual, system->matrix.rows);
-    const int vectors = method == KRYLOV_CGNR ? 4 : method == KRYLOV_FCG ? 3 : 2;
+    const int vectors = method == KRYLOV_CGNR                                 ? 4
+                        : method == KRYLOV_FCG || split_cg_applies(iteration) ? 3
+                                                                              : 2;
     for (int i = 0; i < vectors; i++) {
         ALLOCATE(pool, iteration->work[i], system->matrix.rows);
     }
@@ -99,6 +101,9 @@ Stop iteration_run(Iteration *iteration, double *x) {
     }
     if (iteration->options.krylov == KRYLOV_CGNR) {
         return cgnr_run(iteration, x);
+    }
+    if (split_cg_applies(iteration)) {
+        return split_cg_run(iteration, x);
     }
     return iteration->arnoldi != NULL ? gmres_run(iteration, x) : cg_run(iteration, x);
 }

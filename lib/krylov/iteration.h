@@ -18,6 +18,9 @@ typedef enum {
     STOP_INDEFINITE_PRECONDITIONER
 } Stop;
 
+/* A restart of CG would forget the eigenvalues that a run of this length has found. */
+enum { WORTH_CONTINUING = 30 };
+
 typedef struct {
     KrylovOptions options; /* with the method decided */
     Operator matrix;
@@ -32,7 +35,7 @@ typedef struct {
     double target;    /* relative to that: rtol, until the stopping rule asks for less */
     bool has_stepped;
     bool continues; /* the next run of CG takes up the last one's recurrence, if that was kept: */
-    double paused_rho; /* then this is not 0, and its residual is in the second work vector */
+    double paused_rho; /* then this is not 0, and the work vectors hold the rest */
     double deadline;
     double *history;      /* these two may be NULL */
     ConjugateStep *steps; /* filled in by CG */
@@ -60,7 +63,19 @@ double iteration_norm(const Iteration *iteration, const double *residual);
 Stop iteration_begin(Iteration *iteration, double norm);
 Stop iteration_step(Iteration *iteration, double norm);
 
+/* One of several runs at once. */
+typedef struct {
+    Iteration *iteration;
+    double *x;
+    Stop *stop;
+} SharedRun;
+
 Stop cg_run(Iteration *iteration, double *x);
+/* Whether the operators let the next two stand for it. */
+bool split_cg_applies(const Iteration *iteration);
+Stop split_cg_run(Iteration *iteration, double *x);
+/* The first runs of up to LANE_COUNT iterations, whose cycle can be widened, in the same passes. */
+Status split_cg_run_together(int count, const SharedRun *runs, Error *error);
 Stop cgnr_run(Iteration *iteration, double *x);
 /* Leaves s = A' B r and B s in the first two work vectors, and returns their product. */
 double cgnr_gradient(const Iteration *iteration, const double *residual);

@@ -1,6 +1,7 @@
 #include "krylov/krylov.h"
 
 #include "krylov/verdict.h"
+#include "linalg/split/split_cycle.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -22,12 +23,15 @@ const Setting krylov_settings[] = {
     {0},
 };
 
-/* Runs the recurrence, again from the true residual for as long as the stopping rule asks. */
+/* Runs the recurrence, again from the true residual for as long as the stopping rule asks. Its
+ * first run is over if the solve has a stop. */
 static Status iterate(Solve *solve, double *x, KrylovResult *result, Error *error) {
     Iteration *const iteration = &solve->iteration;
-    for (bool is_final = false; !is_final;) {
-        iteration->has_stepped = false;
-        solve->stop = iteration_run(iteration, x);
+    for (bool is_final = false, has_run = solve->stop != STOP_NOT_YET; !is_final; has_run = false) {
+        if (!has_run) {
+            iteration->has_stepped = false;
+            solve->stop = iteration_run(iteration, x);
+        }
         if (iteration->steps != NULL) {
             result->step_count = iteration->count;
             iteration->steps = NULL;
@@ -137,37 +141,46 @@ static Status keep_arrays(Pool *pool, const double *history, const ConjugateStep
     return CAIRN_OK;
 }
 
+/* All up to the first run of the recurrence. */
+static Status prepare(Pool *pool, Solve *solve, const Preconditioner *preconditioner,
+                      const KrylovOptions *options, double *x, KrylovResult *result, Error *error) {
+    Iteration *const iteration = &solve->iteration;
+    TRY(rhs_prepare(pool, solve->given, solve->form, &solve->rhs, error));
+    TRY(iteration_create(pool, solve->system, preconditioner, options, iteration, error));
+    *result = (KrylovResult){.method = iteration->options.krylov, .outcome = OUTCOME_CONVERGED};
+    ALLOCATE(pool, iteration->history, options->max_iterations + 1);
+    ALLOCATE(pool, result->steps, options->max_iterations);
+    iteration->steps = result->method == KRYLOV_CG ? result->steps : NULL;
+    iteration->history[0] = 1;
+    TRY(team_check(system_team(solve->given), error));
+    if (solve->rhs.norm != 0) {
+        return start(pool, solve, preconditioner, x, error);
+    }
+    vector_zero(solve->given->matrix.rows, x);
+    return rhs_check_balance(solve->system, NULL, NULL, &solve->rhs, error);
+}
+
+static Status conclude(Pool *pool, Solve *solve, const Preconditioner *preconditioner, double *x,
+                       KrylovResult *result, Error *error) {
+    if (solve->rhs.norm != 0) {
+        TRY(iterate(solve, x, result, error));
+    }
+    TRY(summarise(solve, x, result, error));
+    TRY(finish(solve, result->outcome, x, error));
+    if (result->outcome != OUTCOME_CONVERGED) {
+        Text reason = {.pool = pool};
+        TRY(verdict_explain(solve, preconditioner->one_pass, result, &reason, error));
+        result->reason = reason.chars;
+    }
+    return keep_arrays(pool, solve->iteration.history, result->steps, result, error);
+}
+
 static Status solve_system(Pool *pool, Solve solve, const Preconditioner *preconditioner,
                            const KrylovOptions *options, double *x, KrylovResult *result,
                            Error *error) {
     SCRATCH_POOL(scratch);
-    const System *const system = solve.given;
-    Iteration *const iteration = &solve.iteration;
-    ConjugateStep *steps = NULL;
-    TRY(rhs_prepare(&scratch, system, solve.form, &solve.rhs, error));
-    TRY(iteration_create(&scratch, solve.system, preconditioner, options, iteration, error));
-    ALLOCATE(&scratch, iteration->history, options->max_iterations + 1);
-    ALLOCATE(&scratch, steps, options->max_iterations);
-    *result = (KrylovResult){.method = iteration->options.krylov, .outcome = OUTCOME_CONVERGED};
-    iteration->steps = result->method == KRYLOV_CG ? steps : NULL;
-    iteration->history[0] = 1;
-    TRY(team_check(system_team(system), error));
-
-    if (solve.rhs.norm == 0) {
-        vector_zero(system->matrix.rows, x);
-        TRY(rhs_check_balance(solve.system, NULL, NULL, &solve.rhs, error));
-    } else {
-        TRY(start(&scratch, &solve, preconditioner, x, error));
-        TRY(iterate(&solve, x, result, error));
-    }
-    TRY(summarise(&solve, x, result, error));
-    TRY(finish(&solve, result->outcome, x, error));
-    if (result->outcome != OUTCOME_CONVERGED) {
-        Text reason = {.pool = pool};
-        TRY(verdict_explain(&solve, preconditioner->one_pass, result, &reason, error));
-        result->reason = reason.chars;
-    }
-    return keep_arrays(pool, iteration->history, steps, result, error);
+    TRY(prepare(&scratch, &solve, preconditioner, options, x, result, error));
+    return conclude(pool, &solve, preconditioner, x, result, error);
 }
 
 /* A singular matrix of few digits is solved as it is stored. At a high contrast its rounding can
@@ -194,11 +207,49 @@ static Status solve_rounded(Pool *pool, Solve solve, const Preconditioner *preco
     return solve_system(pool, solve, preconditioner, &rest, x, result, error);
 }
 
+static Solve solve_of(const System *system, const Preconditioner *preconditioner) {
+    const PlainForm *const form = preconditioner->form;
+    return (Solve){.given = system, .form = form, .system = form != NULL ? &form->system : system};
+}
+
 Status krylov_solve(Pool *pool, const System *system, const Preconditioner *preconditioner,
                     const KrylovOptions *options, double *x, KrylovResult *result, Error *error) {
-    const PlainForm *const form = preconditioner->form;
-    const Solve solve = {
-        .given = system, .form = form, .system = form != NULL ? &form->system : system};
-    return (form != NULL && form->defect != NULL ? solve_rounded : solve_system)(
+    const Solve solve = solve_of(system, preconditioner);
+    return (solve.form != NULL && solve.form->defect != NULL ? solve_rounded : solve_system)(
         pool, solve, preconditioner, options, x, result, error);
+}
+
+bool krylov_solves_together(const System *system, const Preconditioner *preconditioner,
+                            const KrylovOptions *options) {
+    const Solve solve = solve_of(system, preconditioner);
+    const SplitCycle *const cycle = preconditioner->inverse.split;
+    const bool is_cg =
+        options->krylov == KRYLOV_CG || (options->krylov == SETTING_AUTO && preconditioner->linear);
+    return cycle != NULL && cycle == preconditioner->product.split && cycle->widen != NULL &&
+           is_cg && preconditioner->symmetric && !preconditioner->one_pass &&
+           solve.system->symmetric && solve.system->null_space.count == 0 &&
+           (solve.form == NULL || solve.form->defect == NULL);
+}
+
+Status krylov_solve_together(Pool *pool, int count, const System *systems,
+                             const Preconditioner *preconditioner, const KrylovOptions *options,
+                             double *const *x, KrylovResult *results, Error *error) {
+    SCRATCH_POOL(scratch);
+    Solve solves[LANE_COUNT];
+    SharedRun runs[LANE_COUNT];
+    int running = 0;
+    for (int k = 0; k < count; k++) {
+        solves[k] = solve_of(&systems[k], preconditioner);
+        TRY(prepare(&scratch, &solves[k], preconditioner, options, x[k], &results[k], error));
+        if (solves[k].rhs.norm != 0) {
+            runs[running++] = (SharedRun){&solves[k].iteration, x[k], &solves[k].stop};
+        }
+    }
+    if (running > 0) {
+        TRY(split_cg_run_together(running, runs, error));
+    }
+    for (int k = 0; k < count; k++) {
+        TRY(conclude(pool, &solves[k], preconditioner, x[k], &results[k], error));
+    }
+    return CAIRN_OK;
 }

@@ -66,6 +66,16 @@ typedef struct {
 Status krylov_solve(Pool *pool, const System *system, const Preconditioner *preconditioner,
                     const KrylovOptions *options, double *x, KrylovResult *result, Error *error);
 
+/* Whether the next function applies: to CG with a split cycle, for a regular matrix on one rank. */
+bool krylov_solves_together(const System *system, const Preconditioner *preconditioner,
+                            const KrylovOptions *options);
+
+/* krylov_solve for up to LANE_COUNT systems that differ in their right-hand sides alone, in the
+ * same passes over the matrix. Each has its own steps, stop and verdict. */
+Status krylov_solve_together(Pool *pool, int count, const System *systems,
+                             const Preconditioner *preconditioner, const KrylovOptions *options,
+                             double *const *x, KrylovResult *results, Error *error);
+
 /* Makes a resumed solve's result that of both. */
 Status krylov_result_prepend(Pool *pool, const KrylovResult *first, KrylovResult *result,
                              Error *error);

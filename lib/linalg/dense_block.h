@@ -82,6 +82,25 @@ SPECIALISED double block_invert(int size, double *block) {
     return smallest;
 }
 
+/* Rows are too short and uneven for the hardware to keep ahead of, above all going backwards. */
+SPECIALISED void prefetch_ahead(int direction, const double *values, Offset count) {
+    enum { DISTANCE = 256, LINE = 8 };
+#pragma GCC unroll 4
+    for (Offset k = 0; k < count; k += LINE) {
+        __builtin_prefetch(values + k + direction * DISTANCE);
+    }
+}
+
+/* Calls a kernel with the block size as a constant, if it is that of a scalar, of dg1 or of
+ * elasticity. */
+#define WITH_SIZE(size, function, ...)                                                             \
+    ((size) == 1   ? function(1, __VA_ARGS__)                                                      \
+     : (size) == 2 ? function(2, __VA_ARGS__)                                                      \
+     : (size) == 6 ? function(6, __VA_ARGS__)                                                      \
+     : (size) == 3 ? function(3, __VA_ARGS__)                                                      \
+     : (size) == 4 ? function(4, __VA_ARGS__)                                                      \
+                   : function(size, __VA_ARGS__))
+
 #define NOT_DEFINITE_MESSAGE "the matrix is not positive definite: a diagonal pivot is %g"
 
 #endif

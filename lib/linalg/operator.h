@@ -13,6 +13,8 @@ typedef struct {
     /* Optional: the same, returning this rank's share of x . y from the same pass over memory. */
     double (*apply_dot)(void *state, const double *x, double *y);
     const Team *team; /* that shares the vectors, of which `size` is this rank's part */
+    /* Optional. If a matrix and its preconditioner have the same, CG can apply both at once. */
+    const struct SplitCycle *split;
 } Operator;
 
 /* The plain product with a matrix, which the operator borrows. */

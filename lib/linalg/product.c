@@ -3,47 +3,18 @@
 #include "linalg/product.h"
 
 #include "core/parts.h"
-#include "core/threads.h"
+#include "linalg/accumulator.h"
 
 #include <math.h>
-#include <string.h>
-
-/* A sparse row, as a dense one with the list of the columns in use. The others hold -0, which no
- * sum gives once +0 has been added. */
-typedef struct {
-    double *value;
-    Index *columns;
-    Offset count;
-} Accumulator;
 
 enum { LOOKAHEAD = 6 };
-
-static Status accumulator_create(Pool *pool, Index width, Accumulator *row, Error *error) {
-    ALLOCATE(pool, row->value, width);
-    ALLOCATE(pool, row->columns, (Offset)width + 1);
-    for (Index column = 0; column < width; column++) {
-        row->value[column] = -0.0;
-    }
-    row->count = 0;
-    return CAIRN_OK;
-}
-
-/* Whether a column is new cannot be predicted, so it is always written, and counted without a
- * branch. */
-SPECIALISED void add_entry(Accumulator *sum, Index column, double value) {
-    uint64_t bits = 0;
-    memcpy(&bits, &sum->value[column], sizeof bits);
-    sum->value[column] += value + 0.0;
-    sum->columns[sum->count] = column;
-    sum->count += bits == (uint64_t)1 << 63;
-}
 
 /* Adds a multiple of a matrix row, up to column `last`. */
 SPECIALISED void accumulate(Accumulator *sum, double factor, const Csr *matrix, Index row,
                             Index last) {
     const Offset end = matrix->row_start[row + 1];
     for (Offset k = matrix->row_start[row]; k < end && matrix->column[k] <= last; k++) {
-        add_entry(sum, matrix->column[k], factor * matrix->value[k]);
+        accumulator_add(sum, matrix->column[k], factor * matrix->value[k]);
     }
 }
 
@@ -52,15 +23,8 @@ SPECIALISED void accumulate_by_labels(Accumulator *sum, double factor, const Csr
                                       const Index *label) {
     const Offset end = matrix->row_start[row + 1];
     for (Offset k = matrix->row_start[row]; k < end; k++) {
-        add_entry(sum, label[matrix->column[k]], factor * matrix->value[k]);
+        accumulator_add(sum, label[matrix->column[k]], factor * matrix->value[k]);
     }
-}
-
-/* Reads an entry and clears it. */
-SPECIALISED double take(const Accumulator *row, Index column) {
-    const double value = row->value[column];
-    row->value[column] = -0.0;
-    return value;
 }
 
 /* The rows in a list lie far apart, so they are fetched ahead: first the offset, then the row. */
@@ -117,17 +81,13 @@ VECTORISED static Status multiply_part(Pool *pool, void *context, int part, Erro
         const Index last = job->lower_only ? i : right.columns - 1;
         for (Index k = 0; k < partial.count; k++) {
             prefetch_rows(&right, partial.columns, k, partial.count);
-            accumulate(&result, take(&partial, partial.columns[k]), &right, partial.columns[k],
-                       last);
+            accumulate(&result, accumulator_take(&partial, partial.columns[k]), &right,
+                       partial.columns[k], last);
         }
-        if (filled + result.count > capacity) {
-            capacity = 2 * capacity + result.count;
-            RESIZE(pool, slice->column, capacity);
-            RESIZE(pool, slice->value, capacity);
-        }
+        TRY(csr_reserve(pool, slice, &capacity, filled + result.count, error));
         for (Index k = 0; k < result.count; k++) {
             slice->column[filled] = result.columns[k];
-            slice->value[filled] = take(&result, result.columns[k]);
+            slice->value[filled] = accumulator_take(&result, result.columns[k]);
             filled += result.columns[k] <= last;
         }
         slice->row_start[i - rows.begin + 1] = filled;
@@ -137,24 +97,23 @@ VECTORISED static Status multiply_part(Pool *pool, void *context, int part, Erro
     return CAIRN_OK;
 }
 
-/* If each row of `right` is a single 1 or empty, as from DG or plain aggregates, lists their
- * columns. An empty row gets the one past the last. */
-static Status find_labels(Pool *pool, ProductJob *job, Error *error) {
-    const Csr *const right = job->right;
-    if (csr_entries(right) > right->rows) {
+Status csr_find_labels(Pool *pool, const Csr *matrix, Index none, const Index **labels,
+                       Error *error) {
+    *labels = NULL;
+    if (csr_entries(matrix) > matrix->rows) {
         return CAIRN_OK;
     }
     Index *label = NULL;
-    ALLOCATE(pool, label, right->rows);
-    for (Index i = 0; i < right->rows; i++) {
-        const Offset first = right->row_start[i];
-        const Offset length = right->row_start[i + 1] - first;
-        if (length > 1 || (length == 1 && right->value[first] != 1)) {
+    ALLOCATE(pool, label, matrix->rows);
+    for (Index i = 0; i < matrix->rows; i++) {
+        const Offset first = matrix->row_start[i];
+        const Offset length = matrix->row_start[i + 1] - first;
+        if (length > 1 || (length == 1 && matrix->value[first] != 1)) {
             return CAIRN_OK;
         }
-        label[i] = length == 1 ? right->column[first] : right->columns;
+        label[i] = length == 1 ? matrix->column[first] : none;
     }
-    job->label = label;
+    *labels = label;
     return CAIRN_OK;
 }
 
@@ -162,7 +121,7 @@ static Status find_labels(Pool *pool, ProductJob *job, Error *error) {
 static Status multiply(Pool *pool, ProductJob *job, Csr *product, Error *error) {
     job->parts = parts_for(csr_entries(job->left));
     SCRATCH_POOL(scratch);
-    TRY(find_labels(&scratch, job, error));
+    TRY(csr_find_labels(&scratch, job->right, job->right->columns, &job->label, error));
     TRY(parts_run(&scratch, job->parts, multiply_part, job, error));
     return csr_stack(pool, &scratch, job->slices, job->parts, product, error);
 }
@@ -232,6 +191,52 @@ Status csr_mirror(Pool *pool, const Csr *lower, Csr *whole, Error *error) {
     }
     csr_scatter_columns(whole, upper_begin, whole->row_start + 1, whole, next);
     return CAIRN_OK;
+}
+
+/* Takes the entries above the diagonal out of `half`, and transposes them. What is left of row i
+ * then ends at end[i]. */
+static Status transpose_upper(Pool *pool, const Csr *half, Offset *end, Csr *transpose,
+                              Error *error) {
+    SCRATCH_POOL(scratch);
+    Csr upper;
+    TRY(csr_allocate(&scratch, half->rows, half->rows, csr_entries(half) + 1, &upper, error));
+    Offset moved = 0;
+    for (Index i = 0; i < half->rows; i++) {
+        Offset kept = half->row_start[i];
+        for (Offset k = kept, last = half->row_start[i + 1]; k < last; k++) {
+            const Index j = half->column[k];
+            const double value = j == i ? 2 * half->value[k] : half->value[k];
+            half->column[kept] = upper.column[moved] = j;
+            half->value[kept] = upper.value[moved] = value;
+            kept += j <= i;
+            moved += j > i;
+        }
+        end[i] = kept;
+        upper.row_start[i + 1] = moved;
+    }
+    return csr_transpose(pool, &upper, transpose, error);
+}
+
+Status csr_add_transpose(Pool *pool, const Csr *half, Csr *sum, Error *error) {
+    SCRATCH_POOL(scratch);
+    Offset *end = NULL;
+    Csr turned;
+    Csr lower;
+    Accumulator created;
+    ALLOCATE(&scratch, end, half->rows);
+    TRY(transpose_upper(&scratch, half, end, &turned, error));
+    TRY(csr_allocate(&scratch, half->rows, half->rows, csr_entries(half), &lower, error));
+    TRY(accumulator_create(&scratch, half->rows, &created, error));
+    Accumulator row = created;
+    for (Index i = 0; i < half->rows; i++) {
+        for (Offset k = half->row_start[i]; k < end[i]; k++) {
+            accumulator_add(&row, half->column[k], half->value[k]);
+        }
+        accumulate(&row, 1, &turned, i, INDEX_MAX);
+        accumulator_store(&row, &lower, i);
+    }
+    csr_free(&scratch, &turned);
+    return csr_mirror(pool, &lower, sum, error);
 }
 
 Status csr_triple_product(Pool *pool, const Csr *restriction, const Csr *matrix,

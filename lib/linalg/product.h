@@ -25,4 +25,12 @@ Status csr_triple_product(Pool *pool, const Csr *restriction, const Csr *matrix,
  * noise is dropped. */
 Status csr_mirror(Pool *pool, const Csr *lower, Csr *whole, Error *error);
 
+/* sum = half + half', likewise. */
+Status csr_add_transpose(Pool *pool, const Csr *half, Csr *sum, Error *error);
+
+/* If each row is a single 1 or empty, as in a prolongation to DG or from plain aggregates, lists
+ * their columns, with `none` for an empty row. Otherwise the list is NULL. */
+Status csr_find_labels(Pool *pool, const Csr *matrix, Index none, const Index **labels,
+                       Error *error);
+
 #endif

@@ -13,9 +13,8 @@ typedef struct {
     size_t bytes; /* that either of them reads, besides the vectors */
 } Transfer;
 
-/* Borrows the arrays of P and of its transpose. One thread needs no P, which may then be NULL. */
-Status transfer_from_csr(Pool *pool, const Csr *prolongation, const Csr *restriction,
-                         Transfer *transfer, Error *error);
+/* Borrows the arrays of P'. */
+Status transfer_from_csr(Pool *pool, const Csr *restriction, Transfer *transfer, Error *error);
 
 /* Copies a P whose rows are means of two entries. Leaves the transfer all zero for any other. */
 Status transfer_from_pairs(Pool *pool, const Csr *prolongation, Transfer *transfer, Error *error);

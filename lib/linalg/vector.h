@@ -4,6 +4,9 @@
 
 #include "core/types.h"
 
+/* A wide vector holds this many vectors, its lanes, with their entries side by side. */
+enum { LANE_COUNT = 8 };
+
 void vector_zero(Index size, double *x);
 
 /* y = x */

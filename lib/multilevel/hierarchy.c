@@ -1,6 +1,5 @@
 #include "multilevel/hierarchy.h"
 
-#include "core/threads.h"
 #include "core/timer.h"
 #include "linalg/product.h"
 #include "multilevel/coarse_null_space.h"
@@ -100,8 +99,10 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
     fine->coarsening_seconds = coarsened - hierarchy->last_added;
     fine->transfer = *transfer;
     fine->sweeps = sweeps_on_level(hierarchy->settings, hierarchy->count - 1);
-    TRY(smoother_create_shuffled(pool, &hierarchy->coarsest, hierarchy->settings->smoother,
-                                 hierarchy->settings->shuffle, &fine->smoother, error));
+    if (fine->split.down == NULL) {
+        TRY(smoother_create_shuffled(pool, &hierarchy->coarsest, hierarchy->settings->smoother,
+                                     hierarchy->settings->shuffle, &fine->smoother, error));
+    }
     if (hierarchy->refit.call != NULL) {
         TRY(hierarchy->refit.call(hierarchy->refit.state, &hierarchy->coarsest, fine, error));
     }
@@ -124,31 +125,64 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
     return CAIRN_OK;
 }
 
-Status hierarchy_coarsen_own(const Hierarchy *hierarchy, const Coarsening *coarsening,
-                             Transfer *transfer, Pool *coarse_pool, Csr *coarse, Error *error) {
+/* All ranks answer alike. */
+static Status decide_split(const Hierarchy *hierarchy, const Coarsening *coarsening, bool *splits,
+                           Error *error) {
+    const CycleSettings *const settings = hierarchy->settings;
+    const System *const system = &hierarchy->coarsest;
+    const bool sweeps_blocks = settings->smoother == SMOOTHER_BLOCK_GS ||
+                               (settings->smoother == SMOOTHER_GS && system->block_size == 1);
+    *splits = sweeps_blocks && system->symmetric && settings->shuffle == 0 &&
+              sweeps_on_level(settings, hierarchy->count - 1) == 1 &&
+              coarsening->matrix.row_start == NULL && hierarchy->refit.call == NULL &&
+              hierarchy->storage != STORAGE_PLAIN;
+    if (*splits && hierarchy->storage == STORAGE_FASTEST) {
+        TRY(team_check(system_team(system), error));
+        *splits = split_level_pays(system, &coarsening->prolongation, hierarchy->count == 1);
+    }
+    return CAIRN_OK;
+}
+
+static Status coarsen_split(Hierarchy *hierarchy, const Csr *prolongation, Transfer *transfer,
+                            Pool *coarse_pool, Csr *coarse, Error *error) {
+    Pool *const pool = hierarchy->setup.pool;
+    const System *const system = &hierarchy->coarsest;
+    Level *const level = &hierarchy->levels[hierarchy->count - 1];
+    Split *split = NULL;
+    TRY(split_create(pool, &system->matrix, system->block_size, prolongation, &split, coarse_pool,
+                     coarse, error));
+    /* Only a null space still needs a transfer, to be carried down. */
+    *transfer = (Transfer){0};
+    if (system->null_space.count > 0) {
+        Csr restriction;
+        TRY(csr_transpose(pool, prolongation, &restriction, error));
+        TRY(transfer_from_csr(pool, &restriction, transfer, error));
+    }
+    return split_level_create(pool, system, split, &level->split, &level->smoother, error);
+}
+
+Status hierarchy_coarsen_own(Hierarchy *hierarchy, const Coarsening *coarsening, Transfer *transfer,
+                             Pool *coarse_pool, Csr *coarse, Error *error) {
+    const Csr *const prolongation = &coarsening->prolongation;
+    bool splits = false;
+    TRY(decide_split(hierarchy, coarsening, &splits, error));
+    if (splits) {
+        return coarsen_split(hierarchy, prolongation, transfer, coarse_pool, coarse, error);
+    }
     Pool *const pool = hierarchy->setup.pool;
     const bool galerkin = coarsening->matrix.row_start == NULL;
     SCRATCH_POOL(scratch);
-    Csr prolongation = coarsening->prolongation;
     Csr restriction;
-    TRY(transfer_from_pairs(pool, &prolongation, transfer, error));
+    TRY(transfer_from_pairs(pool, prolongation, transfer, error));
     if (transfer->state == NULL) {
-        const bool threaded = parts_for(prolongation.rows) > 1;
-        if (threaded && coarsening->prolongation_pool != NULL) {
-            pool_adopt(pool, coarsening->prolongation_pool);
-        } else if (threaded) {
-            TRY(csr_copy(pool, &coarsening->prolongation, &prolongation, error));
-        }
-        TRY(csr_transpose(pool, &prolongation, &restriction, error));
-        TRY(transfer_from_csr(pool, threaded ? &prolongation : NULL, &restriction, transfer,
-                              error));
+        TRY(csr_transpose(pool, prolongation, &restriction, error));
+        TRY(transfer_from_csr(pool, &restriction, transfer, error));
     } else if (galerkin) {
-        TRY(csr_transpose(&scratch, &prolongation, &restriction, error));
+        TRY(csr_transpose(&scratch, prolongation, &restriction, error));
     }
-    return galerkin
-               ? csr_triple_product(coarse_pool, &restriction, &hierarchy->coarsest.matrix,
-                                    &prolongation, hierarchy->coarsest.symmetric, coarse, error)
-               : csr_copy(coarse_pool, &coarsening->matrix, coarse, error);
+    return galerkin ? csr_triple_product(coarse_pool, &restriction, &hierarchy->coarsest.matrix,
+                                         prolongation, hierarchy->coarsest.symmetric, coarse, error)
+                    : csr_copy(coarse_pool, &coarsening->matrix, coarse, error);
 }
 
 Status hierarchy_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error) {
@@ -166,6 +200,9 @@ Status hierarchy_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *
     System coarse = {.block_size = MAX(1, coarsening->block_size)};
     TRY(hierarchy_coarsen_own(hierarchy, coarsening, &transfer, &coarse_pool, &coarse.matrix,
                               error));
+    if (coarsening->prolongation_pool != NULL) {
+        pool_release(coarsening->prolongation_pool);
+    }
     return hierarchy_add_level(hierarchy, &transfer, &coarse_pool, coarse, error);
 }
 

@@ -4,7 +4,7 @@
 #define CAIRN_MULTILEVEL_HIERARCHY_H
 
 #include "linalg/transfer.h"
-#include "multilevel/smoother.h"
+#include "multilevel/split_level.h"
 
 typedef enum { CYCLE_V, CYCLE_W, CYCLE_F, CYCLE_K } CycleShape;
 
@@ -29,7 +29,7 @@ typedef struct {
     Csr prolongation;        /* borrowed during hierarchy_add only */
     Csr matrix;              /* likewise; all zero asks for the Galerkin product */
     int block_size;          /* 0 means 1 */
-    Pool *prolongation_pool; /* if it owns just that matrix, it may be taken over to spare a copy */
+    Pool *prolongation_pool; /* if it owns just that matrix, it may be released early */
     /* On several ranks, the numbers of the prolongation's rows and columns. NULL rows begin with
      * the rank's own, in order; NULL columns are all its own. */
     const Numbering *rows;
@@ -56,13 +56,19 @@ typedef struct {
     Transfer transfer; /* between this level and the next coarser one */
     Smoother smoother;
     int sweeps;
-    Legs legs;   /* optional: what the cycle calls in place of those three */
+    Legs legs; /* optional: what the cycle calls in place of those three */
+    SplitLegs
+        split;   /* likewise; a level with these has no transfer, and only the smoother's product */
     double *rhs; /* on the finest level the caller's vectors serve for rhs and solution */
     double *solution;
     double *residual;
     double coarsening_seconds; /* for the transfer and the next matrix */
     double packing_seconds;
 } Level;
+
+/* Which levels are split, of those that can be. A method that calls smoothers and transfers itself
+ * asks for none before it adds any. */
+typedef enum { STORAGE_FASTEST, STORAGE_PLAIN, STORAGE_SPLIT } LevelStorage;
 
 typedef struct Hierarchy {
     Setup setup;
@@ -72,6 +78,7 @@ typedef struct Hierarchy {
     Level levels[MAX_LEVELS];
     System coarsest; /* what a coarsening looks at to make the next level */
     bool stalled;    /* set by an algebraic coarsening that can go no further */
+    LevelStorage storage;
     Preconditioner coarse_solver;
     Pool coarsest_pool; /* owns the coarsest matrix, which is dropped once it has been packed */
     /* Optional: may replace the smoother of each level, while its matrix is still there. */
@@ -96,9 +103,9 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
                            System coarse, Error *error);
 
 /* For the rank's own blocks alone: the transfer and, unless the coarsening has one, the coarse
- * matrix. Adds no level. */
-Status hierarchy_coarsen_own(const Hierarchy *hierarchy, const Coarsening *coarsening,
-                             Transfer *transfer, Pool *coarse_pool, Csr *coarse, Error *error);
+ * matrix. Splits the coarsest level if that suits it, but adds none. */
+Status hierarchy_coarsen_own(Hierarchy *hierarchy, const Coarsening *coarsening, Transfer *transfer,
+                             Pool *coarse_pool, Csr *coarse, Error *error);
 
 /* Builds the coarse solver, and fills in all of the preconditioner but its `inverse`. */
 Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error);

@@ -2,42 +2,23 @@
 
 #include "linalg/packed.h"
 #include "linalg/vector.h"
+#include "multilevel/foreign_rest.h"
 
 #include <math.h>
 
-/* On several ranks each sweeps its own block, with the others' values as they were before. */
 typedef struct {
     Packed matrix;
-    const Border *border;
-    double *excess;   /* that the packed diagonal has in each row of the border */
+    ForeignRest rest;
     bool symmetrised; /* Gauss-Seidel: each sweep goes forward and back */
     bool accelerated; /* Chebyshev rather than Jacobi */
     double *step;     /* workspace */
     double *scaling;  /* Jacobi and Chebyshev: S, with the eigenvalues of S A in (0, 1] */
 } SmootherState;
 
-/* y += sign R x, where R is what A has beyond the packed matrix. Returns x . R x. */
-static double add_rest(const SmootherState *smoother, double sign, const double *x, double *y) {
-    const Border *const border = smoother->border;
-    if (border == NULL) {
-        return 0;
-    }
-    border->fetch(border, x);
-    double energy = 0;
-    for (Index k = 0; k < border->count; k++) {
-        const Index row = border->rows[k];
-        const double rest = csr_row_times(&border->block.foreign, row, border->values) -
-                            smoother->excess[k] * x[row];
-        y[row] += sign * rest;
-        energy += x[row] * rest;
-    }
-    return energy;
-}
-
 static double multiply_dot(void *state, const double *x, double *y) {
     const SmootherState *const smoother = state;
     const double energy = packed_multiply(&smoother->matrix, x, y);
-    return energy + add_rest(smoother, 1, x, y);
+    return energy + foreign_rest_add(&smoother->rest, 1, x, y);
 }
 
 static void multiply(void *state, const double *x, double *y) {
@@ -47,13 +28,13 @@ static void multiply(void *state, const double *x, double *y) {
 static void find_residual(const SmootherState *smoother, const double *b, const double *x,
                           double *r) {
     packed_multiply(&smoother->matrix, x, r);
-    add_rest(smoother, 1, x, r);
+    foreign_rest_add(&smoother->rest, 1, x, r);
     vector_combine(smoother->matrix.size, 1, b, -1, r);
 }
 
 static void sweep_from_zero(const SmootherState *smoother, const double *b, double *x, double *r) {
     packed_forward(&smoother->matrix, b, x, r);
-    add_rest(smoother, -1, x, r);
+    foreign_rest_add(&smoother->rest, -1, x, r);
 }
 
 /* A forward sweep from any x, given its residual, which is kept up to date. */
@@ -64,9 +45,9 @@ static void sweep_forward(const SmootherState *smoother, double *x, double *r) {
 
 static void sweep_backward(const SmootherState *smoother, const double *b, double *x,
                            double *work) {
-    if (smoother->border != NULL) {
+    if (smoother->rest.border != NULL) {
         vector_copy(smoother->matrix.size, b, work);
-        add_rest(smoother, -1, x, work);
+        foreign_rest_add(&smoother->rest, -1, x, work);
         b = work;
     }
     packed_backward(&smoother->matrix, b, x, work);
@@ -137,39 +118,30 @@ static void find_scaling(const RowBlock *rows, double *scaling) {
     }
 }
 
-/* Their l1 Gauss-Seidel. With e added to the diagonal d, sweeps that ignore foreign entries of
- * total size f converge if d + 2 e > f. A block's d says too little, and counts for nothing. */
-static double excess_of(double diagonal, double foreign, int block_size) {
-    const double covered = block_size > 1 ? 0 : 0.5 * fabs(diagonal);
-    return copysign(MAX(0, foreign - covered) / 2, diagonal);
-}
-
 /* The diagonal is raised in place while it is packed, which spares a copy of the matrix. */
 static Status pack(Pool *pool, const System *system, SmootherKind kind, SmootherState *state,
                    Error *error) {
     const bool by_points = kind == SMOOTHER_GS || kind == SMOOTHER_SGS || kind == SMOOTHER_DOWNWIND;
     const int block_size = by_points ? 1 : system->block_size;
     const Border *const border = system->border;
-    const Index count = border != NULL ? border->count : 0;
+    TRY(foreign_rest_create(pool, system, block_size, &state->rest, error));
+    const ForeignRest rest = state->rest;
     SCRATCH_POOL(scratch);
     double *diagonal = NULL;
-    ALLOCATE(&scratch, diagonal, count);
-    ALLOCATE_ZEROED(pool, state->excess, count);
-    for (Index k = 0; k < count; k++) {
-        const Index row = border->rows[k];
-        double *const entry = csr_find(&system->matrix, row, row);
-        if (entry != NULL) {
+    ALLOCATE(&scratch, diagonal, rest.count);
+    for (Index k = 0; k < rest.count; k++) {
+        if (rest.excess[k] != 0) {
+            double *const entry = csr_find(&system->matrix, border->rows[k], border->rows[k]);
             diagonal[k] = *entry;
-            *entry += excess_of(*entry, csr_row_magnitude(&border->block.foreign, row), block_size);
-            state->excess[k] = *entry - diagonal[k];
+            *entry = rest.raised[k];
         }
     }
     const Status status = kind == SMOOTHER_DOWNWIND
                               ? packed_create_downwind(pool, &system->matrix, &state->matrix, error)
                               : packed_create(pool, &system->matrix, system->symmetric,
                                               system->block_size, by_points, &state->matrix, error);
-    for (Index k = 0; k < count; k++) {
-        if (state->excess[k] != 0) {
+    for (Index k = 0; k < rest.count; k++) {
+        if (rest.excess[k] != 0) {
             *csr_find(&system->matrix, border->rows[k], border->rows[k]) = diagonal[k];
         }
     }
@@ -184,7 +156,6 @@ Status smoother_create(Pool *pool, const System *system, SmootherKind kind, Smoo
     ALLOCATE_ZEROED(pool, state, 1);
     state->symmetrised = kind == SMOOTHER_SGS || kind == SMOOTHER_BLOCK_SGS;
     state->accelerated = kind == SMOOTHER_CHEBYSHEV;
-    state->border = system->border;
     TRY(pack(pool, system, kind, state, error));
     ALLOCATE(pool, state->step, size);
     if (polynomial) {

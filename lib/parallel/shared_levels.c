@@ -65,6 +65,11 @@ static Status add_blocks(Hierarchy *hierarchy, const RowBlock *prolongation, con
     Csr product;
     TRY(hierarchy_coarsen_own(hierarchy, &own, &transfer.own, &coarse_pool, &product, error));
     TRY(levels_share_transfer(hierarchy, &all, &transfer, error));
+    const SplitLegs *const split = &hierarchy->levels[hierarchy->count - 1].split;
+    if (split->down != NULL) {
+        TRY(split_level_share(hierarchy->setup.pool, &hierarchy->coarsest, &prolongation->own,
+                              transfer.border, split, error));
+    }
     if (matrix == NULL) {
         RowBlock lacking;
         TRY(crossing_terms(&coarse_pool, &hierarchy->coarsest, &all, &lacking, error));

@@ -98,6 +98,27 @@ static double timed_up(void *state, const double *b, const double *coarse_x, dou
     return product;
 }
 
+/* A step reads three vectors more, and writes two. */
+static double split_bytes(const Level *level, const SplitVectors *vectors, bool steps) {
+    return level_bytes(level, (steps ? 8 : 3) * vectors->width);
+}
+
+static void timed_split_down(void *state, const SplitVectors *vectors, const double *alpha,
+                             SplitSums *sums) {
+    TimedLevel *const level = state;
+    const double start = timer_now();
+    level->inner.split.down(level->inner.split.state, vectors, alpha, sums);
+    count_call(&level->down, start, split_bytes(&level->inner, vectors, alpha != NULL));
+}
+
+static void timed_split_up(void *state, const SplitVectors *vectors, const double *beta,
+                           SplitSums *sums) {
+    TimedLevel *const level = state;
+    const double start = timer_now();
+    level->inner.split.up(level->inner.split.state, vectors, beta, sums);
+    count_call(&level->up, start, split_bytes(&level->inner, vectors, false));
+}
+
 static void timed_apply(void *state, const double *x, double *y) {
     TimedOperator *const timed = state;
     const double start = timer_now();
@@ -133,6 +154,11 @@ static void wrap_level(Level *level, TimedLevel *timed) {
         level->legs.state = timed;
         level->legs.down = timed_down;
         level->legs.up = timed_up;
+    }
+    if (level->split.down != NULL) {
+        level->split.state = timed;
+        level->split.down = timed_split_down;
+        level->split.up = timed_split_up;
     }
     wrap_operator(&level->smoother.product, level_bytes(level, 2), &timed->product);
 }
@@ -218,7 +244,8 @@ static Status list_solve(Listing *listing, const Profile *profile, double total,
         TRY(list(listing, "solve", depth, "restrict", NULL, level->gather, error));
         TRY(list(listing, "solve", depth, "prolong", NULL, level->spread, error));
         TRY(list(listing, "solve", depth, "post-smooth", storage, level->after, error));
-        const char *const fused = level->inner.legs.storage;
+        const char *const fused =
+            level->inner.legs.down != NULL ? level->inner.legs.storage : storage;
         TRY(list(listing, "solve", depth, "smooth, restrict", fused, level->down, error));
         TRY(list(listing, "solve", depth, "prolong, smooth", fused, level->up, error));
         TRY(list(listing, "solve", depth, "residual", storage, level->product.tally, error));

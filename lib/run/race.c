@@ -77,9 +77,8 @@ static Status run_once(Race *state, Contestant *contestant, Timing *timing, Erro
     KrylovOptions krylov = state->options.krylov;
     const bool iterates_on_one_level = run.preconditioner.level_count == 1;
     krylov.limit_seconds = iterates_on_one_level ? one_level_share * budget : budget;
-    TRY(run_iterate(&scratch, system, &krylov, state->x, &run, error));
-    TRY(run_more_solves(&scratch, state->problem, &krylov, state->solves,
-                        contestant->more_solutions, &run, error));
+    TRY(run_all_solves(&scratch, state->problem, &krylov, state->solves, state->x,
+                       contestant->more_solutions, &run, error));
     *timing = (Timing){run.setup_seconds, run.solve_seconds};
     if (run_solved(&run)) {
         state->best_seconds = MIN(state->best_seconds, total_of(*timing));

@@ -2,7 +2,7 @@
 
 #include "core/threads.h"
 #include "multilevel/repeat.h"
-#include "run/run.h"
+#include "run/more_solves.h"
 #include "system/bare/plain_form.h"
 
 struct CairnSolver {
@@ -83,28 +83,59 @@ void cairn_solver_destroy(CairnSolver **solver) {
     }
 }
 
-static Status solve(CairnSolver *solver, const double *rhs, double *x, CairnRecords *records,
-                    Error *error) {
+/* For up to LANE_COUNT right-hand sides. */
+static Status solve_batch(CairnSolver *solver, int count, const double *rhs, double *x,
+                          CairnRecords *records, Error *error) {
     SCRATCH_POOL(scratch);
-    USE_THREADS(solver->options.threads);
-    System system = solver->problem->system;
-    if (rhs != NULL) {
-        TRY(copy_rhs(&scratch, system.matrix.rows, rhs, &system.rhs, error));
+    const Index rows = solver->problem->system.matrix.rows;
+    Batch batch = {.count = count};
+    for (int k = 0; k < count; k++) {
+        batch.systems[k] = solver->problem->system;
+        batch.x[k] = x + (Offset)k * rows;
+        if (rhs != NULL) {
+            TRY(copy_rhs(&scratch, rows, rhs + (Offset)k * rows, &batch.systems[k].rhs, error));
+        }
     }
     Run *const run = &solver->run;
-    run->failure.status = CAIRN_OK;
-    TRY(run_iterate(&scratch, &system, &solver->options.krylov, x, run, error));
-    json_t *record = NULL;
-    TRY(run_record(&scratch, solver->problem, &solver->options, run, &record, error));
-    if (rhs == NULL && run->has_iterated) {
-        TRY(run_record_errors(solver->problem, x, record, error));
+    batch_solve(&scratch, &solver->options.krylov, run, &batch);
+    for (int k = 0; k < count; k++) {
+        run->failure.status = CAIRN_OK;
+        TRY(batch_finish(&scratch, &solver->options.krylov, &batch, k, run, error));
+        json_t *record = NULL;
+        TRY(run_record(&scratch, solver->problem, &solver->options, run, &record, error));
+        if (rhs == NULL && run->has_iterated) {
+            TRY(run_record_errors(solver->problem, x, record, error));
+        }
+        TRY(records_append(records, record, error));
     }
-    return records_append(records, record, error);
+    return CAIRN_OK;
 }
 
 Status cairn_solver_solve(CairnSolver *solver, const double *rhs, double *x, CairnRecords *records,
                           Error *error) {
-    return team_settle(solver->problem->ranks.team, solve(solver, rhs, x, records, error), error);
+    USE_THREADS(solver->options.threads);
+    return team_settle(solver->problem->ranks.team, solve_batch(solver, 1, rhs, x, records, error),
+                       error);
+}
+
+static Status solve_many(CairnSolver *solver, int count, const double *rhs, double *x,
+                         CairnRecords *records, Error *error) {
+    const Offset rows = solver->problem->system.matrix.rows;
+    REQUIRE(count >= 0, CAIRN_ERROR_INPUT, "the number of right-hand sides is %d", count);
+    REQUIRE(count == 0 || rows == 0 || rhs != NULL, CAIRN_ERROR_INPUT,
+            "the right-hand sides are missing");
+    for (Offset first = 0; first < count; first += LANE_COUNT) {
+        TRY(solve_batch(solver, (int)MIN(LANE_COUNT, count - first), rhs + first * rows,
+                        x + first * rows, records, error));
+    }
+    return CAIRN_OK;
+}
+
+Status cairn_solver_solve_many(CairnSolver *solver, int count, const double *rhs, double *x,
+                               CairnRecords *records, Error *error) {
+    USE_THREADS(solver->options.threads);
+    return team_settle(solver->problem->ranks.team,
+                       solve_many(solver, count, rhs, x, records, error), error);
 }
 
 void cairn_solver_apply(CairnSolver *solver, const double *r, double *z) {

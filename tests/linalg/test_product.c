@@ -85,8 +85,7 @@ TEST(transfers_match_their_matrices) {
         omp_set_num_threads(threads);
         assert_ok(transfer_from_pairs(pool, &means, &transfer, error));
         assert_transfers_like(pool, error, &transfer, &means, &restriction);
-        assert_ok(
-            transfer_from_csr(pool, threads > 1 ? &means : NULL, &restriction, &transfer, error));
+        assert_ok(transfer_from_csr(pool, &restriction, &transfer, error));
         assert_transfers_like(pool, error, &transfer, &means, &restriction);
     }
     means.value[csr_entries(&means) - 1] = 0.25;

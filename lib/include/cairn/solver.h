@@ -30,6 +30,12 @@ CAIRN_EXPORT void cairn_solver_destroy(CairnSolver **solver);
 CAIRN_EXPORT CairnStatus cairn_solver_solve(CairnSolver *solver, const double *rhs, double *x,
                                             CairnRecords *records, CairnError *error);
 
+/* The same for `count` right-hand sides, which lie one after another, as do their solutions. Each
+ * gets its own record. Where the method allows, up to eight share each pass over the matrix. */
+CAIRN_EXPORT CairnStatus cairn_solver_solve_many(CairnSolver *solver, int count, const double *rhs,
+                                                 double *x, CairnRecords *records,
+                                                 CairnError *error);
+
 /* Applies the preconditioner once: z approximates the solution of A z = r. They do not overlap. */
 CAIRN_EXPORT void cairn_solver_apply(CairnSolver *solver, const double *r, double *z);
 

@@ -27,15 +27,6 @@ SPECIALISED void apply_symmetric(int size, const double *block, const double *x,
     block_add_transposed(size, 1, block, x, y);
 }
 
-/* Rows are too short and uneven for the hardware to keep ahead of, above all going backwards. */
-SPECIALISED void prefetch_ahead(int direction, const double *values, Offset count) {
-    enum { DISTANCE = 256, LINE = 8 };
-#pragma GCC unroll 4
-    for (Offset k = 0; k < count; k += LINE) {
-        __builtin_prefetch(values + k + direction * DISTANCE);
-    }
-}
-
 /* rest -= L x for one block row. */
 SPECIALISED void subtract_lower(int size, Index length, const Index *column, const double *lower,
                                 const double *x, double *rest) {
@@ -161,16 +152,6 @@ SPECIALISED double multiply_sized(int size, const Triangle *triangle, const doub
     }
     return energy;
 }
-
-/* Calls a kernel with the block size as a constant, if it is that of a scalar, of dg1 or of
- * elasticity. */
-#define WITH_SIZE(size, function, ...)                                                             \
-    ((size) == 1   ? function(1, __VA_ARGS__)                                                      \
-     : (size) == 2 ? function(2, __VA_ARGS__)                                                      \
-     : (size) == 6 ? function(6, __VA_ARGS__)                                                      \
-     : (size) == 3 ? function(3, __VA_ARGS__)                                                      \
-     : (size) == 4 ? function(4, __VA_ARGS__)                                                      \
-                   : function(size, __VA_ARGS__))
 
 VECTORISED static void forward(const void *state, const double *b, double *x, double *r) {
     const Triangle *const triangle = state;
