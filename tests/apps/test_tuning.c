@@ -13,7 +13,7 @@ TEST(a_profile_accounts_for_the_run_and_does_not_change_it) {
     double sweeps[2] = {0, 0};
     for (size_t i = 0; i < json_array_size(rows); i++) {
         seconds += number_in(rows, i, "seconds");
-        if (strcmp(text_in(rows, i, "phase"), "pre-smooth") == 0) {
+        if (strcmp(text_in(rows, i, "phase"), "smooth, restrict") == 0) {
             sweeps[(int)number_in(rows, i, "level") > 0] += number_in(rows, i, "calls");
             assert_true(number_in(rows, i, "bandwidth_share") > 0);
         }
