@@ -257,7 +257,7 @@ Status kernel_create_runs(Pool *pool, const KernelSource *source, Kernel *kernel
         /* Gives up as soon as too few of the runs so far repeat. */
         const Index first = row - range.begin;
         if (model == NULL ||
-            catalogue.model_rows > stencil.size / 64 + first / 3 + 4 * LONGEST_RUN) {
+            catalogue.model_rows > stencil.size / 64 + first / 2 + 4 * LONGEST_RUN) {
             return CAIRN_OK;
         }
         model_of[stencil.count] = (Index)(model - catalogue.models);
@@ -265,7 +265,7 @@ Status kernel_create_runs(Pool *pool, const KernelSource *source, Kernel *kernel
             (Stretch){.rows = {first, end - range.begin}, .origin = first};
         row = end;
     }
-    if (catalogue.model_rows > stencil.size / 3) {
+    if (catalogue.model_rows > stencil.size / 2) {
         return CAIRN_OK;
     }
     RESIZE(&storage, stencil.stretches, stencil.count);

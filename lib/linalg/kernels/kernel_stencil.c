@@ -79,34 +79,51 @@ static Index fill_rows(const Draft *draft, const KernelSource *source, Index fir
     return source->range.end;
 }
 
-/* All stretches share one set of weights, whose upper bands are the lower ones further on. */
+/* False if an entry is not positive. */
+VECTORISED static bool invert(Index rows, const double *restrict diagonal,
+                              double *restrict inverse) {
+    Index failures = 0;
+    for (Index i = 0; i < rows; i++) {
+        failures += !(diagonal[i] > 0);
+        inverse[i] = 1 / (diagonal[i] > 0 ? diagonal[i] : 1);
+    }
+    return failures == 0;
+}
+
+/* The bands of one side that reach no further than `room`. The upper ones are the lower ones,
+ * further on. */
+static Bands bands_within(const Draft *draft, int side, Offset room) {
+    Bands bands = {.next = draft->band[0] + (side > 0)};
+    for (int k = 1; k < draft->band_count && draft->offset[k] <= room; k++) {
+        bands.offset[bands.far_count] = side * draft->offset[k];
+        bands.far[bands.far_count++] = draft->band[k] + (side > 0 ? draft->offset[k] : 0);
+    }
+    return bands;
+}
+
+/* All stretches share the bands, but those near the ends go without some. */
 static Status finish(Pool *pool, const Draft *draft, Kernel *kernel, Error *error) {
     double *inverse = NULL;
     ALLOCATE(pool, inverse, draft->rows);
-    for (Index i = 0; i < draft->rows; i++) {
+    const bool positive = invert(draft->rows, draft->diagonal, inverse);
+    for (Index i = 0; !positive && i < draft->rows; i++) {
         REQUIRE(draft->diagonal[i] > 0, CAIRN_ERROR_NOT_SPD, NOT_DEFINITE_MESSAGE,
                 draft->diagonal[i]);
-        inverse[i] = 1 / draft->diagonal[i];
-    }
-    Weights *weights = NULL;
-    ALLOCATE(pool, weights, 1);
-    *weights = (Weights){draft->diagonal,
-                         inverse,
-                         {.next = draft->band[0], .far_count = draft->band_count - 1},
-                         {.next = draft->band[0] + 1, .far_count = draft->band_count - 1},
-                         false};
-    for (int k = 1; k < draft->band_count; k++) {
-        weights->lower.offset[k - 1] = -draft->offset[k];
-        weights->lower.far[k - 1] = draft->band[k];
-        weights->upper.offset[k - 1] = draft->offset[k];
-        weights->upper.far[k - 1] = draft->band[k] + draft->offset[k];
     }
     Stencil stencil = {.size = draft->rows, .count = (draft->rows - 1) / STRETCH_ROWS + 1};
     ALLOCATE(pool, stencil.stretches, stencil.count);
+    Weights *weights = NULL;
     for (Index k = 0; k < stencil.count; k++) {
         const Index first = k * STRETCH_ROWS;
-        stencil.stretches[k] = (Stretch){
-            .rows = {first, first + MIN(STRETCH_ROWS, draft->rows - first)}, .weights = weights};
+        const Range rows = {first, first + MIN(STRETCH_ROWS, draft->rows - first)};
+        const Bands lower = bands_within(draft, -1, rows.end - 1);
+        const Bands upper = bands_within(draft, 1, draft->rows - 1 - first);
+        if (weights == NULL || weights->lower.far_count != lower.far_count ||
+            weights->upper.far_count != upper.far_count) {
+            ALLOCATE(pool, weights, 1);
+            *weights = (Weights){draft->diagonal, inverse, lower, upper, false};
+        }
+        stencil.stretches[k] = (Stretch){.rows = rows, .weights = weights};
     }
     return stencil_finish(pool, stencil, "stencil", kernel, error);
 }
