@@ -207,7 +207,7 @@ static Status descend_lattice(const Descent *descent, bool compact, Error *error
     Lattice lattice;
     lattice_of_space(&descent->space, &lattice);
     lattice.compact = compact;
-    return lattice_add_levels(descent->hierarchy, &lattice, descent->settings->for_cycle, error);
+    return lattice_add_levels(descent->hierarchy, &lattice, error);
 }
 
 bool geometric_has_levels(const System *system) {

@@ -17,7 +17,6 @@ typedef struct {
     bool below_mesh;
     int transfer; /* a TransferKind */
     double coarse_penalty;
-    bool for_cycle; /* not a key: nothing but a cycle will smooth on the levels */
 } GeometricSettings;
 
 extern const Setting geometric_keys[];

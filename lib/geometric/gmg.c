@@ -67,7 +67,6 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
         TRY(band_attach(&scratch, hierarchy, settings->band, &preconditioner->foreign_bytes,
                         error));
     }
-    settings->geometric.for_cycle = true;
     TRY(geometric_coarsen(hierarchy, &settings->geometric, error));
     hierarchy->refit.call = NULL;
     return cycle_create(hierarchy, preconditioner, error);

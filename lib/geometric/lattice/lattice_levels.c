@@ -85,7 +85,8 @@ Status lattice_coarsen_own(const Hierarchy *hierarchy, unsigned axes, const Sten
     return lattice_transfer(hierarchy->setup.pool, steps, count, transfer, error);
 }
 
-/* Leaves the kernel all zero unless the next level is smoothed as the legs do it. */
+/* Leaves the kernel all zero unless the next level is smoothed as the legs do it. The hierarchy
+ * packs the matrix as well, and only runs are small enough to be kept twice. */
 static Status pack_for_legs(Pool *pool, const Hierarchy *hierarchy, Kernel *kernel, Error *error) {
     const CycleSettings *const settings = hierarchy->settings;
     const System *const system = &hierarchy->coarsest;
@@ -93,24 +94,21 @@ static Status pack_for_legs(Pool *pool, const Hierarchy *hierarchy, Kernel *kern
         settings->sweeps == 1 && settings->growth == 1 && settings->coarse_sweeps <= 1;
     if ((settings->smoother != SMOOTHER_GS && settings->smoother != SMOOTHER_BLOCK_GS) ||
         !sweeps_once || settings->shuffle != 0 || hierarchy->refit.call != NULL ||
-        !system->symmetric) {
+        !system->symmetric || hierarchy->storage == STORAGE_PLAIN) {
         return CAIRN_OK;
     }
     const KernelSource source = {&system->matrix, {0, system->matrix.rows}, .block_size = 1};
-    TRY(kernel_create_runs(pool, &source, kernel, error));
-    return kernel->state != NULL ? CAIRN_OK : kernel_create_stencil(pool, &source, kernel, error);
+    return kernel_create_runs(pool, &source, kernel, error);
 }
 
-static Status add_level(Hierarchy *hierarchy, bool fuses, Lattice *lattice, Error *error) {
+static Status add_level(Hierarchy *hierarchy, Lattice *lattice, Error *error) {
     Level *const level = &hierarchy->levels[hierarchy->count - 1];
     SCRATCH_POOL(storage);
     SCRATCH_POOL(coarse_pool);
     Transfer transfer;
     System coarse = {.block_size = 1};
     Kernel kernel = {0};
-    if (fuses) {
-        TRY(pack_for_legs(&storage, hierarchy, &kernel, error));
-    }
+    TRY(pack_for_legs(&storage, hierarchy, &kernel, error));
     TRY(lattice_coarsen_own(hierarchy, lattice_choose_axes(lattice), kernel.state, lattice,
                             &transfer, &coarse_pool, &coarse.matrix, error));
     if (kernel.state != NULL) {
@@ -124,14 +122,14 @@ static Status add_level(Hierarchy *hierarchy, bool fuses, Lattice *lattice, Erro
     return CAIRN_OK;
 }
 
-Status lattice_add_levels(Hierarchy *hierarchy, const Lattice *finest, bool fuses, Error *error) {
+Status lattice_add_levels(Hierarchy *hierarchy, const Lattice *finest, Error *error) {
     if (!hierarchy_wants_more(hierarchy)) {
         return CAIRN_OK;
     }
     Lattice lattice = *finest;
     lattice_weigh_spacings(&hierarchy->coarsest, finest, &lattice);
     while (hierarchy_wants_more(hierarchy) && lattice_choose_axes(&lattice) != 0) {
-        TRY(add_level(hierarchy, fuses, &lattice, error));
+        TRY(add_level(hierarchy, &lattice, error));
     }
     return CAIRN_OK;
 }

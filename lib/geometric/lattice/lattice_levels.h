@@ -8,9 +8,8 @@
 /* False unless the unknowns of the space are the vertices of a box, less whole sides. */
 bool lattice_of_space(const Space *space, Lattice *lattice);
 
-/* Coarsens the hierarchy's coarsest level, whose unknowns form this lattice, as far as wanted.
- * Levels that a cycle will walk may fuse their sweeps and transfers. */
-Status lattice_add_levels(Hierarchy *hierarchy, const Lattice *finest, bool fuses, Error *error);
+/* Coarsens the hierarchy's coarsest level, whose unknowns form this lattice, as far as wanted. */
+Status lattice_add_levels(Hierarchy *hierarchy, const Lattice *finest, Error *error);
 
 /* Replaces the spacings by those that the matrix feels, h / sqrt(kappa) along each axis. `own` is
  * the rank's part of the lattice. Collective. */

@@ -76,6 +76,12 @@ VECTORISED static void describe(const Csr *matrix, Model *run) {
 VECTORISED bool csr_rows_repeat(const Csr *matrix, Range rows, Index shift) {
     const Offset *const start = matrix->row_start;
     const Offset distance = start[rows.begin] - start[rows.begin - shift];
+    /* Varying coefficients show at once. */
+    const Offset middle = (start[rows.begin] + start[rows.end]) / 2;
+    if (middle < start[rows.end] &&
+        bits_of(&matrix->value[middle]) != bits_of(&matrix->value[middle - distance])) {
+        return false;
+    }
     Offset misfit = 0;
     for (Offset i = rows.begin; i <= rows.end; i++) {
         misfit |= start[i] - start[i - shift] - distance;
