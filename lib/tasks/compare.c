@@ -1,6 +1,7 @@
 #include <cairn/tasks.h>
 
 #include "agglom/amg/matrix/amg.h"
+#include "baseline/direct.h"
 #include "run/methods.h"
 #include "run/race.h"
 #include "run/records/results.h"
@@ -8,6 +9,7 @@
 #include "tasks/report_task.h"
 
 #include <math.h>
+#include <string.h>
 
 static const Setting report_settings[] = {
     {"report", SETTING_TEXT, 0, NULL, "also write an HTML page of tables and figures", "FILE", 0,
@@ -132,6 +134,19 @@ static Status show_standings(void *context, const Contestant *contestants, int c
     return status;
 }
 
+/* Only a run shows that a bare matrix is indefinite, and so calls for LU after all. */
+static bool is_lu_missing(const System *system, const Contestant *contestants, int count) {
+    bool is_indefinite = false;
+    for (int i = 0; i < count; i++) {
+        const CairnRecord *const record = record_from_json(contestants[i].record);
+        if (strcmp(contestants[i].spec, method_lu.name) == 0) {
+            return false;
+        }
+        is_indefinite |= strcmp(cairn_record_text(record, "status"), "not_spd") == 0;
+    }
+    return is_indefinite && system->space == NULL;
+}
+
 static Status compare_methods(const CairnProblem *problem, const CairnOptions *options,
                               Guests guests, CairnRecords *records, Error *error) {
     SCRATCH_POOL(scratch);
@@ -165,6 +180,10 @@ static Status compare_methods(const CairnProblem *problem, const CairnOptions *o
     }
     const Spectator spectator = {guests.watcher != NULL ? show_standings : NULL, &guests};
     TRY(race_watched(&scratch, problem, options, contestants, count, x, spectator, error));
+    if (run_options.pcs.count == 0 && is_lu_missing(&problem->system, contestants, count)) {
+        contestants[count] = (Contestant){.spec = method_lu.name};
+        TRY(race(&scratch, problem, options, &contestants[count++], 1, x, error));
+    }
     return append_ranked(contestants, count, records, error);
 }
 

@@ -180,6 +180,13 @@ TEST(an_indefinite_matrix_goes_to_lu_or_gets_that_advice) {
         check_kind(pool, &indefinite[k], 1, "lu", error);
         check_kind(pool, &indefinite[k], 3, "lu", error);
         const char *const files = write_system(pool, &indefinite[k], 0, error);
+        const json_t *const ranking = cairn_records(pool, "compare %s --repeat 1", files);
+        bool has_lu = false;
+        for (size_t i = 0; i < json_array_size(ranking); i++) {
+            has_lu |= strcmp(text_in(ranking, i, "pc"), "lu") == 0 &&
+                      strcmp(text_in(ranking, i, "status"), "converged") == 0;
+        }
+        assert_true(has_lu);
         static const char *const others[] = {"amg", "cholmod", "jacobi"};
         for (int i = 0; i < COUNT_OF(others); i++) {
             const CommandResult result = run_cairn(pool, "solve %s --pc %s", files, others[i]);
