@@ -65,6 +65,7 @@ typedef struct {
     int size;
     int factor;
     double tolerance;
+    double fill;
     int sweeps;
     int coarse_sweeps;
     int coarse_size;
@@ -72,11 +73,12 @@ typedef struct {
 
 /* In 2D and 3D. The setup is the larger part of the time, so the cycle can afford to be thorough.
  * Modes from elements fill the coarse levels, so there the finest does more of the sweeping. */
-static const Defaults edge_defaults[2] = {{12, 8, 0.09, 5, SETTING_AUTO, 2000},
-                                          {12, 12, 0.09, 4, SETTING_AUTO, 2000}};
-static const Defaults element_defaults[2] = {{32, 8, 0.05, 8, 2, 5000}, {64, 8, 0.03, 8, 2, 2500}};
-static const Defaults partitioned_defaults[2] = {{32, 8, 0.09, 4, SETTING_AUTO, 2000},
-                                                 {64, 12, 0.09, 4, SETTING_AUTO, 2000}};
+static const Defaults edge_defaults[2] = {{12, 8, 0.09, 0.45, 5, SETTING_AUTO, 2000},
+                                          {12, 12, 0.09, 0.45, 4, SETTING_AUTO, 2000}};
+static const Defaults element_defaults[2] = {{32, 8, 0.05, 0.9, 8, 2, 5000},
+                                             {64, 8, 0.03, 0.45, 8, 2, 2500}};
+static const Defaults partitioned_defaults[2] = {{32, 8, 0.09, 0.45, 4, SETTING_AUTO, 2000},
+                                                 {64, 12, 0.09, 0.45, 4, SETTING_AUTO, 2000}};
 
 static void decide_settings(const System *system, SpectralSettings *settings) {
     SpectralPlan *const plan = &settings->plan;
@@ -92,10 +94,13 @@ static void decide_settings(const System *system, SpectralSettings *settings) {
     }
     setting_decide(&settings->cycle.cycle, CYCLE_W);
     if (plan->fill == SETTING_AUTO) {
-        plan->fill = plan->tolerance == SETTING_AUTO ? 0.45 : 0;
+        plan->fill = plan->tolerance == SETTING_AUTO ? defaults->fill : 0;
     }
     if (plan->tolerance == SETTING_AUTO) {
-        plan->tolerance = defaults->tolerance;
+        /* With p1 the elements mean anisotropy, and its many modes. Other spaces have few. */
+        const bool has_few =
+            by_dimension == element_defaults && system->space->element != ELEMENT_P1;
+        plan->tolerance = (has_few ? 2 : 1) * defaults->tolerance;
     }
     if (settings->cycle.levels == SETTING_AUTO) {
         setting_decide(&settings->cycle.coarse_size, defaults->coarse_size);
@@ -112,12 +117,18 @@ static Status decide_via(const System *system, SpectralSettings *settings, Error
         return CAIRN_OK;
     }
     bool jumps = false;
-    if (settings->via == SETTING_AUTO && space->problem->dg.average == AVERAGE_ARITHMETIC) {
+    if (settings->via == SETTING_AUTO || settings->finest == SETTING_AUTO) {
         TRY(system->distribution != NULL
                 ? system->distribution->has_jumps(system, space, &jumps, error)
                 : problem_has_jumps(space->problem, space->level, &jumps, error));
     }
-    setting_decide(&settings->via, jumps ? SPECTRAL_VIA_MODES : SPECTRAL_VIA_CONTINUOUS);
+    const bool is_tied = jumps && space->problem->dg.average == AVERAGE_ARITHMETIC;
+    setting_decide(&settings->via, is_tied ? SPECTRAL_VIA_MODES : SPECTRAL_VIA_CONTINUOUS);
+    /* The penalties of a split space need elements, and hide from the seeds what belongs together.
+     */
+    if (jumps && settings->local != SPECTRAL_LOCAL_EDGES) {
+        setting_decide(&settings->finest, FINEST_PARTITIONED);
+    }
     return CAIRN_OK;
 }
 
