@@ -106,6 +106,16 @@ static void rotated_anisotropy(double x, double y, double h, double weights[3][3
     add_diffusion(0.751, 0.251, 0.433, weights);
 }
 
+static void aligned_anisotropy(double x, double y, double h, double weights[3][3]) {
+    (void)x, (void)y, (void)h;
+    add_diffusion(1, 1e-3, 0, weights);
+}
+
+static void slanted_anisotropy(double x, double y, double h, double weights[3][3]) {
+    (void)x, (void)y, (void)h;
+    add_diffusion(0.971, 0.031, 0.171, weights);
+}
+
 static void upwind(double x, double y, double h, double weights[3][3]) {
     const double wind[2] = {2 * y * (1 - x * x), -2 * x * (1 - y * y)};
     for (int side = -1; side <= 1; side += 2) {
@@ -175,6 +185,10 @@ TEST(anisotropy_across_the_grid_gets_the_evolution_measure) {
         iterations(pool, given, 1, "--pc amg:strength=classical,energy-steps=0", error);
     assert_between(number_in(records, 0, "iterations"), 5, MIN(22, 0.9 * classical));
     assert_between(iterations(pool, given, 2, "", error), 5, 28);
+    assert_between(iterations(pool, on_grid(pool, 120, aligned_anisotropy, error), 1, "", error), 3,
+                   14);
+    assert_between(iterations(pool, on_grid(pool, 120, slanted_anisotropy, error), 1, "", error), 3,
+                   16);
 }
 
 TEST(convection_is_swept_downwind) {

@@ -26,7 +26,6 @@ static void decide_by_traits(const System *system, const MatrixTraits *traits,
         /* Low order in 2D has positive entries throughout only where anisotropy crosses the mesh.
          */
         setting_decide(&settings->strength, STRENGTH_EVOLUTION);
-        setting_decide(&settings->energy_steps, 4);
         setting_decide(&settings->cycle.cycle, CYCLE_W);
     } else if (traits->has_sliver > SLIVER_SHARE && traits->fills_quickly > 0.5) {
         /* The error on a sliver is rough, and yet a sweep is slow to reduce it. */

@@ -68,7 +68,8 @@ Status twins_add_level(Hierarchy *hierarchy, int cell_size, Error *error) {
         return CAIRN_OK;
     }
     Coarsening coarsening = {0};
-    TRY(smoothed_prolongation(&scratch, matrix, &groups, &(ProlongationRule){SMOOTHING_NONE},
+    TRY(smoothed_prolongation(&scratch, matrix, &groups,
+                              &(ProlongationRule){.smoothing = SMOOTHING_NONE},
                               &coarsening.prolongation, error));
     return hierarchy_add(hierarchy, &coarsening, error);
 }

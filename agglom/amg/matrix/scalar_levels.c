@@ -17,7 +17,11 @@ static const double slowest_coarsening = 0.8;
  * the iterations that it saves. */
 static const double smallest_smoothed = 3.5;
 
-enum { COARSE_CANDIDATE_SWEEPS = 2 };
+/* Aggregates up to this size are pieces of lines that follow the anisotropy. Lowering the energy
+ * would spread their functions across it, and so is kept for wider ones. */
+static const double longest_line = 4.5;
+
+enum { COARSE_CANDIDATE_SWEEPS = 2, ENERGY_STEPS = 4 };
 
 Status amg_aggregate(Pool *pool, Hierarchy *hierarchy, const AmgSettings *settings, int depth,
                      const Csr *own, const Strength *strength, int width, Aggregates *aggregates,
@@ -70,14 +74,25 @@ static Smoothing choose_smoothing(const System *system, const AmgSettings *setti
             traits->positive > STABILISED_POSITIVE && settings->cycle.smoother == SMOOTHER_DOWNWIND;
         return depth == 0 && is_stabilised ? SMOOTHING_FILTERED : SMOOTHING_NONE;
     }
-    return depth == 0 && settings->energy_steps > 0 ? SMOOTHING_SCALED : SMOOTHING_FILTERED;
+    return SMOOTHING_FILTERED;
 }
 
-static bool is_too_fine_to_smooth(const System *system, const MatrixTraits *traits,
-                                  const Aggregates *aggregates) {
-    const double count = team_sum(system_team(system), aggregates->count);
+/* The size of its aggregates tells how the first level is best smoothed. */
+static void adjust_first_rule(const System *system, AmgSettings *settings,
+                              const MatrixTraits *traits, const Aggregates *aggregates,
+                              ProlongationRule *rule) {
+    const double size =
+        (double)system_share(system).total / team_sum(system_team(system), aggregates->count);
     const bool is_flat = traits->fills_quickly < 0.5 && traits->length < 10;
-    return !is_flat && smallest_smoothed * count > (double)system_share(system).total;
+    if (settings->strength == STRENGTH_EVOLUTION && is_flat) {
+        setting_decide(&settings->energy_steps, size > longest_line ? ENERGY_STEPS : 0);
+    }
+    if (settings->energy_steps > 0 && system->symmetric) {
+        rule->smoothing = SMOOTHING_SCALED;
+        rule->truncation = 0;
+    } else if (!is_flat && size < smallest_smoothed) {
+        rule->smoothing = SMOOTHING_NONE;
+    }
 }
 
 static Status add_level(Hierarchy *hierarchy, AmgSettings *settings, int depth,
@@ -125,10 +140,9 @@ static Status add_level(Hierarchy *hierarchy, AmgSettings *settings, int depth,
     if (hierarchy->stalled) {
         return CAIRN_OK;
     }
-    if (depth == 0 && is_too_fine_to_smooth(system, &traits, &aggregates)) {
-        rule.smoothing = SMOOTHING_NONE;
+    if (depth == 0) {
+        adjust_first_rule(system, settings, &traits, &aggregates, &rule);
     }
-    rule.truncation = rule.smoothing == SMOOTHING_SCALED ? 0 : rule.truncation;
     SCRATCH_POOL(prolongation_pool);
     SCRATCH_POOL(numbering_pool);
     Coarsening coarsening = {.prolongation_pool = &prolongation_pool};
