@@ -1,10 +1,12 @@
 #include "core/pool.h"
 
+#include "core/spare_pages.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 
-enum { CACHE_LINE = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
+enum { CACHE_LINE = 64 };
 
 /* Mapped blocks have no red zones, so the address sanitizer gets everything from the heap. */
 #ifdef __SANITIZE_ADDRESS__
@@ -49,7 +51,7 @@ static PoolBlock *block_from_heap(size_t bytes, bool zeroed) {
 
 /* Page faults dominate a multigrid setup unless large arrays get huge pages. Arrays that all
  * began on a huge-page boundary would fight for the same cache sets, hence the stagger. */
-static PoolBlock *block_from_mapping(size_t bytes) {
+static PoolBlock *block_from_mapping(size_t bytes, bool zeroed) {
     const size_t mapping_bytes = round_up(bytes, HUGE_PAGE) + 2 * (size_t)HUGE_PAGE;
     char *const mapping =
         mmap(NULL, mapping_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -59,13 +61,17 @@ static PoolBlock *block_from_mapping(size_t bytes) {
     const uintptr_t address = (uintptr_t)mapping;
     char *const first_page = mapping + (round_up(address, HUGE_PAGE) - address);
     const size_t stagger = (size_t)((address / PAGE * 0x9E3779B97F4A7C15U) >> 55) * CACHE_LINE;
-#ifdef MADV_HUGEPAGE
     /* A short tail stays in small pages: a huge one would be resident as a whole. */
-    madvise(first_page, (bytes + HUGE_PAGE / 3) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    const size_t huge_bytes = (bytes + HUGE_PAGE / 3) / HUGE_PAGE * HUGE_PAGE;
+#ifdef MADV_HUGEPAGE
+    madvise(first_page, huge_bytes, MADV_HUGEPAGE);
 #endif
+    if (!zeroed && !spare_pages_fill(first_page, huge_bytes)) {
+        munmap(mapping, mapping_bytes);
+        return NULL;
+    }
     PoolBlock *const block = (PoolBlock *)(first_page + stagger);
-    block->mapping = mapping;
-    block->mapping_bytes = mapping_bytes;
+    *block = (PoolBlock){.mapping = mapping, .mapping_bytes = mapping_bytes};
     return block;
 }
 
@@ -74,7 +80,7 @@ void *pool_allocate(Pool *pool, Offset count, size_t item_size, bool zeroed, Err
     const size_t bytes = (size_t)count * item_size;
     if (count >= 0 && (size_t)count <= SIZE_MAX / 4 / item_size) {
         block = bytes < SMALLEST_MAPPED_BLOCK ? block_from_heap(bytes, zeroed)
-                                              : block_from_mapping(bytes);
+                                              : block_from_mapping(bytes, zeroed);
     }
     if (block == NULL) {
         error_set(error, CAIRN_ERROR_MEMORY, "out of memory: could not allocate %.3g MB",
@@ -105,7 +111,7 @@ static void block_free(Pool *pool, PoolBlock *block) {
         block->release(block->handle);
     }
     if (block->mapping != NULL) {
-        munmap(block->mapping, block->mapping_bytes);
+        spare_pages_unmap(block->mapping, block->mapping_bytes);
     } else {
         free(block);
     }
@@ -127,8 +133,8 @@ void pool_release(Pool *pool) {
 static void block_shrink(Pool *pool, PoolBlock *block, size_t bytes) {
     const size_t lead = (size_t)((char *)block - block->mapping) + CACHE_LINE;
     const size_t kept = round_up(lead + bytes, PAGE);
-    if (kept < block->mapping_bytes &&
-        munmap(block->mapping + kept, block->mapping_bytes - kept) == 0) {
+    if (kept < block->mapping_bytes) {
+        spare_pages_unmap(block->mapping + kept, block->mapping_bytes - kept);
         block->mapping_bytes = kept;
     }
     pool->bytes -= block->bytes - bytes;

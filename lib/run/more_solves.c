@@ -2,6 +2,7 @@
 
 #include "core/machine.h"
 #include "core/random.h"
+#include "core/spare_pages.h"
 #include "core/timer.h"
 #include "system/bare/plain_form.h"
 
@@ -33,9 +34,11 @@ void batch_solve(Pool *pool, const KrylovOptions *options, const Run *run, Batch
     watched.limit_seconds *= batch->count;
     const double start = timer_now();
     Error failure;
+    spare_pages_begin();
     const Status status =
         krylov_solve_together(pool, batch->count, batch->systems, &run->preconditioner, &watched,
                               batch->x, batch->results, &failure);
+    spare_pages_end();
     batch->seconds = (timer_now() - start) / batch->count;
     /* Whatever has gone wrong is met again alone, where it is mended or reported. */
     for (int k = 0; k < batch->count; k++) {

@@ -1,5 +1,6 @@
 #include "run/run.h"
 
+#include "core/spare_pages.h"
 #include "core/timer.h"
 #include "run/methods.h"
 #include "run/own_method.h"
@@ -37,8 +38,10 @@ Status run_setup(Setup setup, Run *run, Error *error) {
     const size_t bytes_before = setup.pool->bytes;
     const double start = timer_now();
     Preconditioner *const made = &run->preconditioner;
+    spare_pages_begin();
     const Status status =
         team_settle(team, create_on_plain_form(setup, run, &run->failure), &run->failure);
+    spare_pages_end();
     run->setup_seconds = team_max(team, MAX(0, timer_now() - start - made->uncounted_seconds));
     run->memory_bytes =
         (size_t)team_sum(team, (double)(setup.pool->bytes - bytes_before + made->foreign_bytes));

@@ -1,4 +1,7 @@
+#include "core/spare_pages.h"
 #include "support/testing.h"
+
+#include <string.h>
 
 static void record_release(void *handle) {
     int **const cursor = handle;
@@ -47,11 +50,31 @@ TEST(adopted_blocks_belong_to_their_new_pool) {
     assert_int_equal(pool->bytes, 40);
 }
 
+TEST(spare_pages_reach_neither_a_live_block_nor_a_zeroed_one) {
+    enum { BYTES = 5 * HUGE_PAGE + 77 };
+    spare_pages_begin();
+    char *live[4];
+    for (int round = 0; round < 4; round++) {
+        char *const zeroed = pool_allocate(pool, BYTES, 1, true, error);
+        assert_true(zeroed[0] == 0 && memcmp(zeroed, zeroed + 1, BYTES - 1) == 0);
+        memset(zeroed, -1, BYTES);
+        pool_free(pool, zeroed);
+        live[round] = memset(pool_allocate(pool, BYTES, 1, false, error), round + 1, BYTES);
+        live[round] = pool_resize(pool, live[round], BYTES / 2, 1, error);
+    }
+    spare_pages_end();
+    for (int round = 0; round < 4; round++) {
+        assert_int_equal(live[round][0], round + 1);
+        assert_int_equal(memcmp(live[round], live[round] + 1, BYTES / 2 - 1), 0);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_failure_releases_the_scratch_pool),
         cmocka_unit_test(resizing_keeps_the_contents_of_small_and_large_blocks),
         cmocka_unit_test(adopted_blocks_belong_to_their_new_pool),
+        cmocka_unit_test(spare_pages_reach_neither_a_live_block_nor_a_zeroed_one),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
