@@ -2,7 +2,7 @@
 
 from ._library import CairnError, NotSolved, Record
 from ._problem import Mesh
-from ._tasks import agglomerate, compare, preconditioner, solve
+from ._tasks import agglomerate, compare, preconditioner, solve, solve_many
 
 __all__ = [
     "CairnError",
@@ -13,4 +13,5 @@ __all__ = [
     "compare",
     "preconditioner",
     "solve",
+    "solve_many",
 ]

@@ -26,6 +26,12 @@ def _prepare(task: str, system: Any, rhs: ArrayLike | None,
     return make_problem(system, rhs, options, given), options
 
 
+def _require_solved(record: Record) -> Record:
+    if record["status"] not in ("converged", "limited"):
+        raise NotSolved(record)
+    return record
+
+
 def solve(system: Any, rhs: ArrayLike | None = None, **options: object) -> tuple[Reals, Record]:
     """Solves with a matrix, or on a Mesh. Returns the unknowns and the record of the run.
 
@@ -35,10 +41,24 @@ def solve(system: Any, rhs: ArrayLike | None = None, **options: object) -> tuple
     records = make_records()
     x = np.zeros(unknown_count(problem))
     call("solve", problem, settings, address(x), records)
-    record = read_records(records)[0]
-    if record["status"] not in ("converged", "limited"):
-        raise NotSolved(record)
-    return x, record
+    return x, _require_solved(read_records(records)[0])
+
+
+def solve_many(system: Any, rhs: ArrayLike, **options: object) -> tuple[Reals, list[Record]]:
+    """Solves for each column of `rhs` with one setup, up to eight in each pass over the matrix.
+
+    Returns the solutions as columns, and a record for each. Raises NotSolved as solve does.
+    """
+    for keyword in ("out", "profile", "repeat", "solves"):
+        if options.get(keyword) is not None:
+            raise CairnError("input", f"{keyword} is an option of solve, and not of solve_many")
+    problem, settings = _prepare("solve", system, None, options)
+    loads = np.ascontiguousarray(reals("the right-hand side", rhs, unknown_count(problem), None).T)
+    x = np.zeros_like(loads)
+    records = make_records()
+    solver = Handle("solver", "solver_create", problem, settings)
+    call("solver_solve_many", solver, len(loads), address(loads), address(x), records)
+    return x.T, [_require_solved(record) for record in read_records(records)]
 
 
 def compare(system: Any, rhs: ArrayLike | None = None, **options: object) -> list[Record]:

@@ -24,6 +24,19 @@ class Matrices(unittest.TestCase):
     rhs = np.random.default_rng(1).normal(size=1600)
     exact = linalg.spsolve(matrix.tocsc(), rhs)
 
+    def test_columns_are_solved_as_they_would_be_alone(self):
+        order = np.random.default_rng(2).permutation(1600)
+        matrix = self.matrix.tocsr()[order][:, order]
+        loads = np.random.default_rng(3).normal(size=(1600, 11))
+        x, records = cairn.solve_many(matrix, loads, pc="amg", rtol=1e-12)
+        np.testing.assert_allclose(x, linalg.spsolve(matrix.tocsc(), loads), atol=1e-8)
+        alone = [cairn.solve(matrix, load, pc="amg", rtol=1e-12)[1] for load in loads.T]
+        self.assertEqual([r["iterations"] for r in records], [r["iterations"] for r in alone])
+        with self.assertRaises(cairn.NotSolved):
+            cairn.solve_many(matrix, loads, pc="amg", max_iterations=2)
+        with self.assertRaisesRegex(cairn.CairnError, "shape"):
+            cairn.solve_many(matrix, loads.T)
+
     def test_any_storage_agrees_with_scipy(self):
         strided = np.repeat(self.rhs, 2)[::2]
         for matrix in (self.matrix.tocoo(), self.matrix.tocsc().astype(np.int64)):

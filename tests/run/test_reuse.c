@@ -1,5 +1,6 @@
 /* What outlives one solve: a setup for several right-hand sides or new values, a method that is
  * given up, and handles on several threads. */
+#include "core/text.h"
 #include "io/formats/matrix_market.h"
 #include "support/command.h"
 
@@ -133,6 +134,69 @@ TEST(new_values_keep_the_levels_and_change_the_answer) {
     cairn_options_destroy(&options);
 }
 
+/* Eleven make a full batch and a small one. */
+TEST(many_right_hand_sides_have_their_own_records) {
+    enum { COUNT = 11 };
+    CairnOptions *options = NULL;
+    CairnSolver *solver = NULL;
+    CairnRecords *records = NULL;
+    assert_ok(cairn_solve_options(&options, error));
+    assert_ok(cairn_options_set(options, "space", "dg1", error));
+    assert_ok(cairn_options_set(options, "rtol", "1e-11", error));
+    assert_ok(cairn_records_create(&records, error));
+    CairnProblem *problem = create_box("16,16", "1+x", options, error);
+    const CairnCsr matrix = cairn_problem_matrix(problem);
+    const Index size = COUNT * matrix.rows;
+    double *const rhs = NEW_ARRAY(double, size);
+    double *const x = NEW_ARRAY(double, size);
+    for (Index at = 0; at < size; at++) {
+        const Index i = at % matrix.rows;
+        rhs[at] = 0;
+        for (Offset k = matrix.row_start[i]; k < matrix.row_start[i + 1]; k++) {
+            rhs[at] += matrix.value[k] * sin(at - i + matrix.column[k]);
+        }
+    }
+    assert_ok(cairn_solver_create(problem, options, &solver, error));
+    assert_ok(cairn_solver_solve_many(solver, COUNT, rhs, x, records, error));
+    assert_int_equal(cairn_records_count(records), COUNT);
+    for (Index at = 0; at < size; at++) {
+        assert_between(x[at] - sin(at), -1e-8, 1e-8);
+    }
+    for (int k = 0; k < COUNT; k++) {
+        assert_between(cairn_record_real(cairn_records_at(records, k), "residual"), 1e-15, 1e-11);
+    }
+    rhs[2 * matrix.rows] = NAN;
+    assert_fails(cairn_solver_solve_many(solver, COUNT, rhs, x, records, error), CAIRN_ERROR_INPUT,
+                 "not finite");
+    assert_fails(cairn_solver_solve_many(solver, COUNT, NULL, x, records, error), CAIRN_ERROR_INPUT,
+                 "missing");
+    cairn_solver_destroy(&solver);
+    cairn_problem_destroy(&problem);
+    cairn_records_destroy(&records);
+    cairn_options_destroy(&options);
+}
+
+/* A floating chain with scaled rows and an empty one, and then one with a drift. */
+TEST(drawn_loads_suit_a_singular_matrix) {
+    const char *const entries[] = {
+        "4 4 7\n1 1 1\n1 2 -1\n2 1 -5\n2 2 10\n2 3 -5\n3 2 -2\n3 3 2\n",
+        "4 4 9\n1 1 3\n1 2 -1\n1 3 -2\n2 1 -3\n2 2 4\n2 3 -1\n3 1 -1\n3 2 -1\n3 3 2\n"};
+    const char *const loads[] = {"4 1\n1\n-5\n0\n0\n", "4 1\n3\n-3\n-1\n0\n"};
+    for (int k = 0; k < 2; k++) {
+        Text matrix = {.pool = pool};
+        Text rhs = {.pool = pool};
+        assert_ok(text_append(&matrix, error, "%%%%MatrixMarket matrix coordinate real general\n%s",
+                              entries[k]));
+        assert_ok(
+            text_append(&rhs, error, "%%%%MatrixMarket matrix array real general\n%s", loads[k]));
+        const json_t *const records =
+            cairn_records(pool, "solve --matrix '%s' --rhs '%s' --solves 4",
+                          temporary_file(pool, "A.mtx", matrix.chars, strlen(matrix.chars)),
+                          temporary_file(pool, "b.mtx", rhs.chars, strlen(rhs.chars)));
+        assert_close(number_in(records, 0, "solves"), 4, 0);
+    }
+}
+
 enum { THREADS = 3, METHODS = 5 };
 
 static void *solve_alone(void *energies) {
@@ -180,6 +244,8 @@ int main(void) {
         cmocka_unit_test(auto_moves_on_from_a_slow_method),
         cmocka_unit_test(the_slowest_mode_of_jacobi_is_the_lowest_sine),
         cmocka_unit_test(new_values_keep_the_levels_and_change_the_answer),
+        cmocka_unit_test(many_right_hand_sides_have_their_own_records),
+        cmocka_unit_test(drawn_loads_suit_a_singular_matrix),
         cmocka_unit_test(separate_handles_work_from_separate_threads),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
