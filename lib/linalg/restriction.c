@@ -2,7 +2,7 @@
 
 #include "linalg/lanes.h"
 
-enum { UNROLLED = 4, AHEAD = 256 };
+enum { UNROLLED = 4, AHEAD = 256, LINES_AHEAD = 48 };
 
 Status restriction_create(Pool *pool, const Csr *matrix, Restriction *restriction, Error *error) {
     *restriction = (Restriction){*matrix, .parts = parts_for(matrix->columns)};
@@ -24,9 +24,14 @@ Status restriction_create(Pool *pool, const Csr *matrix, Restriction *restrictio
     return CAIRN_OK;
 }
 
-SPECIALISED void prefetch_entries(const Csr *matrix, Offset k) {
+SPECIALISED void prefetch_entries(int width, const Csr *matrix, Offset k, const double *fine) {
     __builtin_prefetch(matrix->value + k + AHEAD);
     __builtin_prefetch(matrix->column + k + AHEAD);
+    if (width > 1 && k + LINES_AHEAD + UNROLLED <= csr_entries(matrix)) {
+        for (int i = 0; i < UNROLLED; i++) {
+            __builtin_prefetch(fine + (Offset)matrix->column[k + LINES_AHEAD + i] * width);
+        }
+    }
 }
 
 SPECIALISED void gather_rows(int width, Csr matrix, Range rows, const double *fine,
@@ -37,7 +42,7 @@ SPECIALISED void gather_rows(int width, Csr matrix, Range rows, const double *fi
         const Offset end = matrix.row_start[row + 1];
         Offset k = matrix.row_start[row];
         for (; k + UNROLLED <= end; k += UNROLLED) {
-            prefetch_entries(&matrix, k);
+            prefetch_entries(width, &matrix, k, fine);
             for (int i = 0; i < UNROLLED; i++) {
                 row_add(width, matrix.value[k + i], fine + (Offset)matrix.column[k + i] * width,
                         i % 2 == 0 ? even : odd);
@@ -79,7 +84,7 @@ SPECIALISED void spread_rows(int width, Csr matrix, const Range *reach, Range ow
         const Offset end = matrix.row_start[row + 1];
         Offset k = matrix.row_start[row];
         for (; is_own && k + UNROLLED <= end; k += UNROLLED) {
-            prefetch_entries(&matrix, k);
+            prefetch_entries(width, &matrix, k, fine);
             for (int i = 0; i < UNROLLED; i++) {
                 row_add(width, matrix.value[k + i], value,
                         fine + (Offset)matrix.column[k + i] * width);

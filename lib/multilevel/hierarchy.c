@@ -138,7 +138,7 @@ static Status decide_split(const Hierarchy *hierarchy, const Coarsening *coarsen
               hierarchy->storage != STORAGE_PLAIN;
     if (*splits && hierarchy->storage == STORAGE_FASTEST) {
         TRY(team_check(system_team(system), error));
-        *splits = split_level_pays(system, &coarsening->prolongation, hierarchy->count == 1);
+        *splits = split_level_pays(system);
     }
     return CAIRN_OK;
 }
@@ -254,8 +254,12 @@ static Status create_coarse_solver(Hierarchy *hierarchy, Error *error) {
 }
 
 /* A W-cycle saves about a third of the iterations, and so pays while it adds less than that. */
-static CycleShape choose_cycle(const Hierarchy *hierarchy) {
-    double work[2] = {0, 0};
+CycleShape hierarchy_cheap_cycle(const Hierarchy *hierarchy, int ranks) {
+    /* In a visit to the coarsest level, all wait while one rank exchanges two messages with each.
+     * One from another node takes as long as a sweep over this many entries. */
+    enum { RANKS_ON_NODE = 32, MESSAGE_ENTRIES = 2000 };
+    const double gathering = 2.0 * MAX(0, ranks - RANKS_ON_NODE) * MESSAGE_ENTRIES * ranks;
+    double work[2] = {gathering, ldexp(gathering, MAX(0, hierarchy->count - 2))};
     for (int depth = 0; depth < hierarchy->count - 1; depth++) {
         const Level *const level = &hierarchy->levels[depth];
         /* The outer iteration counts as one more sweep of the finest level. */
@@ -268,7 +272,9 @@ static CycleShape choose_cycle(const Hierarchy *hierarchy) {
 
 Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error) {
     pool_adopt(hierarchy->setup.pool, &hierarchy->coarsest_pool);
-    setting_decide(&hierarchy->settings->cycle, choose_cycle(hierarchy));
+    const Team *const team = system_team(hierarchy->setup.system);
+    setting_decide(&hierarchy->settings->cycle,
+                   hierarchy_cheap_cycle(hierarchy, team != NULL ? team->count : 1));
     shift_if_free(hierarchy);
     Preconditioner *const coarse = &hierarchy->coarse_solver;
     if (create_coarse_solver(hierarchy, error) != CAIRN_OK) {

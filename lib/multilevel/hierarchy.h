@@ -107,6 +107,9 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
 Status hierarchy_coarsen_own(Hierarchy *hierarchy, const Coarsening *coarsening, Transfer *transfer,
                              Pool *coarse_pool, Csr *coarse, Error *error);
 
+/* The default shape, V or W, on this many ranks. */
+CycleShape hierarchy_cheap_cycle(const Hierarchy *hierarchy, int ranks);
+
 /* Builds the coarse solver, and fills in all of the preconditioner but its `inverse`. */
 Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error);
 

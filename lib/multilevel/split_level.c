@@ -33,15 +33,10 @@ static double share_on_stencil(const Csr *matrix) {
     return (double)found / SAMPLES;
 }
 
-/* A stencil has storages without indices. And where no outer product is to be saved, the short rows
- * of Q' from small aggregates cost more than they spare. */
-bool split_level_pays(const System *system, const Csr *prolongation, bool is_finest) {
-    enum { SMALLEST_AGGREGATE = 6 };
-    const Index rows = system->matrix.rows;
-    double counts[3] = {rows, prolongation->columns, rows * share_on_stencil(&system->matrix)};
-    team_reduce(system_team(system), REDUCE_SUM, 3, counts);
-    return system->block_size > 1 || (2 * counts[2] < counts[0] &&
-                                      (is_finest || counts[0] >= SMALLEST_AGGREGATE * counts[1]));
+/* A scalar stencil has storages that need no indices. */
+bool split_level_pays(const System *system) {
+    const double lead = system->matrix.rows * (1 - 2 * share_on_stencil(&system->matrix));
+    return system->block_size > 1 || team_sum(system_team(system), lead) > 0;
 }
 
 static void clear_borders(const SplitLevel *level) {

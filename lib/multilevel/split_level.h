@@ -5,8 +5,8 @@
 #include "linalg/split/split_cycle.h"
 #include "multilevel/smoother.h"
 
-/* Whether this storage is the faster one for a level, from the rank's own blocks. Collective. */
-bool split_level_pays(const System *system, const Csr *prolongation, bool is_finest);
+/* Whether this storage is the faster one for a level. Collective. */
+bool split_level_pays(const System *system);
 
 /* Factors the rank's own block, which it borrows. The smoother gets the product, but no sweeps. */
 Status split_level_create(Pool *pool, const System *system, Split *split, SplitLegs *legs,

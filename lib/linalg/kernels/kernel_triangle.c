@@ -54,69 +54,75 @@ SPECIALISED void subtract_upper(int size, Index length, const Index *column, con
     }
 }
 
+/* One block row of L. */
+typedef struct {
+    Offset number;
+    Index length;
+    const Index *column;
+    const double *lower;
+} BlockRow;
+
+/* What both sweeps do in a row: x = D^-1 (b - L x), and then r -= L' x in the earlier rows. By
+ * points, the block is swept in that direction. Going forward, r gets the row's residual too. */
+SPECIALISED void solve_row(int size, int direction, const Triangle *triangle, BlockRow row,
+                           const double *b, double *x, double *r) {
+    const int area = size * size;
+    const Offset first = row.number * size;
+    const double *const diagonal = triangle->diagonal + row.number * area;
+    const double *const inverse = triangle->inverse + row.number * area;
+    const bool by_points = size > 1 && triangle->by_points;
+    prefetch_ahead(direction, row.lower, MAX(16, 2 * area));
+    prefetch_ahead(direction, inverse, size == 1 ? 0 : area);
+    double rest[MAX_BLOCK_SIZE];
+    double solved[MAX_BLOCK_SIZE];
+    for (int i = 0; i < size; i++) {
+        rest[i] = b[first + i];
+    }
+    subtract_lower(size, row.length, row.column, row.lower, x, rest);
+    if (by_points && direction < 0) {
+        prefetch_ahead(direction, diagonal, area);
+        memcpy(solved, x + first, (size_t)size * sizeof *x);
+        block_add_transposed(size, -1, diagonal, solved, rest);
+        block_add_product(size, 1, inverse, rest, solved);
+    } else {
+        apply_symmetric(size, inverse, rest, solved);
+    }
+    if (by_points && direction > 0) {
+        block_add_transposed(size, -1, diagonal, solved, rest);
+    }
+    for (int i = 0; i < size; i++) {
+        x[first + i] = solved[i];
+        if (direction > 0) {
+            r[first + i] = by_points ? rest[i] : 0;
+        }
+    }
+    subtract_upper(size, row.length, row.column, row.lower, solved, r);
+}
+
 SPECIALISED void forward_sized(int size, const Triangle *triangle, const double *b, double *x,
                                double *r) {
-    const int area = size * size;
-    const Index *column = triangle->column;
-    const double *lower = triangle->lower;
-    for (Offset row = 0; row < triangle->block_rows; row++) {
-        const Index length = triangle->length[row];
-        prefetch_ahead(1, lower, MAX(16, 2 * area));
-        prefetch_ahead(1, triangle->inverse + row * area, size == 1 ? 0 : area);
-        double rest[MAX_BLOCK_SIZE];
-        double solved[MAX_BLOCK_SIZE];
-        for (int i = 0; i < size; i++) {
-            rest[i] = b[row * size + i];
-        }
-        subtract_lower(size, length, column, lower, x, rest);
-        apply_symmetric(size, triangle->inverse + row * area, rest, solved);
-        const bool leaves_rest = size > 1 && triangle->by_points;
-        if (leaves_rest) {
-            block_add_transposed(size, -1, triangle->diagonal + row * area, solved, rest);
-        }
-        for (int i = 0; i < size; i++) {
-            x[row * size + i] = solved[i];
-            r[row * size + i] = leaves_rest ? rest[i] : 0;
-        }
-        subtract_upper(size, length, column, lower, solved, r);
-        column += length;
-        lower += (Offset)length * area;
+    BlockRow row = {0, 0, triangle->column, triangle->lower};
+    for (; row.number < triangle->block_rows; row.number++) {
+        row.length = triangle->length[row.number];
+        solve_row(size, 1, triangle, row, b, x, r);
+        row.column += row.length;
+        row.lower += (Offset)row.length * size * size;
     }
 }
 
 SPECIALISED void backward_sized(int size, const Triangle *triangle, double *x, double *rhs) {
-    const int area = size * size;
-    const Index *column = triangle->column + triangle->block_count;
-    const double *lower = triangle->lower + triangle->block_count * area;
-    for (Offset row = triangle->block_rows - 1; row >= 0; row--) {
-        const Index length = triangle->length[row];
-        column -= length;
-        lower -= (Offset)length * area;
-        prefetch_ahead(-1, lower, MAX(16, 2 * area));
-        prefetch_ahead(-1, triangle->inverse + row * area, size == 1 ? 0 : area);
-        double rest[MAX_BLOCK_SIZE];
-        double solved[MAX_BLOCK_SIZE];
+    BlockRow row = {triangle->block_rows - 1, 0, triangle->column + triangle->block_count,
+                    triangle->lower + triangle->block_count * size * size};
+    for (; row.number >= 0; row.number--) {
+        row.length = triangle->length[row.number];
+        row.column -= row.length;
+        row.lower -= (Offset)row.length * size * size;
         /* Going backwards, the earlier rows are not cached yet. */
-        for (Offset k = 0; size > 1 && k < 2 && column - triangle->column >= LOOKAHEAD; k++) {
-            __builtin_prefetch(x + column[k - LOOKAHEAD]);
-            __builtin_prefetch(rhs + column[k - LOOKAHEAD]);
+        for (Offset k = 0; size > 1 && k < 2 && row.column - triangle->column >= LOOKAHEAD; k++) {
+            __builtin_prefetch(x + row.column[k - LOOKAHEAD]);
+            __builtin_prefetch(rhs + row.column[k - LOOKAHEAD]);
         }
-        for (int i = 0; i < size; i++) {
-            rest[i] = rhs[row * size + i];
-        }
-        subtract_lower(size, length, column, lower, x, rest);
-        if (size > 1 && triangle->by_points) {
-            prefetch_ahead(-1, triangle->diagonal + row * area, area);
-            memcpy(solved, x + row * size, (size_t)size * sizeof *x);
-            block_add_transposed(size, -1, triangle->diagonal + row * area, solved, rest);
-            block_add_product(size, 1, triangle->inverse + row * area, rest, solved);
-        } else {
-            apply_symmetric(size, triangle->inverse + row * area, rest, solved);
-        }
-        for (int i = 0; i < size; i++) {
-            x[row * size + i] = solved[i];
-        }
-        subtract_upper(size, length, column, lower, solved, rhs);
+        solve_row(size, -1, triangle, row, rhs, x, rhs);
     }
 }
 

@@ -3,6 +3,7 @@
 #include "linalg/transfer.h"
 
 #include "core/threads.h"
+#include "linalg/product.h"
 
 #include <string.h>
 
@@ -20,17 +21,29 @@ typedef struct {
     Index rows;
     Index columns;
     Pair *pairs;
+    const Index *only_parent; /* in their place, if the prolongation only copies */
     int parts;
     Offset stray_count;
     Stray *strays;
 } PairTransfer;
 
+static Range clear_owned(const PairTransfer *transfer, int part, double *coarse) {
+    const Range owned = part_range(transfer->columns, transfer->parts, part);
+    memset(coarse + owned.begin, 0, (size_t)(owned.end - owned.begin) * sizeof *coarse);
+    return owned;
+}
+
+static void add_strays(const PairTransfer *transfer, const double *fine, double *coarse) {
+    for (Offset k = 0; k < transfer->stray_count; k++) {
+        coarse[transfer->strays[k].parent] += 0.5 * fine[transfer->strays[k].child];
+    }
+}
+
 static void gather(void *state, const double *fine, double *coarse) {
     const PairTransfer *const transfer = state;
     FOR_EACH_PART (part, transfer->parts) {
         const Range rows = part_range(transfer->rows, transfer->parts, part);
-        const Range owned = part_range(transfer->columns, transfer->parts, part);
-        memset(coarse + owned.begin, 0, (size_t)(owned.end - owned.begin) * sizeof *coarse);
+        const Range owned = clear_owned(transfer, part, coarse);
         for (Index i = rows.begin; i < rows.end; i++) {
             const Pair pair = transfer->pairs[i];
             const double half = 0.5 * fine[i];
@@ -41,9 +54,22 @@ static void gather(void *state, const double *fine, double *coarse) {
             }
         }
     }
-    for (Offset k = 0; k < transfer->stray_count; k++) {
-        coarse[transfer->strays[k].parent] += 0.5 * fine[transfer->strays[k].child];
+    add_strays(transfer, fine, coarse);
+}
+
+/* The same where no pair has two parents, as from plain aggregates. */
+static void gather_copies(void *state, const double *fine, double *coarse) {
+    const PairTransfer *const transfer = state;
+    FOR_EACH_PART (part, transfer->parts) {
+        const Range rows = part_range(transfer->rows, transfer->parts, part);
+        const Range owned = clear_owned(transfer, part, coarse);
+        for (Index i = rows.begin; i < rows.end; i++) {
+            if (range_contains(owned, transfer->only_parent[i])) {
+                coarse[transfer->only_parent[i]] += fine[i];
+            }
+        }
     }
+    add_strays(transfer, fine, coarse);
 }
 
 static inline double parent_value(const double *coarse, Index parent) {
@@ -56,6 +82,14 @@ static void spread(void *state, const double *coarse, double *fine) {
     PARALLEL_FOR (i, transfer->rows) {
         fine[i] += 0.5 * (parent_value(coarse, pairs[i].parent[0]) +
                           parent_value(coarse, pairs[i].parent[1]));
+    }
+}
+
+static void spread_copies(void *state, const double *coarse, double *fine) {
+    const PairTransfer *const transfer = state;
+    const Index *const parent = transfer->only_parent;
+    PARALLEL_FOR (i, transfer->rows) {
+        fine[i] += parent_value(coarse, parent[i]);
     }
 }
 
@@ -81,7 +115,8 @@ static Status find_strays(Pool *pool, PairTransfer *transfer, Error *error) {
         const Range owned = part_range(transfer->columns, transfer->parts, part);
         for (Index i = rows.begin; i < rows.end; i++) {
             for (int side = 0; side < 2; side++) {
-                const Index parent = transfer->pairs[i].parent[side];
+                const Index parent = transfer->pairs != NULL ? transfer->pairs[i].parent[side]
+                                                             : transfer->only_parent[i];
                 if (parent != NO_INDEX && !range_contains(owned, parent)) {
                     RESERVE(pool, transfer->strays, capacity, transfer->stray_count + 1);
                     transfer->strays[transfer->stray_count++] = (Stray){i, parent};
@@ -99,14 +134,20 @@ Status transfer_from_pairs(Pool *pool, const Csr *prolongation, Transfer *transf
     ALLOCATE(&storage, state, 1);
     *state = (PairTransfer){prolongation->rows, prolongation->columns,
                             .parts = parts_for(prolongation->rows)};
-    ALLOCATE(&storage, state->pairs, state->rows);
-    for (Index i = 0; i < state->rows; i++) {
+    TRY(csr_find_labels(&storage, prolongation, NO_INDEX, &state->only_parent, error));
+    const bool copies = state->only_parent != NULL;
+    if (!copies) {
+        ALLOCATE(&storage, state->pairs, state->rows);
+    }
+    for (Index i = 0; !copies && i < state->rows; i++) {
         if (!read_pair(prolongation, i, &state->pairs[i])) {
             return CAIRN_OK;
         }
     }
     TRY(find_strays(&storage, state, error));
-    *transfer = (Transfer){state, gather, spread, (size_t)state->rows * sizeof(Pair)};
+    *transfer = copies ? (Transfer){state, gather_copies, spread_copies,
+                                    (size_t)state->rows * sizeof(Index)}
+                       : (Transfer){state, gather, spread, (size_t)state->rows * sizeof(Pair)};
     pool_adopt(pool, &storage);
     return CAIRN_OK;
 }

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { LARGEST_ROW = MAX_BLOCK_SIZE * LANE_COUNT };
+enum { LARGEST_ROW = MAX_BLOCK_SIZE * LANE_COUNT, TILES_AHEAD = 24, ENTRIES_AHEAD = 96 };
 
 /* y += sign T x */
 SPECIALISED void tile_gather(int size, int width, double sign, const double *tile, const double *x,
@@ -66,6 +66,14 @@ SPECIALISED void prefetch_tiles(int size, int direction, const Strip *strip, Off
     }
 }
 
+/* An entry of several numbers is soon out of the cache, so that of a later tile is fetched. */
+SPECIALISED void prefetch_entry(int size, int width, const Strip *strip, Offset tile, Offset tiles,
+                                const double *x) {
+    if (size * width > 1 && (uint64_t)tile < (uint64_t)tiles) {
+        __builtin_prefetch(x + (Offset)strip->column[tile] * width);
+    }
+}
+
 typedef struct {
     const Split *split;
     const SplitVectors *vectors;
@@ -110,6 +118,7 @@ SPECIALISED void sweep_down(int size, int width, bool steps, Pass *pass, Stretch
     const double *const diagonal = pass->split->diagonal;
     double *const window = v.windows + strip.place * width;
     const int count = size * width;
+    const Offset tiles = strip.start[strip.rows.end - strip.rows.begin];
     double alpha[LARGEST_ROW];
     double minus_alpha[LARGEST_ROW];
     double square[LARGEST_ROW];
@@ -123,6 +132,17 @@ SPECIALISED void sweep_down(int size, int width, bool steps, Pass *pass, Stretch
         const Index row = (Index)block - strip.rows.begin;
         const Offset at = block * count;
         prefetch_tiles(size, 1, &strip, strip.start[row]);
+        if (count > 1) {
+            prefetch_ahead(1, diagonal + block * triangle_size(size), triangle_size(size));
+            __builtin_prefetch(v.b + at + ENTRIES_AHEAD);
+            __builtin_prefetch(v.swept + at + ENTRIES_AHEAD);
+            __builtin_prefetch(v.held + at + ENTRIES_AHEAD);
+        }
+        if (count > 1 && steps) {
+            __builtin_prefetch(v.p + at + ENTRIES_AHEAD);
+            __builtin_prefetch(v.image + at + ENTRIES_AHEAD);
+            __builtin_prefetch((v.x != NULL ? v.x : v.p) + at + ENTRIES_AHEAD);
+        }
         double r[LARGEST_ROW];
         double rest[LARGEST_ROW];
         double product[LARGEST_ROW];
@@ -132,8 +152,10 @@ SPECIALISED void sweep_down(int size, int width, bool steps, Pass *pass, Stretch
         for (Offset k = strip.start[row], end = strip.start[row + 1]; k < end; k++) {
             const double *const tile = strip.value + k * size * size;
             const Offset from = (Offset)strip.column[k] * width;
+            prefetch_entry(size, width, &strip, k + TILES_AHEAD, tiles, v.swept);
             tile_gather(size, width, -1, tile, v.swept + from, rest);
             if (steps) {
+                prefetch_entry(size, width, &strip, k + TILES_AHEAD, tiles, v.p);
                 tile_gather(size, width, 1, tile, v.p + from, product);
             }
         }
@@ -170,6 +192,7 @@ SPECIALISED void sweep_up(int size, int width, Pass *pass, Stretch stretch) {
     const double *const window = v.windows + strip.place * width;
     const bool turns = pass->factor != NULL;
     const int count = size * width;
+    const Offset tiles = strip.start[strip.rows.end - strip.rows.begin];
     double beta[LARGEST_ROW];
     double curvature[LARGEST_ROW];
     for (int i = 0; i < count; i++) {
@@ -180,6 +203,12 @@ SPECIALISED void sweep_up(int size, int width, Pass *pass, Stretch stretch) {
         const Index row = (Index)block - strip.rows.begin;
         const Offset at = block * count;
         prefetch_tiles(size, -1, &strip, strip.start[row]);
+        if (count > 1) {
+            prefetch_ahead(-1, diagonal + block * triangle_size(size), triangle_size(size));
+            __builtin_prefetch(v.p + at - ENTRIES_AHEAD);
+            __builtin_prefetch(v.held + at - ENTRIES_AHEAD);
+            __builtin_prefetch((v.image != NULL ? v.image : v.p) + at - ENTRIES_AHEAD);
+        }
         double image[LARGEST_ROW];
         double solved[LARGEST_ROW];
         row_copy(count, v.held + at, image);
@@ -199,6 +228,7 @@ SPECIALISED void sweep_up(int size, int width, Pass *pass, Stretch stretch) {
         row_copy(count, solved, v.p + at);
         row_add_products(count, solved, image, curvature);
         for (Offset k = strip.start[row + 1] - 1, end = strip.start[row]; k >= end; k--) {
+            prefetch_entry(size, width, &strip, k - TILES_AHEAD, tiles, v.p);
             tile_scatter(size, width, -1, strip.value + k * size * size, solved,
                          v.p + (Offset)strip.column[k] * width);
         }
