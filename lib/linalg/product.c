@@ -217,7 +217,7 @@ static Status transpose_upper(Pool *pool, const Csr *half, Offset *end, Csr *tra
     return csr_transpose(pool, &upper, transpose, error);
 }
 
-Status csr_add_transpose(Pool *pool, const Csr *half, Csr *sum, Error *error) {
+Status csr_add_transpose(Pool *pool, Pool *half_pool, const Csr *half, Csr *sum, Error *error) {
     SCRATCH_POOL(scratch);
     Offset *end = NULL;
     Csr turned;
@@ -236,6 +236,9 @@ Status csr_add_transpose(Pool *pool, const Csr *half, Csr *sum, Error *error) {
         accumulator_store(&row, &lower, i);
     }
     csr_free(&scratch, &turned);
+    pool_release(half_pool);
+    RESIZE(&scratch, lower.column, csr_entries(&lower));
+    RESIZE(&scratch, lower.value, csr_entries(&lower));
     return csr_mirror(pool, &lower, sum, error);
 }
 

@@ -25,8 +25,8 @@ Status csr_triple_product(Pool *pool, const Csr *restriction, const Csr *matrix,
  * noise is dropped. */
 Status csr_mirror(Pool *pool, const Csr *lower, Csr *whole, Error *error);
 
-/* sum = half + half', likewise. */
-Status csr_add_transpose(Pool *pool, const Csr *half, Csr *sum, Error *error);
+/* sum = half + half', likewise. Releases the pool that owns `half`, as early as it can. */
+Status csr_add_transpose(Pool *pool, Pool *half_pool, const Csr *half, Csr *sum, Error *error);
 
 /* If each row is a single 1 or empty, as in a prolongation to DG or from plain aggregates, lists
  * their columns, with `none` for an empty row. Otherwise the list is NULL. */

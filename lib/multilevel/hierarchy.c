@@ -138,7 +138,7 @@ static Status decide_split(const Hierarchy *hierarchy, const Coarsening *coarsen
               hierarchy->storage != STORAGE_PLAIN;
     if (*splits && hierarchy->storage == STORAGE_FASTEST) {
         TRY(team_check(system_team(system), error));
-        *splits = split_level_pays(system);
+        *splits = split_level_pays(system, &coarsening->prolongation, hierarchy->count == 1);
     }
     return CAIRN_OK;
 }

@@ -6,7 +6,7 @@
 #include "multilevel/smoother.h"
 
 /* Whether this storage is the faster one for a level. Collective. */
-bool split_level_pays(const System *system);
+bool split_level_pays(const System *system, const Csr *prolongation, bool is_finest);
 
 /* Factors the rank's own block, which it borrows. The smoother gets the product, but no sweeps. */
 Status split_level_create(Pool *pool, const System *system, Split *split, SplitLegs *legs,

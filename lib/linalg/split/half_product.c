@@ -61,6 +61,13 @@ SPECIALISED void prefetch_ends(const Csr *matrix, const Index *rows, Offset k, O
     }
 }
 
+/* A thread's entries of S, if coarse rows are up to four times as long as fine ones. */
+static Offset likely_half(const HalfJob *job) {
+    const Csr *const matrix = job->factors.matrix;
+    const double kept = job->factors.restriction->rows / MAX(1.0, (double)matrix->rows);
+    return (Offset)((double)csr_entries(matrix) * MIN(1, 4 * kept)) / job->parts;
+}
+
 /* Labels need no intermediate row. One more column takes those that have none. */
 VECTORISED static Status multiply_labelled(Pool *pool, void *context, int part, Error *error) {
     HalfJob *const job = context;
@@ -76,7 +83,7 @@ VECTORISED static Status multiply_labelled(Pool *pool, void *context, int part, 
     sum.value++;
     sum.value[NO_INDEX] = 0; /* so it is never listed */
     Csr *const half = &job->halves[part];
-    Offset capacity = csr_entries(&matrix) / job->parts;
+    Offset capacity = likely_half(job);
     TRY(csr_allocate(pool, rows.end - rows.begin, left.rows, capacity, half, error));
     for (Index row = rows.begin; row < rows.end; row++) {
         for (Offset k = left.row_start[row]; k < left.row_start[row + 1]; k++) {
@@ -107,8 +114,8 @@ VECTORISED static Status multiply_weighted(Pool *pool, void *context, int part, 
     Csr *const half = &job->halves[part];
     Csr *const coupling = &job->couplings[part];
     Pool *const coupling_pool = &job->coupling_pools[part];
-    Offset capacity = 2 * csr_entries(&matrix) / job->parts;
-    Offset room = capacity;
+    Offset capacity = likely_half(job);
+    Offset room = csr_entries(&matrix) / job->parts;
     TRY(csr_allocate(pool, rows.end - rows.begin, left.rows, capacity, half, error));
     TRY(csr_allocate(coupling_pool, half->rows, matrix.rows, room, coupling, error));
     for (Index row = rows.begin; row < rows.end; row++) {
@@ -164,5 +171,5 @@ Status half_product(Pool *pool, const HalfFactors *factors, Csr *coupling, Pool 
     Csr half;
     TRY(csr_stack(&scratch, &halves, job.halves, job.parts, &half, error));
     pool_release(&halves);
-    return csr_add_transpose(coarse_pool, &half, coarse, error);
+    return csr_add_transpose(coarse_pool, &scratch, &half, coarse, error);
 }

@@ -16,7 +16,7 @@ typedef struct Split Split;
 
 /* Copies the matrix, and forms Q together with coarse = P' A P. The passes need split_factor. */
 Status split_create(Pool *pool, const Csr *matrix, int block_size, const Csr *prolongation,
-                    Split **split, Pool *coarse_pool, Csr *coarse, Error *error);
+                    Split **made, Pool *coarse_pool, Csr *coarse, Error *error);
 
 /* Fails unless D is positive definite. */
 Status split_factor(Split *split, Error *error);

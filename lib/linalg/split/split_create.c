@@ -108,9 +108,8 @@ SPECIALISED Status copy_strip(int size, Pool *pool, const SplitJob *job, Strip *
     const Csr matrix = *job->matrix;
     const Range rows = strip->rows;
     const Offset area = size * size;
-    /* Twice what L is likely to need, but untouched pages cost nothing. */
-    Offset capacity =
-        (matrix.row_start[rows.end * size] - matrix.row_start[rows.begin * size]) / area + 1;
+    const Offset entries = matrix.row_start[rows.end * size] - matrix.row_start[rows.begin * size];
+    Offset capacity = entries / area / 2 + 1024;
     Strip lower = *strip;
     ALLOCATE(pool, lower.start, rows.end - rows.begin + 1);
     ALLOCATE(pool, lower.column, capacity);
@@ -163,10 +162,10 @@ VECTORISED static Status create_strip(Pool *pool, void *context, int part, Error
 }
 
 Status split_create(Pool *pool, const Csr *matrix, int block_size, const Csr *prolongation,
-                    Split **created, Pool *coarse_pool, Csr *coarse, Error *error) {
+                    Split **made, Pool *coarse_pool, Csr *coarse, Error *error) {
     const Index blocks = matrix->rows / block_size;
-    ALLOCATE(pool, *created, 1);
-    Split *const split = *created;
+    ALLOCATE(pool, *made, 1);
+    Split *const split = *made;
     *split = (Split){{.block_size = block_size},
                      matrix->rows,
                      prolongation->columns,
