@@ -147,7 +147,8 @@ static void solve_lane_by_lane(const Cycle *cycle, int depth, CycleShape shape) 
 }
 
 static bool takes_lanes(const Cycle *cycle, int depth) {
-    return is_split(cycle, depth) && (depth == 0 || cycle->hierarchy->settings->cycle != CYCLE_K);
+    return cycle->hierarchy->levels[depth].split.takes_lanes &&
+           (depth == 0 || cycle->hierarchy->settings->cycle != CYCLE_K);
 }
 
 /* The solution of a coarse level from its right-hand side, which is used up. */
@@ -265,8 +266,7 @@ Status cycle_create(Hierarchy *hierarchy, Preconditioner *preconditioner, Error 
         SplitCycle *opened = NULL;
         ALLOCATE(pool, opened, 1);
         *opened = open_up(cycle);
-        const bool is_alone = hierarchy->setup.system->border == NULL;
-        opened->widen = is_alone && size <= INDEX_MAX / LANE_COUNT ? widen : NULL;
+        opened->widen = takes_lanes(cycle, 0) && size <= INDEX_MAX / LANE_COUNT ? widen : NULL;
         preconditioner->inverse.split = preconditioner->product.split = opened;
     }
     return CAIRN_OK;

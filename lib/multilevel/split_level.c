@@ -124,7 +124,8 @@ Status split_level_create(Pool *pool, const System *system, Split *split, SplitL
         *split_diagonal(split, system->border->rows[k]) = level->rest.raised[k];
     }
     TRY(split_factor(split, error));
-    *legs = (SplitLegs){level, down, up, split->window_size};
+    *legs = (SplitLegs){level, down, up, split->window_size,
+                        system->border == NULL && split_takes_lanes(split)};
     *smoother = (Smoother){
         .product = {split->size, level, multiply, .apply_dot = multiply_dot},
         .storage = "split",

@@ -1,6 +1,6 @@
 /* The split storage against the plain one, as a preconditioner and within CG. */
 #include "core/threads.h"
-#include "krylov/krylov.h"
+#include "krylov/iteration.h"
 #include "linalg/random_matrices.h"
 #include "multilevel/cycle.h"
 #include "run/methods.h"
@@ -117,6 +117,32 @@ TEST(threads_sweep_in_the_order_of_the_plain_cycle) {
     }
 }
 
+/* The stopping rule overwrites the residual before it asks for more. */
+TEST(a_paused_recurrence_goes_on_as_if_it_had_not_stopped) {
+    const Case test = {1800, 1, false, "cycle=v"};
+    const System system = seeded_system(pool, test);
+    const Preconditioner cycle = cycle_in(pool, error, &system, test, STORAGE_SPLIT);
+    const KrylovOptions options = krylov_options(pool, "krylov=cg");
+    double *const x = NEW_ARRAY(double, test.rows);
+    double norms[2];
+    for (int pauses = 0; pauses < 2; pauses++) {
+        Iteration iteration;
+        assert_ok(iteration_create(pool, &system, &cycle, &options, &iteration, error));
+        assert_true(split_cg_applies(&iteration));
+        iteration.target = 0;
+        iteration.options.max_iterations = WORTH_CONTINUING + (pauses ? 0 : 3);
+        iteration_solve(&iteration, system.rhs, x, true);
+        if (pauses) {
+            vector_zero(test.rows, iteration.residual);
+            iteration.continues = true;
+            iteration.options.max_iterations += 3;
+            assert_int_equal(iteration_run(&iteration, x), STOP_MAX_ITERATIONS);
+        }
+        norms[pauses] = iteration_norm(&iteration, iteration.residual);
+    }
+    assert_close(norms[1] / norms[0], 1, 1e-9);
+}
+
 /* One load is zero, one tiny, and one so easy that it stops early. */
 static void compare_lanes(Pool *pool, Error *error, Case test, int count) {
     const System system = seeded_system(pool, test);
@@ -150,8 +176,8 @@ static void compare_lanes(Pool *pool, Error *error, Case test, int count) {
 
 TEST(lanes_iterate_as_they_would_alone) {
     USE_THREADS(2);
-    for (int k = 0; k < 8; k++) {
-        const Case test = {1800, k < 4 ? 1 : 3, k % 2, k % 4 < 2 ? "cycle=v" : "cycle=w"};
+    for (int k = 0; k < 12; k++) {
+        const Case test = {1800, k < 4 ? 1 : 2 + k / 4, k % 2, k % 4 < 2 ? "cycle=v" : "cycle=w"};
         compare_lanes(pool, error, test, k % 3 == 0 ? LANE_COUNT : 5);
     }
     compare_lanes(pool, error, (Case){2 * SMALLEST_PART, 1, true, "cycle=v"}, 4);
@@ -162,6 +188,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_block_size_and_shape_gives_the_plain_cycle),
         cmocka_unit_test(threads_sweep_in_the_order_of_the_plain_cycle),
+        cmocka_unit_test(a_paused_recurrence_goes_on_as_if_it_had_not_stopped),
         cmocka_unit_test(lanes_iterate_as_they_would_alone),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

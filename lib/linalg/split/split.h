@@ -21,6 +21,9 @@ Status split_create(Pool *pool, const Csr *matrix, int block_size, const Csr *pr
 /* Fails unless D is positive definite. */
 Status split_factor(Split *split, Error *error);
 
+/* Whether the passes take a width of LANE_COUNT. */
+bool split_takes_lanes(const Split *split);
+
 /* The vectors of a visit to the level, each with `width` entries for an unknown. */
 typedef struct {
     int width;       /* 1 or LANE_COUNT */

@@ -11,6 +11,7 @@ typedef struct {
     void (*down)(void *state, const SplitVectors *vectors, const double *alpha, SplitSums *sums);
     void (*up)(void *state, const SplitVectors *vectors, const double *beta, SplitSums *sums);
     Offset window_size;
+    bool takes_lanes; /* never on several ranks, whose messages carry one */
 } SplitLegs;
 
 typedef struct SplitCycle {
@@ -19,7 +20,7 @@ typedef struct SplitCycle {
     SplitVectors vectors; /* the caller adds r, swept, p, image and x */
     /* Finds coarse_x, and adds coarse_r . coarse_x to the energy. */
     void (*correct)(void *state, SplitSums *sums);
-    /* The same cycle with a width of LANE_COUNT. NULL on several ranks, whose messages carry one.
+    /* The same cycle with a width of LANE_COUNT; or NULL.
      */
     Status (*widen)(Pool *pool, void *state, struct SplitCycle *wide, Error *error);
 } SplitCycle;

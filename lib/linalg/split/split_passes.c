@@ -8,6 +8,14 @@
 
 enum { LARGEST_ROW = MAX_BLOCK_SIZE * LANE_COUNT, TILES_AHEAD = 24, ENTRIES_AHEAD = 96 };
 
+/* y += sign a x, written so that a is not negated first. */
+SPECIALISED void lanes_add_signed(double sign, double a, const double *x, double *y) {
+    for (int lane = 0; lane < LANE_COUNT; lane += 4) {
+        const Four term = a * *(const Four *)(x + lane);
+        *(Four *)(y + lane) = sign > 0 ? *(Four *)(y + lane) + term : *(Four *)(y + lane) - term;
+    }
+}
+
 /* y += sign T x */
 SPECIALISED void tile_gather(int size, int width, double sign, const double *tile, const double *x,
                              double *y) {
@@ -16,7 +24,7 @@ SPECIALISED void tile_gather(int size, int width, double sign, const double *til
     }
     for (int j = 0; width > 1 && j < size; j++) {
         for (int i = 0; i < size; i++) {
-            row_add(width, sign * tile[j * size + i], x + j * width, y + i * width);
+            lanes_add_signed(sign, tile[j * size + i], x + j * width, y + i * width);
         }
     }
 }
@@ -29,7 +37,7 @@ SPECIALISED void tile_scatter(int size, int width, double sign, const double *ti
     }
     for (int j = 0; width > 1 && j < size; j++) {
         for (int i = 0; i < size; i++) {
-            row_add(width, sign * tile[j * size + i], x + i * width, y + j * width);
+            lanes_add_signed(sign, tile[j * size + i], x + i * width, y + j * width);
         }
     }
 }
@@ -252,22 +260,30 @@ COMPILE_SHAPE(3, 3, 1)
 COMPILE_SHAPE(4, 4, 1)
 COMPILE_SHAPE(6, 6, 1)
 COMPILE_SHAPE(any, pass->split->order.block_size, 1)
-COMPILE_SHAPE(wide, 1, LANE_COUNT)
-COMPILE_SHAPE(any_wide, pass->split->order.block_size, LANE_COUNT)
+COMPILE_SHAPE(wide_1, 1, LANE_COUNT)
+COMPILE_SHAPE(wide_3, 3, LANE_COUNT)
+COMPILE_SHAPE(wide_4, 4, LANE_COUNT)
 
 typedef struct {
     void (*down)(Pass *pass, Stretch stretch);
     void (*up)(Pass *pass, Stretch stretch);
 } Sweeps;
 
+static const Sweeps narrow_sweeps[MAX_BLOCK_SIZE + 1] = {
+    [1] = {down_1, up_1}, [3] = {down_3, up_3}, [4] = {down_4, up_4}, [6] = {down_6, up_6}};
+
+/* Larger blocks are bound by their arithmetic, and gain nothing from lanes. */
+static const Sweeps wide_sweeps[MAX_BLOCK_SIZE + 1] = {
+    [1] = {down_wide_1, up_wide_1}, [3] = {down_wide_3, up_wide_3}, [4] = {down_wide_4, up_wide_4}};
+
+bool split_takes_lanes(const Split *split) {
+    return wide_sweeps[split->order.block_size].down != NULL;
+}
+
 static Sweeps sweeps_for(const Pass *pass) {
-    static const Sweeps narrow[MAX_BLOCK_SIZE + 1] = {
-        [1] = {down_1, up_1}, [3] = {down_3, up_3}, [4] = {down_4, up_4}, [6] = {down_6, up_6}};
-    const int size = pass->split->order.block_size;
-    if (pass->vectors->width > 1) {
-        return size == 1 ? (Sweeps){down_wide, up_wide} : (Sweeps){down_any_wide, up_any_wide};
-    }
-    return narrow[size].down != NULL ? narrow[size] : (Sweeps){down_any, up_any};
+    const Sweeps *const table = pass->vectors->width > 1 ? wide_sweeps : narrow_sweeps;
+    const Sweeps sweeps = table[pass->split->order.block_size];
+    return sweeps.down != NULL ? sweeps : (Sweeps){down_any, up_any};
 }
 
 static void list_down(Pass *pass, int list) {
