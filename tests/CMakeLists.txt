@@ -43,7 +43,8 @@ if(CAIRN_SANITIZE)
   # These check figures on large problems. They would take minutes there, on code that the other
   # tests run too.
   list(REMOVE_ITEM test_sources study/test_published.c geometric/test_interface.c
-                                geometric/test_multigrid.c tasks/test_check_values.c fem/test_values.c)
+                                geometric/test_multigrid.c tasks/test_check_values.c fem/test_values.c
+                                agglom/test_method.c geometric/test_multilevel_variants.c)
 endif()
 foreach(source ${test_sources})
   string(REGEX REPLACE "^(.*)/test_(.*)\\.c$" "\\1.\\2" name ${source})
