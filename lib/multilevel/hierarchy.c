@@ -99,7 +99,7 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
     fine->coarsening_seconds = coarsened - hierarchy->last_added;
     fine->transfer = *transfer;
     fine->sweeps = sweeps_on_level(hierarchy->settings, hierarchy->count - 1);
-    if (fine->split.down == NULL) {
+    if (fine->split.down == NULL && fine->legs.down == NULL) {
         TRY(smoother_create_shuffled(pool, &hierarchy->coarsest, hierarchy->settings->smoother,
                                      hierarchy->settings->shuffle, &fine->smoother, error));
     }

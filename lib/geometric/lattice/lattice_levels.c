@@ -85,8 +85,7 @@ Status lattice_coarsen_own(const Hierarchy *hierarchy, unsigned axes, const Sten
     return lattice_transfer(hierarchy->setup.pool, steps, count, transfer, error);
 }
 
-/* Leaves the kernel all zero unless the next level is smoothed as the legs do it. The hierarchy
- * packs the matrix as well, and only runs are small enough to be kept twice. */
+/* Leaves the kernel all zero unless the next level is smoothed as the legs do it. */
 static Status pack_for_legs(Pool *pool, const Hierarchy *hierarchy, Kernel *kernel, Error *error) {
     const CycleSettings *const settings = hierarchy->settings;
     const System *const system = &hierarchy->coarsest;
@@ -98,7 +97,8 @@ static Status pack_for_legs(Pool *pool, const Hierarchy *hierarchy, Kernel *kern
         return CAIRN_OK;
     }
     const KernelSource source = {&system->matrix, {0, system->matrix.rows}, .block_size = 1};
-    return kernel_create_runs(pool, &source, kernel, error);
+    TRY(kernel_create_runs(pool, &source, kernel, error));
+    return kernel->state != NULL ? CAIRN_OK : kernel_create_stencil(pool, &source, kernel, error);
 }
 
 static Status add_level(Hierarchy *hierarchy, Lattice *lattice, Error *error) {
