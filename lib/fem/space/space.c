@@ -1,7 +1,7 @@
 #include "fem/space/space.h"
 
 #include "fem/space/cell.h"
-#include "fem/space/split.h"
+#include "fem/space/split_space.h"
 #include "mesh/box.h"
 #include "mesh/room.h"
 #include "mesh/topology.h"

@@ -1,6 +1,6 @@
 /* The continuous space cut along the jumps of kappa. */
-#ifndef CAIRN_FEM_SPACE_SPLIT_H
-#define CAIRN_FEM_SPACE_SPLIT_H
+#ifndef CAIRN_FEM_SPACE_SPLIT_SPACE_H
+#define CAIRN_FEM_SPACE_SPLIT_SPACE_H
 
 #include "fem/space/space.h"
 

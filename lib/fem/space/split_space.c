@@ -1,4 +1,4 @@
-#include "fem/space/split.h"
+#include "fem/space/split_space.h"
 
 #include "core/disjoint_sets.h"
 #include "core/threads.h"
