@@ -25,7 +25,7 @@ typedef struct {
 extern const Setting cycle_keys[];
 
 /* The next level down. */
-typedef struct {
+typedef struct Coarsening {
     Csr prolongation;        /* borrowed during hierarchy_add only */
     Csr matrix;              /* likewise; all zero asks for the Galerkin product */
     int block_size;          /* 0 means 1 */

@@ -2,6 +2,7 @@
 #ifndef CAIRN_PARALLEL_SHARED_LEVELS_H
 #define CAIRN_PARALLEL_SHARED_LEVELS_H
 
+#include "multilevel/hierarchy.h"
 #include "parallel/thin.h"
 #include "system/distribution.h"
 

@@ -4,16 +4,20 @@
 #ifndef CAIRN_SYSTEM_DISTRIBUTION_H
 #define CAIRN_SYSTEM_DISTRIBUTION_H
 
-#include "multilevel/hierarchy.h"
+#include "system/preconditioner.h"
+
+struct Coarsening;
+struct Hierarchy;
 
 typedef struct Distribution {
     /* As hierarchy_add. */
-    Status (*add_level)(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error);
+    Status (*add_level)(struct Hierarchy *hierarchy, const struct Coarsening *coarsening,
+                        Error *error);
 
     /* Takes a prolongation between the rank's own unknowns. Appends the rows of the system's
      * ghosts, and numbers the columns. If `may_move`, a small level goes to fewer ranks. */
     Status (*add_ghost_rows)(Pool *pool, const System *system, bool may_move,
-                             Coarsening *coarsening, Error *error);
+                             struct Coarsening *coarsening, Error *error);
 
     /* Builds a method for one rank on rank 0, which gets the whole system. */
     Status (*create_gathered)(const Setup *setup, const Method *method, void *settings,
@@ -33,7 +37,7 @@ typedef struct Distribution {
                                 Numbering *numbering, Error *error);
 
     /* As lattice_add_levels, for a nodal linear space on a box. */
-    Status (*add_lattice_levels)(Hierarchy *hierarchy, const Space *space, bool compact,
+    Status (*add_lattice_levels)(struct Hierarchy *hierarchy, const Space *space, bool compact,
                                  Error *error);
 } Distribution;
 

@@ -96,8 +96,11 @@ def agglomerate(mesh: Mesh, **options: object) -> tuple[Indices, list[Record]]:
         raise CairnError("input", "agglomerate needs a Mesh")
     arrays = MeshArrays(mesh)
     records = make_records()
-    labels = np.zeros((_MOST_LEVELS, arrays.cell_count), dtype=np.int32)
+    given = (options.get("partitioner"), options.get("labels"))
+    rows = _MOST_LEVELS * sum(len(names) if isinstance(names, (list, tuple)) else 1
+                              for names in given)
+    labels = np.zeros((rows, arrays.cell_count), dtype=np.int32)
     call("agglomerate_mesh", ctypes.byref(arrays), make_options("agglomerate", options, mesh),
-         _MOST_LEVELS, address(labels), records)
+         rows, address(labels), records)
     levels = read_records(records)
     return labels[:len(levels)].copy(), levels
