@@ -5,6 +5,7 @@
 #include "core/random.h"
 #include "core/text.h"
 #include "io/formats/matrix_market.h"
+#include "support/stored_arrays.h"
 
 #include <math.h>
 #include <string.h>
@@ -34,7 +35,7 @@ static const json_t *solve(Pool *pool, Case given, int ranks, const char *more, 
     Index columns = 0;
     double distance = 0;
     double largest = 0;
-    assert_ok(matrix_market_read_columns(pool, paths[2], rows, &x, &count, &columns, error));
+    assert_ok(read_vectors(pool, paths[2], rows, &x, &count, &columns, error));
     for (Index i = 0; i < rows; i++) {
         distance = fmax(distance, fabs(x[i] - given.exact[i]));
         largest = fmax(largest, fabs(given.exact[i]));
@@ -300,7 +301,7 @@ TEST(a_bare_dg_matrix_passes_to_its_continuous_space) {
         assert_int_equal(
             run_cairn(pool, "export %s --out-matrix %s", cases[k].problem, path).exit_status, 0);
         Case given = {0};
-        assert_ok(matrix_market_read(pool, path, &given.matrix, error));
+        assert_ok(read_matrix(pool, path, &given.matrix, error));
         double *const exact = NEW_ARRAY(double, given.matrix.rows);
         for (Index i = 0; i < given.matrix.rows; i++) {
             exact[i] = sin(1e-3 * i);

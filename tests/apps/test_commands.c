@@ -1,7 +1,7 @@
 /* What the commands print and write. */
 #include "support/command.h"
 
-#include "io/formats/matrix_market.h"
+#include "support/stored_arrays.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -89,7 +89,7 @@ TEST(an_exported_system_has_the_same_solution) {
     cairn_records(pool, "solve --matrix '%s' --rhs '%s' --out '%s'", matrix, rhs, solution);
     double *x = NULL;
     Index count = 0;
-    assert_ok(matrix_market_read_columns(pool, solution, 0, &x, &count, &(Index){0}, error));
+    assert_ok(read_vectors(pool, solution, 0, &x, &count, &(Index){0}, error));
     double integral = 0;
     for (Index i = 0; i < count; i++) {
         integral += x[i] / 64;

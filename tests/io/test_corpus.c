@@ -1,8 +1,8 @@
 /* Every file of the corpus must match the facts in its manifest. */
 #include "support/testing.h"
 
-#include "io/formats/matrix_market.h"
 #include "io/mesh_file.h"
+#include "support/stored_arrays.h"
 
 #include <string.h>
 
@@ -61,7 +61,7 @@ static void check_mesh(Pool *pool, const char *path, const TextList *row, Error 
 /* A nonsymmetric matrix is read: only the methods that need symmetry refuse it. */
 static void check_matrix(Pool *pool, const char *path, const TextList *row, Error *error) {
     Csr matrix;
-    const Status status = matrix_market_read(pool, path, &matrix, error);
+    const Status status = read_matrix(pool, path, &matrix, error);
     if (strstr(row->items[FORMAT], "pattern") != NULL) {
         assert_fails(status, CAIRN_ERROR_INPUT, "no values");
     } else if (strstr(row->items[FORMAT], "no-banner") != NULL) {

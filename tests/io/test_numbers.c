@@ -6,6 +6,7 @@
 #include "io/matrix_file.h"
 #include "io/number_list.h"
 #include "io/scanner.h"
+#include "support/stored_arrays.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -135,7 +136,7 @@ TEST(every_storage_of_a_matrix_is_expanded) {
                  {BANNER "array real skew-symmetric\n2 2\n2\n", {0, -2, 2, 0}}};
     for (int i = 0; i < COUNT_OF(cases); i++) {
         Csr matrix;
-        assert_ok(matrix_market_read(pool, text_file(pool, "a", cases[i].text), &matrix, error));
+        assert_ok(read_matrix(pool, text_file(pool, "a", cases[i].text), &matrix, error));
         for (int k = 0; k < 4; k++) {
             assert_true(csr_entry(&matrix, k / 2, k % 2) == cases[i].entries[k]);
         }
@@ -154,7 +155,7 @@ TEST(a_bad_matrix_is_refused) {
         {BANNER "array real general\n100000 100000\n1\n", "10000000000 entries are declared"}};
     for (int i = 0; i < COUNT_OF(cases); i++) {
         Csr matrix;
-        assert_fails(matrix_market_read(pool, text_file(pool, "a", cases[i][0]), &matrix, error),
+        assert_fails(read_matrix(pool, text_file(pool, "a", cases[i][0]), &matrix, error),
                      CAIRN_ERROR_INPUT, cases[i][1]);
     }
 }
@@ -166,7 +167,7 @@ TEST(matrices_and_vectors_read_back_exactly) {
         const Csr matrix = {2, 2, (Offset[]){0, 2, 4}, (Index[]){0, 1, 0, 1}, values};
         Csr read;
         assert_ok(matrix_market_write(path, &matrix, error));
-        assert_ok(matrix_market_read(pool, path, &read, error));
+        assert_ok(read_matrix(pool, path, &read, error));
         assert_memory_equal(read.value, values, sizeof values);
     }
     const double vector[] = {0, -1.0 / 7, 0};

@@ -1,9 +1,9 @@
 /* The real command under mpirun. */
 #include "core/text.h"
-#include "io/formats/matrix_market.h"
 #include "io/mesh_file.h"
 #include "parallel/launcher.h"
 #include "study/study_testing.h"
+#include "support/stored_arrays.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -67,8 +67,7 @@ TEST(a_matrix_file_is_solved_in_its_own_order) {
         }
         cairn_records(pool, "solve --matrix '%s' --pc jacobi --rtol 1e-12 --out '%s'", matrix,
                       paths[k]);
-        assert_ok(
-            matrix_market_read_columns(pool, paths[k], 0, &x[k], &count[k], &(Index){0}, error));
+        assert_ok(read_vectors(pool, paths[k], 0, &x[k], &count[k], &(Index){0}, error));
     }
     assert_int_equal(count[1], count[0]);
     for (Index i = 0; i < count[0]; i++) {

@@ -1,8 +1,8 @@
 /* What outlives one solve: a setup for several right-hand sides or new values, a method that is
  * given up, and handles on several threads. */
 #include "core/text.h"
-#include "io/formats/matrix_market.h"
 #include "support/command.h"
+#include "support/stored_arrays.h"
 
 #include <cairn/cairn.h>
 
@@ -25,7 +25,7 @@ TEST(columns_of_a_file_share_one_setup) {
     double *x = NULL;
     Index count = 0;
     Index columns = 0;
-    assert_ok(matrix_market_read_columns(pool, out, 3, &x, &count, &columns, error));
+    assert_ok(read_vectors(pool, out, 3, &x, &count, &columns, error));
     assert_int_equal(columns, 2);
     for (int i = 0; i < COUNT_OF(expected); i++) {
         assert_close(x[i], expected[i], 1e-12);
@@ -73,7 +73,7 @@ TEST(the_slowest_mode_of_jacobi_is_the_lowest_sine) {
         out);
     double *mode = NULL;
     Index count = 0;
-    assert_ok(matrix_market_read_columns(pool, out, 0, &mode, &count, &(Index){0}, error));
+    assert_ok(read_vectors(pool, out, 0, &mode, &count, &(Index){0}, error));
     assert_int_equal(count, 49);
     for (Index i = 0; i < count; i++) {
         const Index line = i / 7;

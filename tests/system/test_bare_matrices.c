@@ -4,7 +4,7 @@
 
 #include "core/random.h"
 #include "core/text.h"
-#include "io/formats/matrix_market.h"
+#include "support/stored_arrays.h"
 
 #include <math.h>
 #include <string.h>
@@ -124,7 +124,7 @@ static void assert_exact(Pool *pool, const Kind *kind, const char *path, Error *
     double *x = NULL;
     Index rows = 0;
     Index columns = 0;
-    assert_ok(matrix_market_read_columns(pool, path, POINTS, &x, &rows, &columns, error));
+    assert_ok(read_vectors(pool, path, POINTS, &x, &rows, &columns, error));
     const double level = is_singular(kind) ? x[0] - exact_at(0) : 0;
     for (int i = 0; i < POINTS; i++) {
         if (!(fabs(x[i] - level - exact_at(i)) <= (kind->tolerance > 0 ? kind->tolerance : 1e-5))) {

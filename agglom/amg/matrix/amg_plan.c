@@ -23,8 +23,7 @@ static void decide_by_traits(const System *system, const MatrixTraits *traits,
         decide_for_convection(traits, settings);
     } else if (system->space == NULL && traits->has_positive > 0.7 && traits->length < 10 &&
                traits->fills_quickly < 0.5) {
-        /* Low order in 2D has positive entries throughout only where anisotropy crosses the mesh.
-         */
+        /* Low order in 2D has positive entries throughout only under anisotropy. */
         setting_decide(&settings->strength, STRENGTH_EVOLUTION);
         setting_decide(&settings->cycle.cycle, CYCLE_W);
     } else if (traits->has_sliver > SLIVER_SHARE && traits->fills_quickly > 0.5) {

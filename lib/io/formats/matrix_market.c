@@ -1,7 +1,6 @@
 #include "io/formats/matrix_market.h"
 
 #include "core/output_file.h"
-#include "io/number_list.h"
 #include "io/scanner.h"
 
 #include <string.h>
@@ -182,53 +181,6 @@ Status matrix_market_parse(Pool *pool, const InputFile *file, Csr *matrix, Error
     /* Repeated entries may have added up to infinity. */
     return csr_validate(matrix, error) == CAIRN_OK ? CAIRN_OK
                                                    : error_prefix(error, "%s", file->path);
-}
-
-Status matrix_market_read(Pool *pool, const char *path, Csr *matrix, Error *error) {
-    SCRATCH_POOL(scratch);
-    InputFile file;
-    TRY(input_file_load(&scratch, path, &file, error));
-    return matrix_market_parse(pool, &file, matrix, error);
-}
-
-static Status spread_columns(Pool *pool, const char *path, const Csr *matrix, double **values,
-                             Error *error) {
-    REQUIRE((Offset)matrix->rows * matrix->columns <= INDEX_MAX, CAIRN_ERROR_INPUT,
-            "%s: %d columns of %d values are too many", path, matrix->columns, matrix->rows);
-    ALLOCATE_ZEROED(pool, *values, (Offset)matrix->rows * matrix->columns);
-    for (Index row = 0; row < matrix->rows; row++) {
-        for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
-            (*values)[(Offset)matrix->column[k] * matrix->rows + row] = matrix->value[k];
-        }
-    }
-    return CAIRN_OK;
-}
-
-Status matrix_market_read_columns(Pool *pool, const char *path, Index length, double **values,
-                                  Index *count, Index *columns, Error *error) {
-    *columns = 1;
-    SCRATCH_POOL(scratch);
-    InputFile file;
-    TRY(input_file_load(&scratch, path, &file, error));
-    if (!matrix_market_has_banner(&file)) {
-        NumberList list;
-        TRY(number_list_parse(pool, &file, &list, error));
-        REQUIRE(list.columns == 1 || list.columns == list.count, CAIRN_ERROR_INPUT,
-                "%s: a vector without a Matrix Market banner must be one column or one row", path);
-        *values = list.values;
-        *count = list.count;
-        return CAIRN_OK;
-    }
-    Csr matrix;
-    TRY(matrix_market_parse(&scratch, &file, &matrix, error));
-    /* A square matrix is far more likely the system's own, given by mistake. */
-    const bool has_several = matrix.rows == length && matrix.columns > 1 && matrix.columns < length;
-    REQUIRE(matrix.rows == 1 || matrix.columns == 1 || has_several, CAIRN_ERROR_INPUT,
-            "%s: expected a vector, but this is a %d x %d matrix", path, matrix.rows,
-            matrix.columns);
-    *count = has_several ? length : MAX(matrix.rows, matrix.columns);
-    *columns = has_several ? matrix.columns : 1;
-    return spread_columns(pool, path, &matrix, values, error);
 }
 
 Status matrix_market_write(const char *path, const Csr *matrix, Error *error) {

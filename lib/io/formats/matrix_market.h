@@ -11,13 +11,7 @@ bool matrix_market_recognise(const InputFile *file);
 bool matrix_market_has_banner(const InputFile *file);
 
 /* A real or integer matrix of any shape. Symmetric storage is expanded, and repeats add up. */
-Status matrix_market_read(Pool *pool, const char *path, Csr *matrix, Error *error);
 Status matrix_market_parse(Pool *pool, const InputFile *file, Csr *matrix, Error *error);
-
-/* A matrix of one column or one row, dense or sparse, or a plain list of numbers; or several
- * columns of `length` values, one after another, but fewer than `length` of them. */
-Status matrix_market_read_columns(Pool *pool, const char *path, Index length, double **values,
-                                  Index *count, Index *columns, Error *error);
 
 /* Values read back exactly. An exactly symmetric matrix is stored by its lower triangle. */
 Status matrix_market_write(const char *path, const Csr *matrix, Error *error);
