@@ -1,6 +1,7 @@
 /* What the commands print and write. */
 #include "support/command.h"
 
+#include "io/input_file.h"
 #include "support/stored_arrays.h"
 
 #include <math.h>

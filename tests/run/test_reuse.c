@@ -1,6 +1,7 @@
 /* What outlives one solve: a setup for several right-hand sides or new values, a method that is
  * given up, and handles on several threads. */
 #include "core/text.h"
+#include "io/input_file.h"
 #include "support/command.h"
 #include "support/stored_arrays.h"
 
