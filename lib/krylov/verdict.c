@@ -70,6 +70,16 @@ static Outcome outcome_of_stop(Stop stop) {
     }
 }
 
+/* GMRES that restarts leaves a smooth residual, whose error the bounds fall far short of. That
+ * matters once the residual is large beside the softest row. */
+static double hidden_tolerance(const Solve *solve) {
+    const Iteration *const iteration = &solve->iteration;
+    const double rtol = iteration->options.rtol;
+    const bool is_smooth =
+        iteration->arnoldi != NULL && iteration->count > iteration->options.restart;
+    return is_smooth && solve->truth.against_links > rtol ? rtol / first_allowance : rtol;
+}
+
 /* For an iterate whose residual is small: by what factor it still misses the rule, if above 1. */
 static Status find_shortfall(Solve *solve, const double *x, double *shortfall, Outcome *outcome,
                              Error *error) {
@@ -78,14 +88,15 @@ static Status find_shortfall(Solve *solve, const double *x, double *shortfall, O
         solve->shortfall == 0 && (solve->truth.against_load <= safe_against_load * options->rtol ||
                                   solve->truth.against_links <= safe_against_links * options->rtol);
     const double allowance = solve->shortfall == 0 ? first_allowance : later_allowance;
-    const double allowed = MAX(allowance * options->rtol, least_hidden_error);
+    const double allowed = MAX(allowance * hidden_tolerance(solve), least_hidden_error);
     double hidden = 0;
     if (!is_safe) {
         TRY(hidden_error_find(solve->system, solve->rhs.values, x, allowed,
                               solve->iteration.residual, &hidden, error));
     }
     solve->hidden_error = hidden > allowed ? hidden : 0;
-    *shortfall = solve->hidden_error / MAX(later_allowance * options->rtol, least_hidden_error);
+    *shortfall =
+        solve->hidden_error / MAX(later_allowance * hidden_tolerance(solve), least_hidden_error);
     if (*shortfall > 1 || solve->form == NULL || options->norm != NORM_RESIDUAL) {
         return CAIRN_OK;
     }
