@@ -4,7 +4,8 @@ find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(Threads REQUIRED)
 find_package(MPI REQUIRED COMPONENTS C)
-pkg_check_modules(CAIRN_PACKAGES REQUIRED IMPORTED_TARGET muparser jansson inih expat zlib)
+pkg_check_modules(CAIRN_PACKAGES REQUIRED IMPORTED_TARGET
+                  muparser jansson inih expat zlib liblz4 liblzma)
 pkg_check_modules(CAIRN_BLAS QUIET IMPORTED_TARGET lapacke openblas)
 
 add_library(cairn_dependencies INTERFACE)

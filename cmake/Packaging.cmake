@@ -20,7 +20,7 @@ set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot")
 # A static link needs the development files of every dependency.
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS libhypre-dev libopenmpi-dev libmetis-dev
        libsuitesparse-dev libopenblas-dev liblapacke-dev libmuparser-dev libjansson-dev libinih-dev
-       libexpat1-dev zlib1g-dev)
+       libexpat1-dev zlib1g-dev liblz4-dev liblzma-dev)
 
 set(CPACK_SOURCE_GENERATOR TGZ)
 set(CPACK_SOURCE_PACKAGE_FILE_NAME cairn-${PROJECT_VERSION})
