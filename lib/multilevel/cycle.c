@@ -3,6 +3,8 @@
 #include "core/threads.h"
 #include "linalg/vector.h"
 
+#include <string.h>
+
 /* The vectors of a level. On the finest, the caller's serve for the first two. */
 typedef struct {
     double *rhs;
@@ -233,6 +235,21 @@ static Status allocate(Pool *pool, const Hierarchy *hierarchy, const Cycle *narr
     if (is_split(cycle, 0) && shape != CYCLE_V) {
         ALLOCATE(pool, cycle->first_rhs, (Offset)hierarchy->levels[1].size * cycle->width);
     }
+    return CAIRN_OK;
+}
+
+Status cycle_create_part(Pool *pool, const Hierarchy *hierarchy, int first, int last,
+                         const Operator *below, Operator *inverse, Error *error) {
+    Hierarchy *part = NULL;
+    ALLOCATE_ZEROED(pool, part, 1);
+    ALLOCATE(pool, part->settings, 1);
+    *part->settings = (CycleSettings){.cycle = CYCLE_V};
+    part->count = last - first + 1;
+    memcpy(part->levels, hierarchy->levels + first, (size_t)part->count * sizeof(Level));
+    part->coarse_solver.inverse = *below;
+    Cycle *cycle = NULL;
+    TRY(allocate(pool, part, NULL, &cycle, error));
+    *inverse = (Operator){.size = part->levels[0].size, .state = cycle, .apply = apply};
     return CAIRN_OK;
 }
 

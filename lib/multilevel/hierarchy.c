@@ -90,6 +90,24 @@ static void fix_idle_unknowns(const System *coarse) {
     }
 }
 
+Status hierarchy_label(Hierarchy *hierarchy, const char *coarsening, const Index *aggregates,
+                       int node_size, Error *error) {
+    const Setup *const setup = &hierarchy->setup;
+    Level *const level = &hierarchy->levels[hierarchy->count - 1];
+    level->coarsening = coarsening;
+    level->aggregates = NULL;
+    if (aggregates != NULL && (setup->keeps_levels || setup->keeps_transfers) &&
+        setup->system->border == NULL) {
+        Index *labels = NULL;
+        ALLOCATE(setup->pool, labels, level->size);
+        for (Index i = 0; i < level->size; i++) {
+            labels[i] = aggregates[i / node_size];
+        }
+        level->aggregates = labels;
+    }
+    return CAIRN_OK;
+}
+
 Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool *coarse_pool,
                            System coarse, Error *error) {
     REQUIRE(hierarchy->count < MAX_LEVELS, CAIRN_ERROR_FAILED, "more than %d levels", MAX_LEVELS);
@@ -112,6 +130,10 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
     coarse.symmetric = hierarchy->coarsest.symmetric;
     coarse.distribution = hierarchy->coarsest.distribution;
     TRY(coarse_null_space_find(coarse_pool, &hierarchy->coarsest, transfer, &coarse, error));
+    if (hierarchy->setup.keeps_levels) {
+        fine->system = hierarchy->coarsest;
+        pool_adopt(pool, &hierarchy->coarsest_pool);
+    }
     pool_release(&hierarchy->coarsest_pool);
     pool_adopt(&hierarchy->coarsest_pool, coarse_pool);
     hierarchy->coarsest = coarse;
@@ -189,9 +211,11 @@ Status hierarchy_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *
     if (hierarchy->coarsest.distribution != NULL) {
         return hierarchy->coarsest.distribution->add_level(hierarchy, coarsening, error);
     }
-    if (hierarchy->setup.keeps_transfers && coarsening->matrix.row_start == NULL &&
-        hierarchy->refit.call == NULL) {
-        Coarsening *const kept = &hierarchy->levels[hierarchy->count - 1].kept;
+    Level *const fine = &hierarchy->levels[hierarchy->count - 1];
+    fine->is_repeatable = hierarchy->setup.keeps_transfers &&
+                          coarsening->matrix.row_start == NULL && hierarchy->refit.call == NULL;
+    if (fine->is_repeatable || hierarchy->setup.keeps_levels) {
+        Coarsening *const kept = &fine->kept;
         kept->block_size = coarsening->block_size;
         TRY(csr_copy(hierarchy->setup.pool, &coarsening->prolongation, &kept->prolongation, error));
     }
@@ -277,9 +301,11 @@ Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Er
                    hierarchy_cheap_cycle(hierarchy, team != NULL ? team->count : 1));
     shift_if_free(hierarchy);
     Preconditioner *const coarse = &hierarchy->coarse_solver;
+    const double start = timer_now();
     if (create_coarse_solver(hierarchy, error) != CAIRN_OK) {
         return error_prefix(error, "on the coarsest level");
     }
+    hierarchy->coarse_solver_seconds = timer_now() - start - coarse->uncounted_seconds;
     hierarchy->settings->coarse = coarse->settings;
 
     const bool multilevel = hierarchy->count > 1;

@@ -50,9 +50,14 @@ typedef struct {
 } Legs;
 
 typedef struct {
-    Index size;      /* of the rank's part */
-    LevelSize total; /* over all ranks */
-    Coarsening kept; /* what made the next level, if the setup keeps transfers and may repeat it */
+    Index size;             /* of the rank's part */
+    LevelSize total;        /* over all ranks */
+    const char *coarsening; /* the kind that made the next level */
+    /* What made the next level, if the setup keeps levels, or keeps transfers and may repeat it. */
+    Coarsening kept;
+    const Index *aggregates; /* likewise, if there are any */
+    bool is_repeatable;
+    System system;     /* if the setup keeps levels */
     Transfer transfer; /* between this level and the next coarser one */
     Smoother smoother;
     int sweeps;
@@ -80,6 +85,7 @@ typedef struct Hierarchy {
     bool stalled;    /* set by an algebraic coarsening that can go no further */
     LevelStorage storage;
     Preconditioner coarse_solver;
+    double coarse_solver_seconds; /* of its setup */
     Pool coarsest_pool; /* owns the coarsest matrix, which is dropped once it has been packed */
     /* Optional: may replace the smoother of each level, while its matrix is still there. */
     struct {
@@ -94,6 +100,11 @@ Status hierarchy_start(const Setup *setup, CycleSettings *settings, Hierarchy **
 
 /* Whether the settings call for a level below the coarsest. */
 bool hierarchy_wants_more(const Hierarchy *hierarchy);
+
+/* Tells how the coarsest level is about to be coarsened: a static name and, if there are any, the
+ * aggregate of each node of `node_size` unknowns. */
+Status hierarchy_label(Hierarchy *hierarchy, const char *coarsening, const Index *aggregates,
+                       int node_size, Error *error);
 
 Status hierarchy_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error);
 

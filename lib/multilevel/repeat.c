@@ -7,7 +7,7 @@ bool repeat_is_possible(const Preconditioner *previous) {
     const Hierarchy *const hierarchy = previous->hierarchy;
     bool possible = hierarchy != NULL && hierarchy->count > 1 && cycle_is_all_of(previous);
     for (int depth = 0; possible && depth < hierarchy->count - 1; depth++) {
-        possible = hierarchy->levels[depth].kept.prolongation.row_start != NULL;
+        possible = hierarchy->levels[depth].is_repeatable;
     }
     return possible;
 }
@@ -20,7 +20,9 @@ Status repeat_setup(const Setup *setup, Preconditioner *preconditioner, Error *e
     Hierarchy *hierarchy = NULL;
     TRY(hierarchy_start(setup, settings, &hierarchy, error));
     for (int depth = 0; depth < previous->hierarchy->count - 1; depth++) {
-        TRY(hierarchy_add(hierarchy, &previous->hierarchy->levels[depth].kept, error));
+        const Level *const level = &previous->hierarchy->levels[depth];
+        TRY(hierarchy_label(hierarchy, level->coarsening, level->aggregates, 1, error));
+        TRY(hierarchy_add(hierarchy, &level->kept, error));
     }
     TRY(cycle_create(hierarchy, preconditioner, error));
     Text spec = {.pool = setup->pool};

@@ -15,6 +15,12 @@ typedef struct {
     double *scaling;  /* Jacobi and Chebyshev: S, with the eigenvalues of S A in (0, 1] */
 } SmootherState;
 
+const char *smoother_name(SmootherKind kind) {
+    static const char *const names[] = {"gs",     "sgs",       "block-gs", "block-sgs",
+                                        "jacobi", "chebyshev", "downwind"};
+    return names[kind];
+}
+
 static double multiply_dot(void *state, const double *x, double *y) {
     const SmootherState *const smoother = state;
     const double energy = packed_multiply(&smoother->matrix, x, y);

@@ -16,6 +16,8 @@ typedef enum {
 
 #define SMOOTHER_NAMES "gs|sgs|block-gs|block-sgs|jacobi|chebyshev|downwind"
 
+const char *smoother_name(SmootherKind kind);
+
 typedef struct {
     void *state;
     /* Smooths A x = b from x = 0, and leaves r = b - A x. */

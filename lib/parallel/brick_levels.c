@@ -127,6 +127,7 @@ Status brick_levels_add(Hierarchy *hierarchy, const Bricks *bricks, const Space 
     const Lattice own = own_lattice(&layout);
     lattice_weigh_spacings(&hierarchy->coarsest, &own, &layout.whole);
     while (hierarchy_wants_more(hierarchy) && lattice_choose_axes(&layout.whole) != 0) {
+        TRY(hierarchy_label(hierarchy, "lattice", NULL, 1, error));
         TRY(add_level(&scratch, hierarchy, lattice_choose_axes(&layout.whole), &layout, error));
     }
     return CAIRN_OK;

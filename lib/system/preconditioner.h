@@ -50,6 +50,8 @@ typedef struct Setup {
     bool keeps_transfers;
     const Preconditioner *previous;
     Status (*repeat)(const struct Setup *setup, Preconditioner *preconditioner, Error *error);
+
+    bool keeps_levels; /* their matrices and prolongations, for multilevel/level_view.h; one rank */
 } Setup;
 
 /* What a method does with a system on several ranks. */
