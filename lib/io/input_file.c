@@ -1,8 +1,12 @@
 #include "io/input_file.h"
 
+#include "core/text.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <iconv.h>
+#include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -190,6 +194,43 @@ static Status load(Pool *pool, InputFile *file, Error *error) {
 Status input_file_load(Pool *pool, const char *path, InputFile *file, Error *error) {
     *file = (InputFile){.path = path};
     return load(pool, file, error) == CAIRN_OK ? CAIRN_OK : error_prefix(error, "%s", path);
+}
+
+static int folder_length(const char *path) {
+    const char *const slash = strrchr(path, '/');
+    return slash != NULL ? (int)(slash - path) + 1 : 0;
+}
+
+/* Whether a resolved path lies in or below a folder, or the folder of a file. */
+static bool lies_below(const char *resolved, const char *place, bool is_folder) {
+    char real[PATH_MAX];
+    if (realpath(place, real) == NULL) {
+        return false;
+    }
+    const int length = is_folder && real[1] != '\0' ? (int)strlen(real) : folder_length(real) - 1;
+    return strncmp(resolved, real, length) == 0 && resolved[length] == '/';
+}
+
+Status input_file_load_beside(Pool *pool, const char *owner, const char *name, InputFile *file,
+                              Error *error) {
+    Text folder = {.pool = pool};
+    Text path = {.pool = pool};
+    TRY(text_append(&folder, error, "%.*s.", folder_length(owner), owner));
+    TRY(text_append(&path, error, "%.*s%s", folder_length(owner), owner, name));
+    bool is_beside = name[0] != '/' && strncmp(name, "../", 3) != 0 && strstr(name, "/../") == NULL;
+    if (is_beside) {
+        char resolved[PATH_MAX];
+        struct stat about;
+        REQUIRE(realpath(path.chars, resolved) != NULL && stat(resolved, &about) == 0,
+                CAIRN_ERROR_INPUT, "%s: cannot open the file: %s", path.chars, strerror(errno));
+        is_beside = lies_below(resolved, folder.chars, true) || lies_below(resolved, owner, false);
+        REQUIRE(!is_beside || S_ISREG(about.st_mode), CAIRN_ERROR_INPUT,
+                "%s: this is not a regular file", path.chars);
+    }
+    REQUIRE(is_beside, CAIRN_ERROR_INPUT,
+            "'%s' leads out of this file's folder, and only files beside it or below are read",
+            name);
+    return input_file_load(pool, path.chars, file, error);
 }
 
 Status input_file_load_text(Pool *pool, const char *path, InputFile *file, Error *error) {

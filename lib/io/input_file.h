@@ -19,6 +19,11 @@ Status input_file_load(Pool *pool, const char *path, InputFile *file, Error *err
 /* The same for a file that must be text: a zero byte is refused, and every line ends in LF. */
 Status input_file_load_text(Pool *pool, const char *path, InputFile *file, Error *error);
 
+/* Loads a file that the file at `owner` names. It must be a regular file in the owner's folder or
+ * below it, also once links are followed. */
+Status input_file_load_beside(Pool *pool, const char *owner, const char *name, InputFile *file,
+                              Error *error);
+
 /* Reads what an open descriptor has left into an empty file, with no conversion. */
 Status input_file_read(Pool *pool, int descriptor, InputFile *file, Error *error);
 
