@@ -1,8 +1,8 @@
 #include "io/files.h"
 
 #include "core/output_file.h"
-#include "io/formats/vtu_data.h"
 #include "io/formats/vtu_writer.h"
+#include "io/vtk/vtu_data.h"
 
 #include <dirent.h>
 #include <signal.h>

@@ -1,6 +1,6 @@
 /* What VTK's legacy and XML formats share: a grid as arrays, and the choice of a region array. */
-#ifndef CAIRN_IO_FORMATS_VTK_GRID_H
-#define CAIRN_IO_FORMATS_VTK_GRID_H
+#ifndef CAIRN_IO_VTK_VTK_GRID_H
+#define CAIRN_IO_VTK_VTK_GRID_H
 
 #include "io/mesh_reader.h"
 

@@ -1,7 +1,7 @@
 /* The legacy format of VTK (Schroeder, Martin and Lorensen): unstructured grids and polygonal
  * data, as text or big-endian binary, with cells in the old layout or that of version 5.1. */
 #include "io/formats/vtk_cells.h"
-#include "io/formats/vtk_grid.h"
+#include "io/vtk/vtk_grid.h"
 
 #include <ctype.h>
 #include <stdlib.h>

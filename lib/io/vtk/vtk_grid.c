@@ -1,4 +1,4 @@
-#include "io/formats/vtk_grid.h"
+#include "io/vtk/vtk_grid.h"
 
 #include "io/formats/vtk_cells.h"
 

@@ -1,6 +1,6 @@
 /* Decodes one DataArray of a VTK XML file. */
-#ifndef CAIRN_IO_FORMATS_VTU_DATA_H
-#define CAIRN_IO_FORMATS_VTU_DATA_H
+#ifndef CAIRN_IO_VTK_VTU_DATA_H
+#define CAIRN_IO_VTK_VTU_DATA_H
 
 #include "io/scanner.h"
 

@@ -1,4 +1,4 @@
-#include "io/formats/vtu_data.h"
+#include "io/vtk/vtu_data.h"
 
 #include <string.h>
 #include <zlib.h>

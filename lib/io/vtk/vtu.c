@@ -1,7 +1,7 @@
 /* VTK's XML format for unstructured grids. Expat finds the arrays, and stops at appended data,
  * which need not be XML; the arrays that matter are then decoded where they lie in the file. */
-#include "io/formats/vtk_grid.h"
-#include "io/formats/vtu_data.h"
+#include "io/vtk/vtk_grid.h"
+#include "io/vtk/vtu_data.h"
 
 #include <expat.h>
 #include <math.h>
