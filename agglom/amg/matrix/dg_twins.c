@@ -67,6 +67,7 @@ Status twins_add_level(Hierarchy *hierarchy, int cell_size, Error *error) {
     if (kept < fewest_groups || kept > 0.9) {
         return CAIRN_OK;
     }
+    TRY(hierarchy_label(hierarchy, "simpler space", groups.label, 1, error));
     Coarsening coarsening = {0};
     TRY(smoothed_prolongation(&scratch, matrix, &groups,
                               &(ProlongationRule){.smoothing = SMOOTHING_NONE},

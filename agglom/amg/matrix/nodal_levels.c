@@ -139,6 +139,7 @@ static Status add_level(Pool *pool, Hierarchy *hierarchy, AmgSettings *settings,
     if (hierarchy->stalled) {
         return CAIRN_OK;
     }
+    TRY(hierarchy_label(hierarchy, "nodal aggregation", aggregates.label, nodes->size, error));
     Nodes fine = *nodes;
     SCRATCH_POOL(prolongation_pool);
     SCRATCH_POOL(numbering_pool);

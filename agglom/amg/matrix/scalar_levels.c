@@ -140,6 +140,7 @@ static Status add_level(Hierarchy *hierarchy, AmgSettings *settings, int depth,
     if (hierarchy->stalled) {
         return CAIRN_OK;
     }
+    TRY(hierarchy_label(hierarchy, "aggregation", aggregates.label, 1, error));
     if (depth == 0) {
         adjust_first_rule(system, settings, &traits, &aggregates, &rule);
     }

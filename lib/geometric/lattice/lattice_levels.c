@@ -1,6 +1,7 @@
 #include "geometric/lattice/lattice_levels.h"
 
 #include "core/random.h"
+#include "geometric/lattice/lattice_label.h"
 #include "geometric/lattice/lattice_legs.h"
 #include "linalg/product.h"
 
@@ -114,6 +115,7 @@ static Status add_level(Hierarchy *hierarchy, Lattice *lattice, Error *error) {
     if (kernel.state != NULL) {
         TRY(lattice_legs_create(&storage, &kernel, transfer.state, &level->legs, error));
     }
+    TRY(lattice_label(hierarchy, transfer.state, error));
     TRY(hierarchy_add_level(hierarchy, &transfer, &coarse_pool, coarse, error));
     if (level->legs.down != NULL) {
         pool_adopt(hierarchy->setup.pool, &storage);
