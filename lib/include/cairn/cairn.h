@@ -8,6 +8,7 @@
 #define CAIRN_CAIRN_H
 
 #include <cairn/agglomerate.h>
+#include <cairn/interrupt.h>
 #include <cairn/options.h>
 #include <cairn/problem.h>
 #include <cairn/record.h>
