@@ -59,8 +59,9 @@ typedef struct {
     const MeshLevels *levels;
     Element element;
     DgSettings dg;
-    const struct ProblemData *data;    /* the coefficients and boundary conditions */
-    const struct Interface *interface; /* NULL unless the spaces are immersed */
+    const struct ProblemData *data;          /* the coefficients and boundary conditions */
+    const struct Interface *interface;       /* NULL unless the spaces are immersed */
+    const struct Agglomerates *agglomerates; /* NULL unless a DG space lives on these */
     EdgeTerms edge_terms;
     CutEdges cut_edges;
     /* If not NULL, gives each new space its custom cells; see fem/space/custom_cells.h. */
