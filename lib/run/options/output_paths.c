@@ -46,8 +46,8 @@ static Status check_not_input(const CairnOptions *options, const char *input, co
 }
 
 Status check_output_option(const CairnOptions *options, const char *name, Error *error) {
-    static const char *const inputs[] = {"mesh",        "matrix",    "rhs",
-                                         "coordinates", "near-null", "kappa-file"};
+    static const char *const inputs[] = {"mesh",      "matrix",     "rhs", "coordinates",
+                                         "near-null", "kappa-file", "x0"};
     const char *const path = cairn_options_get(options, name);
     if (path == NULL) {
         return CAIRN_OK;
