@@ -1,5 +1,6 @@
 #include "core/expression.h"
 
+#include "core/suggestion.h"
 #include "core/text.h"
 #include "core/threads.h"
 
@@ -99,6 +100,19 @@ static Status refuse_chains(const char *text, Error *error) {
     return CAIRN_OK;
 }
 
+/* Replaces the stored message if the formula parses once it is spelt as we do. */
+static Status refuse_foreign(muParserHandle_t parser, const char *text, Error *error) {
+    char respelt[2 * LONGEST_QUOTED + 1];
+    suggest_formula(text, respelt);
+    int count = 0;
+    mupSetExpr(parser, respelt);
+    mupEvalMulti(parser, &count);
+    if (mupError(parser)) {
+        return error->status;
+    }
+    return FAIL(CAIRN_ERROR_INPUT, "bad formula '%.200s': did you mean '%.400s'?", text, respelt);
+}
+
 static Status fail_to_parse(muParserHandle_t parser, const char *text, Error *error) {
     const int size = (int)strlen(text);
     if (size > LONGEST_QUOTED) {
@@ -109,9 +123,10 @@ static Status fail_to_parse(muParserHandle_t parser, const char *text, Error *er
     }
     const char *const cause = mupGetErrorMsg(parser);
     const int length = (int)strlen(cause);
-    return FAIL(CAIRN_ERROR_INPUT, "bad formula '%.200s': %c%.*s", text,
-                length > 0 ? tolower((unsigned char)cause[0]) : '?',
-                length > 1 ? length - 1 - (cause[length - 1] == '.') : 0, cause + (length > 0));
+    error_set(error, CAIRN_ERROR_INPUT, "bad formula '%.200s': %c%.*s", text,
+              length > 0 ? tolower((unsigned char)cause[0]) : '?',
+              length > 1 ? length - 1 - (cause[length - 1] == '.') : 0, cause + (length > 0));
+    return refuse_foreign(parser, text, error);
 }
 
 static Status first_evaluation(Formula *formula, Expression *expression, Error *error) {

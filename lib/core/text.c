@@ -1,6 +1,7 @@
 #include "core/text.h"
 
 #include "core/c_locale.h"
+#include "core/suggestion.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -103,48 +104,13 @@ bool text_to_integer(const char *text, int64_t *value) {
     return end != text && *end == '\0' && errno == 0;
 }
 
-enum { LONGEST_COMPARED = 48, LONGEST_LISTING = 24 };
-
-/* Edits between the starts of two names, ignoring case; a swap of neighbours is one edit. */
-static int edit_distance(const char *a, const char *b) {
-    const int rows = (int)strnlen(a, LONGEST_COMPARED);
-    const int columns = (int)strnlen(b, LONGEST_COMPARED);
-    int cost[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1];
-    for (int i = 0; i <= rows; i++) {
-        for (int j = 0; j <= columns; j++) {
-            if (i == 0 || j == 0) {
-                cost[i][j] = i + j;
-                continue;
-            }
-            const int differ = tolower((unsigned char)a[i - 1]) != tolower((unsigned char)b[j - 1]);
-            cost[i][j] = MIN(cost[i - 1][j - 1] + differ, MIN(cost[i - 1][j], cost[i][j - 1]) + 1);
-            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
-                cost[i][j] = MIN(cost[i][j], cost[i - 2][j - 2] + 1);
-            }
-        }
-    }
-    return cost[rows][columns];
-}
-
-static const char *nearest_name(const char *name, TextList known) {
-    const char *nearest = NULL;
-    const int length = (int)strnlen(name, LONGEST_COMPARED);
-    int shortest = MIN(length, length / 2 + 2);
-    for (int i = 0; i < known.count; i++) {
-        const int distance = edit_distance(name, known.items[i]);
-        if (distance < shortest) {
-            shortest = distance;
-            nearest = known.items[i];
-        }
-    }
-    return nearest;
-}
+enum { LONGEST_LISTING = 24 };
 
 Status text_fail_unknown(const char *what, const char *name, TextList known, Error *error) {
     SCRATCH_POOL(scratch);
     Text message = {.pool = &scratch};
     TRY(text_append(&message, error, "unknown %s '%.200s'", what, name));
-    const char *const nearest = nearest_name(name, known);
+    const char *const nearest = suggest_name(what, name, known.items, known.count);
     if (nearest != NULL) {
         TRY(text_append(&message, error, "; did you mean '%s'?", nearest));
     }

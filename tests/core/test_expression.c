@@ -31,10 +31,25 @@ TEST(separate_comparisons_are_no_chain) {
     }
 }
 
+TEST(another_language_s_formula_is_refused_with_ours) {
+    static const char *const cases[][2] = {
+        {"x**2", "did you mean 'x^2'?"},
+        {"np.sin(np.pi*x[0])*exp(X[1])", "did you mean 'sin(pi*x)*exp(y)'?"},
+        {"x<1 and floor(y)>0 or z>M_PI", "did you mean 'x<1 && floor(y)>0 || z>pi'?"},
+        {"2x+3pi", "did you mean '2*x+3*pi'?"},
+        {"x**2+t", "unexpected"}};
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        Expression expression;
+        assert_fails(expression_parse(pool, cases[i][0], &expression, error), CAIRN_ERROR_INPUT,
+                     cases[i][1]);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_chain_of_comparisons_is_refused_with_its_proper_form),
         cmocka_unit_test(separate_comparisons_are_no_chain),
+        cmocka_unit_test(another_language_s_formula_is_refused_with_ours),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

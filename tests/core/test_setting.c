@@ -1,4 +1,5 @@
 #include "core/setting.h"
+#include "core/suggestion.h"
 #include "support/testing.h"
 
 #include <math.h>
@@ -63,8 +64,28 @@ TEST(splitting_respects_brackets) {
     assert_string_equal(pieces.items[2], "");
 }
 
+TEST(a_name_is_suggested_only_if_it_is_near_or_another_program_s) {
+    static const char *const known[] = {"gmg", "amg", "none", "lu", "boomeramg", "max-iterations"};
+    static const char *const cases[][3] = {{"method", "hypre", "boomeramg"},
+                                           {"method", "GAMG", "amg"},
+                                           {"method", "boomer", "boomeramg"},
+                                           {"method", "bomerang", "boomeramg"},
+                                           {"method", "LU", "lu"},
+                                           {"option", "ksp_max_it", "max-iterations"},
+                                           {"method", "ilu", ""},
+                                           {"method", "asm", ""},
+                                           {"method", "bddc", ""},
+                                           {"region", "hypre", ""},
+                                           {"method", "", ""}};
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        const char *const name = suggest_name(cases[i][0], cases[i][1], known, COUNT_OF(known));
+        assert_string_equal(name != NULL ? name : "", cases[i][2]);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_name_is_suggested_only_if_it_is_near_or_another_program_s),
         cmocka_unit_test(defaults_are_written_as_they_are_read),
         cmocka_unit_test(bad_values_name_their_cause),
         cmocka_unit_test(splitting_respects_brackets),
