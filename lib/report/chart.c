@@ -51,6 +51,61 @@ int topic_choice(const Topic *topic, int index) {
     return (int)(topic->count > 1 ? last * index / (topic->count - 1) : last);
 }
 
+/* The style of the method that a spec names, or NO_INDEX for a caller's own. */
+static int style_of_method(const char *spec) {
+    static const char *const methods[] = {
+        "gmg",     "amg", "boomeramg", "agglom-sa", "agglom", "spectral",
+        "cholmod", "bpx", "jacobi",    "sgs",       "pfmg",   "none",
+        "auto",    "lu",  "krylov",    "cascadic",  "fmg",    "baumann-oden"};
+    const size_t length = strcspn(spec, ": ");
+    for (int style = 0; style < COUNT_OF(methods); style++) {
+        if (strncmp(methods[style], spec, length) == 0 && methods[style][length] == '\0') {
+            return style;
+        }
+    }
+    return NO_INDEX;
+}
+
+static int reserved_style(const Gallery *gallery, const char *spec) {
+    for (int style = 0; style < STYLE_COUNT; style++) {
+        if (gallery->owners[style] != NULL && strcmp(gallery->owners[style], spec) == 0) {
+            return style;
+        }
+    }
+    return NO_INDEX;
+}
+
+/* The search starts at a place that follows from the spec, so that a variant too is likely to look
+ * the same on another page. */
+static int spare_style(const Gallery *gallery, const char *spec) {
+    unsigned hash = 0;
+    for (; *spec != '\0'; spec++) {
+        hash = (31 * hash + (unsigned char)*spec) % 65521;
+    }
+    for (int i = 0; i < STYLE_COUNT; i++) {
+        const int style = i / MOST_LINES * MOST_LINES + ((int)hash + i) % MOST_LINES;
+        if (gallery->owners[style] == NULL) {
+            return style;
+        }
+    }
+    return NO_INDEX;
+}
+
+void gallery_reserve_styles(Gallery *gallery, Entries entries) {
+    enum { PLAIN_NAMES, FIRST_VARIANTS, OTHERS };
+    for (int pass = PLAIN_NAMES; pass <= OTHERS; pass++) {
+        for (int i = 0; i < entries.count; i++) {
+            const char *const spec = entries.items[i].spec;
+            const int style = pass == OTHERS ? spare_style(gallery, spec) : style_of_method(spec);
+            if (style != NO_INDEX && gallery->owners[style] == NULL &&
+                reserved_style(gallery, spec) == NO_INDEX &&
+                (pass != PLAIN_NAMES || strpbrk(spec, ": ") == NULL)) {
+                gallery->owners[style] = spec;
+            }
+        }
+    }
+}
+
 static bool has_style(const Chart *chart, int style) {
     for (int i = 0; i < chart->count; i++) {
         if (chart->series[i].style == style) {
@@ -60,17 +115,24 @@ static bool has_style(const Chart *chart, int style) {
     return false;
 }
 
+/* One that is kept for a method is the last resort. */
+static int free_style(const Gallery *gallery, const Chart *chart, bool spares_methods) {
+    for (int style = 0; style < STYLE_COUNT; style++) {
+        if (!has_style(chart, style) && !(spares_methods && gallery->owners[style] != NULL)) {
+            return style;
+        }
+    }
+    return free_style(gallery, chart, false);
+}
+
 Status chart_add_line(Gallery *gallery, Chart *chart, const Entry *entry, Series line,
                       Error *error) {
     if (chart->series == NULL) {
         ALLOCATE(gallery->pool, chart->series, MOST_LINES);
     }
-    if (entry != NULL) {
-        TRY(groups_add(&gallery->specs, entry->spec, 0, &line.style, error));
-    }
-    line.style %= MOST_LINES;
-    while (has_style(chart, line.style)) {
-        line.style = (line.style + 1) % MOST_LINES;
+    line.style = entry != NULL ? reserved_style(gallery, entry->spec) : NO_INDEX;
+    if (line.style == NO_INDEX || has_style(chart, line.style)) {
+        line.style = free_style(gallery, chart, entry != NULL);
     }
     chart->series[chart->count++] = line;
     return CAIRN_OK;

@@ -8,6 +8,9 @@
 /* The most lines or bars that one figure can keep apart. */
 enum { MOST_LINES = 12, MOST_BARS = 24 };
 
+/* The first MOST_LINES styles differ in colour and mark; the others repeat them with dashes. */
+enum { STYLE_COUNT = 2 * MOST_LINES };
+
 typedef enum {
     CHART_LINES,     /* with a mark at each point */
     CHART_HISTORIES, /* lines with a few marks */
@@ -24,7 +27,7 @@ typedef struct {
 typedef struct {
     const char *name;
     const char *remark; /* beside a bar or a spectrum */
-    int style;          /* a colour and a mark, below MOST_LINES */
+    int style;          /* below STYLE_COUNT */
     Point *points;
     int count;
 } Series;
@@ -32,6 +35,7 @@ typedef struct {
 typedef struct {
     const char *label;
     bool logarithmic;
+    bool reaches_zero; /* or goes below, so it cannot be that */
 } Axis;
 
 typedef struct {
@@ -40,6 +44,7 @@ typedef struct {
     const char *note; /* what the picture does not tell, or NULL */
     Axis x;
     Axis y;
+    double last_x; /* histories are cut off here */
     Series *series;
     int count;
     const char *svg; /* NULL unless it has been drawn */
@@ -64,8 +69,8 @@ typedef struct {
 
 typedef struct {
     Pool *pool;
-    int most_charts; /* in each topic */
-    Groups specs;    /* in the order that gives each its style */
+    int most_charts;                 /* in each topic */
+    const char *owners[STYLE_COUNT]; /* the spec that each style is kept for, or NULL */
     Topic *topics;
     int count;
     Offset capacity;
@@ -77,6 +82,9 @@ Status gallery_add_topic(Gallery *gallery, const char *heading, const char *name
 
 /* Which of the available charts is the topic's chart `index`: they are spread evenly. */
 int topic_choice(const Topic *topic, int index);
+
+/* Keeps a style for each spec: for the first of a method, the one that it has on every page. */
+void gallery_reserve_styles(Gallery *gallery, Entries entries);
 
 /* Adds a line in the style that the entry's method has throughout the report, or else in the next
  * free one. The entry may be NULL. */

@@ -23,8 +23,12 @@ static bool has_times(const Entry *entry) {
            entry_number(entry, "solve_s") >= 0;
 }
 
+static double history_length(const Entry *entry) {
+    return (double)json_array_size(json_object_get(entry->record, "history")) - 1;
+}
+
 static bool has_history(const Entry *entry) {
-    return json_array_size(json_object_get(entry->record, "history")) > 1;
+    return history_length(entry) > 0;
 }
 
 static bool has_spectrum(const Entry *entry) {
@@ -81,25 +85,64 @@ static Status add_history(Gallery *gallery, const Entry *entry, Chart *chart, Er
 static const RaceTopic race_topics[] = {
     {"Setup and solve time",
      "times",
-     {.kind = CHART_BARS, .x = {"seconds", false}},
+     {.kind = CHART_BARS, .x = {.label = "seconds"}},
      MOST_BARS,
      has_times,
      add_bar},
     {"Residual histories",
      "residuals",
-     {.kind = CHART_HISTORIES, .x = {"iteration", false}, .y = {"relative residual", true}},
+     {.kind = CHART_HISTORIES,
+      .x = {.label = "iteration"},
+      .y = {"relative residual", .logarithmic = true}},
      MOST_LINES,
      has_history,
      add_history},
     {"Spectra",
      "spectra",
      {.kind = CHART_SPECTRA,
-      .x = {"eigenvalues of BA", true},
+      .x = {"eigenvalues of BA", .logarithmic = true},
       .note = "At the right: the condition number, and in brackets the effective one."},
      MOST_BARS,
      has_spectrum,
      add_spectrum},
 };
+
+/* Slow methods must not squeeze the others against the axis. It holds the whole history of the
+ * quickest, and of the multilevel methods within five times as many iterations. */
+static double last_iteration_shown(const Race *race) {
+    double fewest = INFINITY;
+    for (int i = 0; i < race->count; i++) {
+        const double length = history_length(race->ranked[i]);
+        fewest = length > 2 && race->ranked[i]->solved ? fmin(fewest, length) : fewest;
+    }
+    double last = 2 * fewest;
+    for (int i = 0; i < race->count; i++) {
+        const double length = history_length(race->ranked[i]);
+        if (entry_number(race->ranked[i], "levels") != 1 && length <= 5 * fewest) {
+            last = fmax(last, length);
+        }
+    }
+    return last;
+}
+
+static Status write_note(const Chart *chart, int left_out, Text *note, Error *error) {
+    const char *separator = "Cut off: ";
+    for (int i = 0; chart->kind == CHART_HISTORIES && i < chart->count; i++) {
+        const Series *const line = &chart->series[i];
+        if (line->points[line->count - 1].x > chart->last_x) {
+            WRITE(note, "%s%s (%g iterations)", separator, line->name,
+                  line->points[line->count - 1].x);
+            separator = "; ";
+        }
+    }
+    if (note->length > 0) {
+        WRITE(note, ". ");
+    }
+    if (left_out > 0) {
+        WRITE(note, "%d more %s not drawn. ", left_out, left_out == 1 ? "run is" : "runs are");
+    }
+    return chart->note != NULL ? text_append(note, error, "%s", chart->note) : CAIRN_OK;
+}
 
 static Status fill_chart(Gallery *gallery, const RaceTopic *kind, const Race *race, Chart *chart,
                          Error *error) {
@@ -119,12 +162,10 @@ static Status fill_chart(Gallery *gallery, const RaceTopic *kind, const Race *ra
             left_out++;
         }
     }
-    if (left_out > 0) {
-        Text note = {.pool = gallery->pool};
-        WRITE(&note, "%d more runs are not drawn. %s", left_out,
-              chart->note != NULL ? chart->note : "");
-        chart->note = note.chars;
-    }
+    chart->last_x = last_iteration_shown(race);
+    Text note = {.pool = gallery->pool};
+    TRY(write_note(chart, left_out, &note, error));
+    chart->note = note.chars;
     return CAIRN_OK;
 }
 

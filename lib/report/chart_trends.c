@@ -19,8 +19,42 @@ static void choose_scales(const Trend *trend, Chart *chart) {
         }
     }
     const bool is_wide = low.x > 0 && high.x >= 16 * low.x;
-    chart->x = (Axis){trend->x_label, trend->over_sizes || is_wide};
-    chart->y = (Axis){trend->y_label, trend->is_error || high.y >= 16 * low.y};
+    chart->x = (Axis){trend->x_label, trend->over_sizes || is_wide, low.x <= 0};
+    chart->y = (Axis){trend->y_label, trend->is_error || high.y >= 16 * low.y, low.y <= 0};
+}
+
+static Axis *axis_of(Chart *chart, bool is_x) {
+    return is_x ? &chart->x : &chart->y;
+}
+
+/* Whether some panel needs the quantity on a logarithmic axis, and all allow it. */
+static bool is_logarithmic(const Gallery *gallery, bool is_x, const char *label) {
+    bool is_needed = false;
+    for (const Topic *topic = gallery->topics; topic < gallery->topics + gallery->count; topic++) {
+        for (Chart *chart = topic->charts; chart < topic->charts + topic->count; chart++) {
+            const Axis *const axis = axis_of(chart, is_x);
+            if (chart->kind != CHART_LINES || strcmp(axis->label, label) != 0) {
+                continue;
+            }
+            if (axis->reaches_zero) {
+                return false;
+            }
+            is_needed |= axis->logarithmic;
+        }
+    }
+    return is_needed;
+}
+
+/* Panels are compared by eye, so a quantity has one kind of axis in all of them. */
+static void share_scales(const Gallery *gallery, bool is_x) {
+    for (const Topic *topic = gallery->topics; topic < gallery->topics + gallery->count; topic++) {
+        for (Chart *chart = topic->charts; chart < topic->charts + topic->count; chart++) {
+            if (chart->kind == CHART_LINES) {
+                Axis *const axis = axis_of(chart, is_x);
+                axis->logarithmic = is_logarithmic(gallery, is_x, axis->label);
+            }
+        }
+    }
 }
 
 static Status write_note(Chart *chart, int left_out, Text *note, Error *error) {
@@ -40,7 +74,7 @@ static Status write_note(Chart *chart, int left_out, Text *note, Error *error) {
         WRITE(note, ". ");
     }
     if (left_out > 0) {
-        WRITE(note, "%d more curves are not drawn.", left_out);
+        WRITE(note, "%d more %s not drawn.", left_out, left_out == 1 ? "curve is" : "curves are");
     }
     chart->note = note->chars;
     return CAIRN_OK;
@@ -231,5 +265,7 @@ Status gallery_add_trends(Gallery *gallery, Entries entries, Error *error) {
     for (int i = 0; i < COUNT_OF(over_sizes); i++) {
         TRY(add_trend(gallery, &over_sizes[i], entries, error));
     }
+    share_scales(gallery, true);
+    share_scales(gallery, false);
     return CAIRN_OK;
 }

@@ -24,11 +24,16 @@ const char page_style[] =
     "background:var(--card);color:var(--accent);font-size:.88rem;text-decoration:none}\n"
     "nav a:hover{background:var(--tint)}\n"
     ".table,figure{border:1px solid var(--rule);border-radius:8px;background:var(--card)}\n"
-    ".table{overflow:auto;max-height:36rem}\n"
+    ".table{overflow:auto}\n"
+    ".table:has(tr:nth-child(31)){max-height:90vh}\n"
     "table{width:100%;border-spacing:0;font-size:.9rem;font-variant-numeric:tabular-nums}\n"
     "th,td{padding:.4rem .7rem;text-align:left;white-space:nowrap}\n"
     "td{border-top:1px solid var(--rule)}\n"
-    "td>span{display:block;width:max-content;max-width:min(24rem,31vw);white-space:pre-wrap}\n"
+    "td>span{display:block;max-width:min(24rem,31vw);white-space:pre-wrap;"
+    "overflow-wrap:break-word}\n"
+    "#runs th,#runs td{padding-inline:.4rem}\n"
+    ".table+.table{margin-top:1rem}\n"
+    "#runs table{font-size:.84rem}\n"
     "td.reason>span{max-width:min(42rem,70vw)}\n"
     "th{position:sticky;top:0;background:var(--card);box-shadow:0 1px var(--rule)}\n"
     "th button{all:unset;cursor:pointer;color:var(--soft)}\n"
@@ -52,7 +57,7 @@ const char page_style[] =
     "figcaption{font-size:.9rem;font-weight:600;min-height:1.7em}\n"
     "figure .note{color:#5b6570;font-size:.8rem;margin:.4rem 0 0}\n"
     "@media(max-width:40rem){th,td{padding:.4rem .45rem}table{font-size:.82rem}}\n"
-    "@media print{body{background:none}nav{display:none}.table{max-height:none}}\n";
+    "@media print{body{background:none}nav{display:none}.table{max-height:none!important}}\n";
 
 /* Numbers sort by value and come before texts; empty cells stay last in either direction. */
 const char page_script[] =

@@ -15,19 +15,20 @@ typedef struct {
 } RunColumn;
 
 static const RunColumn run_columns[] = {
-    {"total_s", "total s", SHOW_ROUNDED},
-    {"setup_s", "setup s", SHOW_ROUNDED},
-    {"solve_s", "solve s", SHOW_ROUNDED},
-    {"iterations", "iterations", SHOW_COUNT},
-    {"residual", "residual", SHOW_SMALL},
-    {"unknowns", "unknowns", SHOW_COUNT},
-    {"levels", "levels", SHOW_COUNT},
-    {"operator_complexity", "complexity", SHOW_ROUNDED},
-    {"memory_bytes", "MB", SHOW_MEGABYTES},
+    {"total_s", "total s", SHOW_ROUNDED},   {"setup_s", "setup s", SHOW_ROUNDED},
+    {"solve_s", "solve s", SHOW_ROUNDED},   {"iterations", "iterations", SHOW_COUNT},
+    {"residual", "residual", SHOW_SMALL},   {"unknowns", "unknowns", SHOW_COUNT},
+    {"levels", "levels", SHOW_COUNT},       {"operator_complexity", "complexity", SHOW_ROUNDED},
+    {"memory_bytes", "MB", SHOW_MEGABYTES}, {0},
+};
+
+/* In a table of their own, since no page is wide enough for all. */
+static const RunColumn accuracy_columns[] = {
     {"condition", "condition", SHOW_ROUNDED},
     {"effective_condition", "effective", SHOW_ROUNDED},
     {"l2_error", "L2 error", SHOW_SMALL},
     {"h1_error", "H1 error", SHOW_SMALL},
+    {0},
 };
 
 Status html_wrap(Text *html, const char *before, const char *text, const char *after,
@@ -59,9 +60,24 @@ static Status write_headings(Text *html, const char *const *headings, Error *err
 static const char open_body[] = "</tr></thead>\n<tbody>\n";
 static const char close_table[] = "</tbody></table></div>\n";
 
+/* A long spec may break after its commas, so that the table stays within the page. */
+static Status write_breakable(Text *html, const char *text, Error *error) {
+    SCRATCH_POOL(scratch);
+    for (const char *comma = strchr(text, ','); comma != NULL; comma = strchr(comma + 1, ',')) {
+        if (comma[1] != ' ') {
+            char *piece = NULL;
+            TRY(text_copy(&scratch, text, (size_t)(comma + 1 - text), &piece, error));
+            TRY(html_wrap(html, "", piece, "<wbr>", error));
+            text = comma + 1;
+        }
+    }
+    return escape_html(html, text, error);
+}
+
 static Status write_text(Text *html, const char *style, const char *text, Error *error) {
-    WRITE(html, *style != '\0' ? "<td class=\"%s\">" : "<td>%s", style);
-    return html_wrap(html, "<span>", text != NULL ? text : "", "</span></td>", error);
+    WRITE(html, *style != '\0' ? "<td class=\"%s\"><span>" : "<td>%s<span>", style);
+    TRY(write_breakable(html, text != NULL ? text : "", error));
+    return text_append(html, error, "</span></td>");
 }
 
 static Status write_number(Text *html, double number, Show show, Error *error) {
@@ -86,8 +102,9 @@ static Status write_status(Text *html, const Entry *entry, Error *error) {
 
 /* The iterations and times of a spectrum must not pass for those of a solve. */
 static Status write_method(Text *html, const Entry *entry, Error *error) {
-    return html_wrap(html, "<td><span>", entry->method,
-                     entry->is_spectrum ? " (spectrum)</span></td>" : "</span></td>", error);
+    WRITE(html, "<td><span>");
+    TRY(write_breakable(html, entry->method, error));
+    return text_append(html, error, "%s</span></td>", entry->is_spectrum ? " (spectrum)" : "");
 }
 
 static Status write_winner(const Race *race, Text *html, Error *error) {
@@ -137,8 +154,23 @@ static bool is_filled(Races races, const char *field) {
     return false;
 }
 
-static Status write_run(const Race *race, int place, bool names_problem, const bool *filled,
-                        Text *html, Error *error) {
+static bool fills_any(const Entry *entry, const RunColumn *columns) {
+    while (columns->field != NULL && isnan(entry_number(entry, columns->field))) {
+        columns++;
+    }
+    return columns->field != NULL;
+}
+
+typedef struct {
+    const char *id;
+    const RunColumn *columns;
+    bool ranks; /* it has every run, with its status and relative time */
+    bool names_problem;
+    bool filled[COUNT_OF(run_columns)];
+} RunTable;
+
+static Status write_run(const RunTable *table, const Race *race, int place, Text *html,
+                        Error *error) {
     const Entry *const entry = race->ranked[place];
     const char *const details = entry_text(entry, "command_line") != NULL
                                     ? entry_text(entry, "command_line")
@@ -146,41 +178,54 @@ static Status write_run(const Race *race, int place, bool names_problem, const b
     WRITE(html, "<tr%s",
           place == 0 && race->finishers > 1 && !race_is_tied(race) ? " class=\"first\"" : "");
     TRY(html_wrap(html, " title=\"", details != NULL ? details : "", "\">", error));
-    if (names_problem) {
+    if (table->names_problem) {
         TRY(write_text(html, "", entry->problem, error));
     }
     TRY(write_method(html, entry, error));
-    TRY(write_status(html, entry, error));
-    TRY(write_number(html, finishing_time(entry) / finishing_time(race->ranked[0]), SHOW_RATIO,
-                     error));
-    for (int k = 0; k < COUNT_OF(run_columns); k++) {
-        if (filled[k]) {
-            TRY(write_number(html, entry_number(entry, run_columns[k].field), run_columns[k].show,
-                             error));
+    if (table->ranks) {
+        TRY(write_status(html, entry, error));
+        TRY(write_number(html, finishing_time(entry) / finishing_time(race->ranked[0]), SHOW_RATIO,
+                         error));
+    }
+    for (const RunColumn *column = table->columns; column->field != NULL; column++) {
+        if (table->filled[column - table->columns]) {
+            TRY(write_number(html, entry_number(entry, column->field), column->show, error));
         }
     }
     return text_append(html, error, "</tr>\n");
 }
 
-Status page_write_runs(Races races, Text *html, Error *error) {
-    static const char *const headings[] = {"problem", "method", "status", "#relative", NULL};
-    const bool names_problem = races.count > 1;
-    TRY(open_table(html, "runs", error));
-    TRY(write_headings(html, headings + !names_problem, error));
-    bool filled[COUNT_OF(run_columns)];
-    for (int k = 0; k < COUNT_OF(run_columns); k++) {
-        filled[k] = is_filled(races, run_columns[k].field);
-        if (filled[k]) {
-            TRY(write_heading(html, run_columns[k].heading, true, error));
+static Status write_run_table(Races races, RunTable table, Text *html, Error *error) {
+    SCRATCH_POOL(scratch);
+    Text headings = {.pool = &scratch};
+    for (int k = 0; table.columns[k].field != NULL; k++) {
+        table.filled[k] = is_filled(races, table.columns[k].field);
+        if (table.filled[k]) {
+            TRY(write_heading(&headings, table.columns[k].heading, true, error));
         }
     }
-    WRITE(html, "%s", open_body);
+    if (headings.length == 0 && !table.ranks) {
+        return CAIRN_OK;
+    }
+    const char *const first[] = {"problem", "method", table.ranks ? "status" : NULL, "#relative",
+                                 NULL};
+    table.names_problem = races.count > 1;
+    TRY(open_table(html, table.id, error));
+    TRY(write_headings(html, first + !table.names_problem, error));
+    WRITE(html, "%s%s", headings.length > 0 ? headings.chars : "", open_body);
     for (const Race *race = races.items; race < races.items + races.count; race++) {
         for (int place = 0; place < race->count; place++) {
-            TRY(write_run(race, place, names_problem, filled, html, error));
+            if (table.ranks || fills_any(race->ranked[place], table.columns)) {
+                TRY(write_run(&table, race, place, html, error));
+            }
         }
     }
     return text_append(html, error, "%s", close_table);
+}
+
+Status page_write_runs(Races races, Text *html, Error *error) {
+    TRY(write_run_table(races, (RunTable){"runs", run_columns, .ranks = true}, html, error));
+    return write_run_table(races, (RunTable){"accuracy", .columns = accuracy_columns}, html, error);
 }
 
 Status page_write_failures(Entries entries, Text *html, Error *error) {

@@ -20,9 +20,10 @@ enum {
 /* In characters. */
 enum { LONGEST_ROW_NAME = 18, LONGEST_LINE_NAME = 50, KEY_WIDTH = 60, KEY_SAMPLE = 7 };
 
-/* Okabe and Ito's palette for colour-blind readers, without its faint yellow. */
-static const char *const colours[] = {"#0072B2", "#D55E00", "#009E73", "#E69F00",
-                                      "#CC79A7", "#56B4E9", "#000000"};
+/* For colour-blind readers: Okabe and Ito's palette without its faint yellow, then from Tol's. */
+static const char *const colours[MOST_LINES] = {"#0072B2", "#D55E00", "#009E73", "#E69F00",
+                                                "#CC79A7", "#56B4E9", "#000000", "#882255",
+                                                "#999933", "#888888", "#332288", "#663333"};
 static const char failure_colour[] = "#A32A15";
 
 /* gnuplot's filled and open circles, squares, triangles and diamonds; the cross means failure. */
@@ -131,21 +132,11 @@ static Status write_crosses(const Chart *chart, Text *script, Error *error) {
     return CAIRN_OK;
 }
 
-/* One slow method must not squeeze the histories of all the others against the axis. */
-static double last_iteration_shown(const Chart *chart, double last) {
-    double first_end = INFINITY;
-    for (const Series *line = chart->series; line < chart->series + chart->count; line++) {
-        const double end = line->points[line->count - 1].x;
-        first_end = end > 2 ? fmin(first_end, end) : first_end;
-    }
-    return fmin(last, fmax(60, 8 * first_end));
-}
-
 static Status write_lines(const Chart *chart, Text *script, Error *error) {
     Range x;
     Range y;
     find_ranges(chart, &x, &y);
-    x.high = chart->kind == CHART_HISTORIES ? last_iteration_shown(chart, x.high) : x.high;
+    x.high = chart->kind == CHART_HISTORIES ? fmin(x.high, chart->last_x) : x.high;
     y.low = chart->y.logarithmic ? y.low : 0;
     TRY(write_line_data(chart, script, error));
     TRY(script_write_axis(script, 'x', chart->x, x, error));
@@ -164,8 +155,8 @@ static Status write_lines(const Chart *chart, Text *script, Error *error) {
         WRITE(script,
               "%s $line%d using 1:2 with linespoints lw 1.8 dt %d pt %d ps size pi %d lc \"%s\" "
               "title ",
-              i == 0 ? "plot" : ", \\\n    ", i + 1, 1 + style / COUNT_OF(colours), marks[style],
-              mark_interval, colours[style % COUNT_OF(colours)]);
+              i == 0 ? "plot" : ", \\\n    ", i + 1, 1 + style / COUNT_OF(colours),
+              marks[style % MOST_LINES], mark_interval, colours[style % COUNT_OF(colours)]);
         TRY(write_name(script, chart->series[i].name, LONGEST_LINE_NAME, error));
     }
     return text_append(script, error, "\n");

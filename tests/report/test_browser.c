@@ -20,8 +20,12 @@ static const char probe[] =
     "    return [...new Set(texts.map(cell => cell.textContent || 'none'))].join(' ');\n"
     "  };\n"
     "  const drawn = [...page.images].filter(image => image.naturalWidth > 0).length;\n"
+    "  const overflow = `${root.scrollWidth - root.clientWidth} of ${frames[0].innerWidth}`;\n"
+    "  document.querySelector('iframe').width = 1280;\n"
+    "  const clipped = [...page.querySelectorAll('.table')].filter(\n"
+    "    box => box.scrollWidth > box.clientWidth).length;\n"
     "  document.body.textContent = `up ${sort()}; down ${sort()}; ` +\n"
-    "    `overflow ${root.scrollWidth - root.clientWidth} of ${frames[0].innerWidth}; ` +\n"
+    "    `overflow ${overflow}; clipped ${clipped}; ` +\n"
     "    `broken ${page.images.length - drawn}; bold ${page.querySelectorAll('b').length};`;\n"
     "};</script>";
 
@@ -63,7 +67,7 @@ TEST(the_page_sorts_and_fits_a_phone) {
     const char *const seen = dump_dom(
         pool, temporary_file(pool, "frame.html", frame.chars, (size_t)frame.length), error);
     assert_contains(seen, "up 9 10 13 14 15 17 18 30 60 none; down 60 30 18 17 15 14 13 10 9 none; "
-                          "overflow 0 of 360; broken 0; bold 0;");
+                          "overflow 0 of 360; clipped 0; broken 0; bold 0;");
 }
 
 int main(void) {

@@ -110,6 +110,57 @@ TEST(curves_join_the_runs_that_differ_in_one_thing) {
     assert_contains(read_text(pool, folder, "time-per-unknown-3.csv"), "bpx,6400,,failed\n");
 }
 
+/* The colour of the line with this title, in the script of the first figure of histories. */
+static const char *colour_of(Pool *pool, const char *const *lines, const char *title,
+                             Error *error) {
+    const char *const folder = figures_of(pool, sample_lines(pool, lines), error);
+    const char *const found = strstr(read_text(pool, folder, "residuals-1.svg.gp"), title);
+    char *colour = NULL;
+    assert_non_null(found);
+    assert_ok(text_copy(pool, found - strlen("#000000\" "), strlen("#000000"), &colour, error));
+    return colour;
+}
+
+TEST(a_method_has_its_colour_whatever_else_is_on_the_page) {
+#define HISTORY(pc) "'pc':'" pc "','status':'converged','history':[1,0.1,0.01]"
+    const char *const few[] = {HISTORY("boomeramg"), HISTORY("amg"), NULL};
+    const char *const more[] = {HISTORY("amg:sweeps=2"), HISTORY("mine"),      HISTORY("amg"),
+                                HISTORY("gmg"),          HISTORY("boomeramg"), NULL};
+    const char *const amg = colour_of(pool, few, "title \"amg\"", error);
+    assert_int_equal(amg[0], '#');
+    assert_string_equal(colour_of(pool, more, "title \"amg\"", error), amg);
+    assert_string_not_equal(colour_of(pool, more, "title \"amg:sweeps=2\"", error), amg);
+    assert_string_equal(colour_of(pool, more, "title \"boomeramg\"", error),
+                        colour_of(pool, few, "title \"boomeramg\"", error));
+}
+
+TEST(a_slow_one_level_history_is_cut_off) {
+#define TEN "1,1,1,1,1,1,1,1,1,1,"
+    const char *const lines[] = {
+        "'pc':'gmg','status':'converged','levels':3,'history':[" TEN "1]",
+        "'pc':'amg','status':'converged','levels':3,'history':[" TEN TEN TEN "1]",
+        "'pc':'sgs','status':'converged','levels':1,'history':[" TEN TEN TEN TEN TEN "1]", NULL};
+    assert_contains(
+        read_text(pool, figures_of(pool, sample_lines(pool, lines), error), "residuals-1.svg.gp"),
+        "set xrange [-1.200000000000000e+00:3.18");
+}
+
+TEST(panels_of_one_quantity_share_their_kind_of_axis) {
+#define COUNT(pc, problem, level, iterations)                                                      \
+    "'pc':'" pc "','status':'converged','problem':'" problem "','refine':" level                   \
+    ",'iterations':" iterations
+    const char *const lines[] = {COUNT("a", "p", "1", "8"),
+                                 COUNT("a", "p", "2", "9"),
+                                 COUNT("b", "p", "1", "8"),
+                                 COUNT("b", "p", "2", "900"),
+                                 COUNT("a", "q", "1", "8"),
+                                 COUNT("a", "q", "2", "9"),
+                                 NULL};
+    const char *const folder = figures_of(pool, sample_lines(pool, lines), error);
+    assert_contains(read_text(pool, folder, "iterations-level-1.svg.gp"), "set logscale y");
+    assert_contains(read_text(pool, folder, "iterations-level-2.svg.gp"), "set logscale y");
+}
+
 TEST(a_parameter_of_the_method_gives_one_curve) {
 #define THETA(theta, figures)                                                                      \
     "'pc':'agglom','problem_id':'1','written':{'pc':'agglom:theta=$t'},'parameters':{'t':" theta   \
@@ -217,6 +268,9 @@ int main(void) {
         cmocka_unit_test(a_tie_is_no_win_and_one_stray_run_makes_no_tie),
         cmocka_unit_test(plain_records_that_repeat_do_not_race_each_other),
         cmocka_unit_test(curves_join_the_runs_that_differ_in_one_thing),
+        cmocka_unit_test(a_method_has_its_colour_whatever_else_is_on_the_page),
+        cmocka_unit_test(a_slow_one_level_history_is_cut_off),
+        cmocka_unit_test(panels_of_one_quantity_share_their_kind_of_axis),
         cmocka_unit_test(a_parameter_of_the_method_gives_one_curve),
         cmocka_unit_test(only_what_the_records_support_is_drawn),
         cmocka_unit_test(a_large_study_gives_few_figures),
