@@ -131,8 +131,22 @@ Status field_evaluate(const Material *material, Field field, int count, const do
 
 Status condition_evaluate(const Condition *condition, int count, const double *points,
                           double *values, Error *error) {
-    return evaluate_checked(&condition->value, condition->dirichlet ? "dirichlet" : "neumann", true,
+    const char *const natural = condition_is_robin(condition) ? "robin: g" : "neumann";
+    return evaluate_checked(&condition->value, condition->dirichlet ? "dirichlet" : natural, true,
                             count, points, values, error);
+}
+
+Status condition_evaluate_alpha(const Condition *condition, int count, const double *points,
+                                double *values, Error *error) {
+    return evaluate_checked(&condition->alpha, "robin: alpha", false, count, points, values, error);
+}
+
+bool problem_has_robin(const Problem *problem) {
+    bool found = false;
+    for (Index p = 0; p < problem->levels->meshes->patch_count; p++) {
+        found |= condition_is_robin(&problem->data->conditions[p]);
+    }
+    return found;
 }
 
 bool problem_has_exact(const Problem *problem) {

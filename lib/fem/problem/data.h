@@ -32,11 +32,17 @@ typedef struct {
     Expression field[FIELD_COUNT];
 } Material;
 
+/* u = value if it is a Dirichlet condition, and otherwise kappa grad u . n + alpha u = value. */
 typedef struct {
     bool dirichlet;
     int rank; /* where two Dirichlet patches meet, the higher one gives the value */
     Expression value;
+    Expression alpha;
 } Condition;
+
+static inline bool condition_is_robin(const Condition *condition) {
+    return !expression_is_zero(&condition->alpha);
+}
 
 typedef struct ProblemData {
     int dim;
@@ -74,5 +80,12 @@ Status field_evaluate(const Material *material, Field field, int count, const do
 
 Status condition_evaluate(const Condition *condition, int count, const double *points,
                           double *values, Error *error);
+
+/* Fails unless the values are finite and not negative. */
+Status condition_evaluate_alpha(const Condition *condition, int count, const double *points,
+                                double *values, Error *error);
+
+/* Whether any patch has a Robin condition. */
+bool problem_has_robin(const Problem *problem);
 
 #endif
