@@ -14,7 +14,8 @@
 
 const Setting problem_settings[] = {
     {"space", SETTING_CHOICE, FIELD(space), "auto",
-     "the finite element space; auto is p1 on simplices and q1 on quadrilaterals and hexahedra",
+     "the finite element space; auto is p1 on simplices, dg1 on polygons, polyhedra and "
+     "agglomerates, and otherwise q1",
      "p1|p2|q1|cr|rt|dg0|dg1|dg2", 0, 0},
     {"kappa", SETTING_LIST, FIELD(kappa), NULL,
      "the diffusion coefficient, 1 unless given; [a,b,c] is a diagonal tensor, and [xx,yy,xy] or "
@@ -37,12 +38,15 @@ const Setting problem_settings[] = {
      0, 0},
     {"exact", SETTING_LIST, FIELD(exact), NULL, "the exact solution, to measure errors against",
      "[REGION=]EXPR", 0, 0},
-    {"dirichlet", SETTING_LIST, FIELD(dirichlet), NULL,
+    {"dirichlet", SETTING_LIST, FIELD(conditions[CONDITION_DIRICHLET]), NULL,
      "u on a boundary or on tagged inner facets; with no condition at all, u = 0 on the boundary",
      "[BOUNDARY=]EXPR", 0, 0},
-    {"neumann", SETTING_LIST, FIELD(neumann), NULL,
+    {"neumann", SETTING_LIST, FIELD(conditions[CONDITION_NEUMANN]), NULL,
      "kappa grad u . n on a boundary; once any condition is given, the rest has no flux",
      "[BOUNDARY=]EXPR", 0, 0},
+    {"robin", SETTING_LIST, FIELD(conditions[CONDITION_ROBIN]), NULL,
+     "kappa grad u . n + alpha u = g on a boundary; for convection to a medium at T, g is alpha T",
+     "[BOUNDARY=][alpha,g]", 0, 0},
     {"form", SETTING_CHOICE, FIELD(dg.form), "sipg", "DG: the bilinear form",
      "sipg|nipg|iipg|baumann-oden", 0, 0},
     {"penalty", SETTING_REAL, FIELD(dg.penalty), "auto",
@@ -64,6 +68,8 @@ const Setting problem_settings[] = {
      "immersed: which get those terms; interior leaves out a Dirichlet boundary", "all|interior", 0,
      0},
     {0}};
+
+static const char *const condition_options[CONDITION_KINDS] = {"dirichlet", "neumann", "robin"};
 
 typedef Status Selector(const Mesh *mesh, const char *name, bool *selected, Error *error);
 
@@ -105,14 +111,21 @@ static Status within(const char *option, Status status, Error *error) {
     return status == CAIRN_OK ? CAIRN_OK : error_prefix(error, "--%s", option);
 }
 
+static bool is_list(const char *text) {
+    return text[0] == '[' && strchr(text, '\0')[-1] == ']';
+}
+
+static Status split_list(Pool *pool, const char *list, TextList *entries, Error *error) {
+    char *inside = NULL;
+    TRY(text_copy(pool, list + 1, strlen(list) - 2, &inside, error));
+    return text_split(pool, inside, ',', entries, error);
+}
+
 static Status parse_kappa(Pool *pool, const char *text, int dim, Kappa *kappa, Error *error) {
-    const size_t length = strlen(text);
     TextList entries = {&text, 1};
     *kappa = (Kappa){0};
-    if (length >= 2 && text[0] == '[' && text[length - 1] == ']') {
-        char *inside = NULL;
-        TRY(text_copy(pool, text + 1, length - 2, &inside, error));
-        TRY(text_split(pool, inside, ',', &entries, error));
+    if (is_list(text)) {
+        TRY(split_list(pool, text, &entries, error));
         REQUIRE(entries.count == dim || entries.count == 3 * (dim - 1), CAIRN_ERROR_INPUT,
                 "a tensor in %dD has %d or %d entries, but '%.200s' has %d", dim, dim,
                 3 * (dim - 1), text, entries.count);
@@ -284,62 +297,97 @@ static Status read_materials(Pool *pool, const Mesh *mesh, const ProblemOptions 
     return CAIRN_OK;
 }
 
-static Status read_condition(Pool *pool, const Mesh *mesh, const char *item, Condition condition,
-                             ProblemData *data, const char **set_by, Error *error) {
+/* CONDITION_KINDS for any other option. */
+static ConditionKind condition_kind(const char *option) {
+    ConditionKind kind = 0;
+    while (kind < CONDITION_KINDS && strcmp(option, condition_options[kind]) != 0) {
+        kind++;
+    }
+    return kind;
+}
+
+static Status parse_robin(Pool *pool, const ProblemData *data, const char *text,
+                          Condition *condition, Error *error) {
+    TextList entries = {0};
+    if (is_list(text)) {
+        TRY(split_list(pool, text, &entries, error));
+    }
+    REQUIRE(entries.count == 2, CAIRN_ERROR_INPUT,
+            "expected [alpha,g] for kappa grad u . n + alpha u = g, but found '%.200s'", text);
+    TRY(names_parse(pool, data, entries.items[0], &condition->alpha, error));
+    return names_parse(pool, data, entries.items[1], &condition->value, error);
+}
+
+/* One use of a boundary option. */
+typedef struct {
+    ConditionKind kind;
+    int rank;
+    const char *item;
+} ConditionUse;
+
+static Status read_condition(Pool *pool, const Mesh *mesh, ConditionUse use, ProblemData *data,
+                             ConditionUse *set_by, Error *error) {
     SCRATCH_POOL(scratch);
     Assignment assignment;
-    TRY(read_assignment(&scratch, mesh, mesh_select_patches, mesh->patch_count, item, &assignment,
-                        error));
-    TRY(names_parse(pool, data, assignment.text, &condition.value, error));
+    Condition condition = {.dirichlet = use.kind == CONDITION_DIRICHLET, .rank = use.rank};
+    TRY(read_assignment(&scratch, mesh, mesh_select_patches, mesh->patch_count, use.item,
+                        &assignment, error));
+    TRY(use.kind == CONDITION_ROBIN
+            ? parse_robin(pool, data, assignment.text, &condition, error)
+            : names_parse(pool, data, assignment.text, &condition.value, error));
     for (Index p = 0; p < mesh->patch_count; p++) {
         if (assignment.named ? assignment.selected[p] : mesh_patch_place(mesh, p) == PATCH_OUTER) {
             data->conditions[p] = condition;
-            set_by[p] = item;
+            set_by[p] = use;
         }
     }
     return CAIRN_OK;
 }
 
 /* Only the last condition on a patch counts, so a later one can take over its inner part. */
-static Status check_applicable(const Mesh *mesh, Index patch, const Condition *condition,
-                               const char *item, Error *error) {
+static Status check_applicable(const Mesh *mesh, Index patch, ConditionUse use, Error *error) {
     const PatchPlace place = mesh_patch_place(mesh, patch);
-    const int length = (int)MIN(strcspn(item, "="), 200);
+    const int length = (int)MIN(strcspn(use.item, "="), 200);
     REQUIRE(place != PATCH_STRAY, CAIRN_ERROR_INPUT,
             "--%s: '%.*s' has elements that are no side of any cell, so no condition can hold "
             "there; the cells must follow them (in Gmsh: Curve In Surface, Surface In Volume or "
             "BooleanFragments), and be saved on at least one side",
-            condition->dirichlet ? "dirichlet" : "neumann", length, item);
-    REQUIRE(place == PATCH_OUTER || condition->dirichlet, CAIRN_ERROR_INPUT,
-            "--neumann: '%.*s' has facets inside the mesh, where no normal points outwards; only "
+            condition_options[use.kind], length, use.item);
+    REQUIRE(place == PATCH_OUTER || use.kind == CONDITION_DIRICHLET, CAIRN_ERROR_INPUT,
+            "--%s: '%.*s' has facets inside the mesh, where no normal points outwards; only "
             "--dirichlet applies there. Name the outer part alone, or open the mesh along them",
-            length, item);
+            condition_options[use.kind], length, use.item);
     return CAIRN_OK;
+}
+
+/* The use after those that `used` counts; its kind is CONDITION_KINDS past the last. */
+static ConditionUse next_use(const ProblemOptions *options, int rank, int *used) {
+    ConditionKind kind = rank < options->condition_order.count
+                             ? condition_kind(options->condition_order.items[rank])
+                             : 0;
+    while (kind < CONDITION_KINDS && used[kind] == options->conditions[kind].count) {
+        kind++;
+    }
+    return (ConditionUse){
+        kind, rank, kind < CONDITION_KINDS ? options->conditions[kind].items[used[kind]++] : NULL};
 }
 
 static Status read_boundary(Pool *pool, const Mesh *mesh, const ProblemOptions *options,
                             ProblemData *data, Error *error) {
-    const int count = options->dirichlet.count + options->neumann.count;
     SCRATCH_POOL(scratch);
-    const char **set_by = NULL; /* the use of an option that gave each patch its condition */
+    ConditionUse *set_by = NULL; /* what gave each patch its condition */
     ALLOCATE_ZEROED(&scratch, set_by, mesh->patch_count);
     ALLOCATE_ZEROED(pool, data->conditions, mesh->patch_count);
-    for (Index p = 0; p < mesh->patch_count; p++) {
-        data->conditions[p].dirichlet = count == 0 && mesh_patch_place(mesh, p) == PATCH_OUTER;
-    }
-    int fluxes = 0;
-    for (int rank = 0; rank < count; rank++) {
-        const bool is_flux = options->is_neumann != NULL ? options->is_neumann[rank]
-                                                         : rank >= options->dirichlet.count;
-        const char *const item =
-            is_flux ? options->neumann.items[fluxes++] : options->dirichlet.items[rank - fluxes];
-        const Condition condition = {.dirichlet = !is_flux, .rank = rank};
-        TRY(within(is_flux ? "neumann" : "dirichlet",
-                   read_condition(pool, mesh, item, condition, data, set_by, error), error));
+    int used[CONDITION_KINDS] = {0};
+    int count = 0;
+    for (ConditionUse use; (use = next_use(options, count, used)).item != NULL; count++) {
+        TRY(within(condition_options[use.kind],
+                   read_condition(pool, mesh, use, data, set_by, error), error));
     }
     for (Index p = 0; p < mesh->patch_count; p++) {
-        if (set_by[p] != NULL) {
-            TRY(check_applicable(mesh, p, &data->conditions[p], set_by[p], error));
+        data->conditions[p].dirichlet |= count == 0 && mesh_patch_place(mesh, p) == PATCH_OUTER;
+        if (set_by[p].item != NULL) {
+            TRY(check_applicable(mesh, p, set_by[p], error));
         }
     }
     return CAIRN_OK;
@@ -407,12 +455,19 @@ Status problem_check_option(const char *name, const char *value, Error *error) {
     char *text = NULL;
     TRY(text_copy_trimmed(&scratch, sign != NULL ? sign + 1 : value, strchr(value, '\0'), &text,
                           error));
+    if (setting->offset == FIELD(conditions[CONDITION_ROBIN])) {
+        return parse_robin(&scratch, &(ProblemData){0}, text, &(Condition){0}, error);
+    }
     if (setting->offset != FIELD(kappa)) {
         return expression_parse(&scratch, text, kappa.entry, error);
     }
     TextList entries;
     TRY(text_split(&scratch, text + (text[0] == '['), ',', &entries, error));
     return parse_kappa(&scratch, text, entries.count == 2 ? 2 : 3, &kappa, error);
+}
+
+bool problem_is_condition(const char *name) {
+    return condition_kind(name) != CONDITION_KINDS;
 }
 
 bool problem_names_a_part(const char *value) {

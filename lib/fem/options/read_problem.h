@@ -13,6 +13,13 @@ typedef struct {
     Expression exact;
 } ProblemFunctions;
 
+typedef enum {
+    CONDITION_DIRICHLET,
+    CONDITION_NEUMANN,
+    CONDITION_ROBIN,
+    CONDITION_KINDS
+} ConditionKind;
+
 /* The command-line options of the same names. */
 typedef struct {
     ProblemFunctions functions;
@@ -23,9 +30,8 @@ typedef struct {
     TextList rho;
     TextList source;
     TextList exact;
-    TextList dirichlet;
-    TextList neumann;
-    const bool *is_neumann; /* for each use of these two in turn; NULL if Dirichlet comes first */
+    TextList conditions[CONDITION_KINDS]; /* --dirichlet, --neumann and --robin */
+    TextList condition_order; /* the option of each use in turn; if empty, kind after kind */
     DgSettings dg;
     const char *interface;
     EdgeTerms edge_terms;
@@ -41,6 +47,9 @@ Status problem_create(Pool *pool, const MeshLevels *levels, const ProblemOptions
 
 /* Compiles the formulas in one value of an option, which needs no mesh. Other options pass. */
 Status problem_check_option(const char *name, const char *value, Error *error);
+
+/* Whether the option gives a boundary condition. */
+bool problem_is_condition(const char *name);
 
 /* Whether a value starts with REGION= or BOUNDARY=. */
 bool problem_names_a_part(const char *value);

@@ -126,7 +126,7 @@ const char *source_option_name(const SourceOptions *source) {
 
 /* A preset's exact solution follows a constant kappa, but no other change to its equation. */
 static bool keeps_solution(const CairnOptions *options) {
-    static const char *const of_equation[] = {"interface", "rho", "source", "dirichlet", "neumann"};
+    static const char *const of_equation[] = {"interface", "rho", "source"};
     SCRATCH_POOL(scratch);
     const char *name = NULL;
     const char *value = NULL;
@@ -134,6 +134,7 @@ static bool keeps_solution(const CairnOptions *options) {
     bool kept = functions.kappa.function == NULL && functions.rho.function == NULL &&
                 functions.source.function == NULL;
     for (int i = 0; cairn_options_item(options, i, &name, &value); i++) {
+        kept &= !problem_is_condition(name);
         for (int k = 0; k < COUNT_OF(of_equation); k++) {
             kept &= strcmp(name, of_equation[k]) != 0;
         }
@@ -248,20 +249,15 @@ static Status check_medium_options(const CairnOptions *options, const ProblemOpt
     return CAIRN_OK;
 }
 
-static bool is_condition(const char *name) {
-    return strcmp(name, "dirichlet") == 0 || strcmp(name, "neumann") == 0;
-}
-
 static Status read_condition_order(Pool *pool, const CairnOptions *options,
                                    ProblemOptions *equation, Error *error) {
-    bool *is_neumann = NULL;
-    ALLOCATE(pool, is_neumann, equation->dirichlet.count + equation->neumann.count);
-    equation->is_neumann = is_neumann;
     const char *name = NULL;
     const char *value = NULL;
     for (int i = 0; cairn_options_item(options, i, &name, &value); i++) {
-        if (is_condition(name)) {
-            *is_neumann++ = strcmp(name, "neumann") == 0;
+        if (problem_is_condition(name)) {
+            char *copy = NULL;
+            TRY(text_copy(pool, name, strlen(name), &copy, error));
+            TRY(text_list_add(pool, &equation->condition_order, copy, error));
         }
     }
     return CAIRN_OK;
@@ -272,13 +268,13 @@ void note_lost_conditions(const CairnOptions *options) {
     const char *value = NULL;
     bool follows_another = false;
     for (int i = 0; cairn_options_item(options, i, &name, &value); i++) {
-        if (is_condition(name) && follows_another && !problem_names_a_part(value)) {
+        if (problem_is_condition(name) && follows_another && !problem_names_a_part(value)) {
             options_notify(options, CAIRN_EVENT_NOTE,
                            "--%s %.200s covers the whole boundary and replaces the conditions "
                            "before it; put it first to keep them",
                            name, value);
         }
-        follows_another |= is_condition(name);
+        follows_another |= problem_is_condition(name);
     }
 }
 
