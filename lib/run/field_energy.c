@@ -2,6 +2,7 @@
 
 #include "core/threads.h"
 #include "fem/assembly/boundary.h"
+#include "fem/problem/data.h"
 #include "parallel/seen_solution.h"
 
 #include <math.h>
@@ -70,7 +71,9 @@ static Status energy_from_matrix(const System *system, const double *x, double *
 }
 
 Status field_energy(const System *system, const double *x, double *energy, Error *error) {
-    if (!space_has_face_terms(system->space) && system->space->custom == NULL) {
+    const Space *const space = system->space;
+    if (!space_has_face_terms(space) && space->custom == NULL &&
+        team_max(system_team(system), problem_has_robin(space->problem)) == 0) {
         TRY(energy_from_matrix(system, x, energy, error));
         if (!isnan(*energy)) {
             return CAIRN_OK;

@@ -1,9 +1,12 @@
 #include "fem/assembly/boundary.h"
 
 #include "fem/assembly/assemble.h"
+#include "fem/assembly/correction.h"
 #include "fem/assembly/face_form.h"
 #include "fem/space/custom_cells.h"
 #include "mesh/box.h"
+
+#include <math.h>
 
 static const Condition *condition_of(const Space *space, const BoundaryFacet *facet) {
     return &space->problem->data->conditions[facet->patch];
@@ -114,56 +117,145 @@ Index boundary_next_cell(const Space *space, const double *values, Index cell,
     return NO_INDEX;
 }
 
+static Status weak_form(const Space *space, const BoundaryFacet *facet, FacetForm *form,
+                        Error *error) {
+    FaceCell cell;
+    *form = (FacetForm){.load = {0}};
+    TRY(face_cell_load(space, facet->cell, &cell, error));
+    face_matrix(space, &cell, facet->side, NULL, form->matrix);
+    return face_add_dirichlet_load(space, &cell, facet->side, condition_of(space, facet),
+                                   form->load, error);
+}
+
+/* What a Robin wall sees of the basis. Where the unknowns are means over facets, it sees only
+ * those: a large alpha would otherwise tie the cell's other unknowns together. Rounding must not
+ * couple it to the nodes that lie off it. */
+static void take_traces(const Space *space, const Cell *cell, int side, Samples *samples) {
+    const bool by_means = element_types[space->element].places == NODES_FACETS;
+    const unsigned on_side = by_means ? cell_side_nodes(space, cell, side) : 0;
+    for (int q = 0; q < samples->count; q++) {
+        double *const value = samples->basis[q].value;
+        for (int i = 0; i < space->cell_nodes; i++) {
+            value[i] = by_means ? on_side >> i & 1 : fabs(value[i]) > 1e-14 ? value[i] : 0;
+        }
+    }
+}
+
+/* The value of dg0 belongs to the middle of the cell, so the way from there is in series. */
+static Status add_half_cell(const Space *space, const BoundaryFacet *facet, FacetForm *form,
+                            Error *error) {
+    FacetForm way;
+    TRY(weak_form(space, facet, &way, error));
+    const double share = way.matrix[0] / (way.matrix[0] + form->matrix[0]);
+    form->matrix[0] *= share;
+    form->load[0] *= share;
+    return CAIRN_OK;
+}
+
+static Status natural_form(const Space *space, const BoundaryFacet *facet, FacetForm *form,
+                           Error *error) {
+    const Condition *const condition = condition_of(space, facet);
+    const int count = space->cell_nodes;
+    Cell cell;
+    Samples samples;
+    double values[MAX_POINTS];
+    *form = (FacetForm){.load = {0}};
+    cell_load(space, facet->cell, &cell);
+    TRY(sample_condition(space, &cell, facet, &samples, values, error));
+    if (!condition_is_robin(condition)) {
+        add_load(count, &samples, values, form->load);
+        return CAIRN_OK;
+    }
+    take_traces(space, &cell, facet->side, &samples);
+    add_load(count, &samples, values, form->load);
+    TRY(condition_evaluate_alpha(condition, samples.count, samples.position, values, error));
+    add_mass(count, &samples, values, form->matrix);
+    mirror_lower(count, form->matrix);
+    return space->problem->element == ELEMENT_DG0 ? add_half_cell(space, facet, form, error)
+                                                  : CAIRN_OK;
+}
+
+bool boundary_has_form(const Space *space, const BoundaryFacet *facet) {
+    const Condition *const condition = condition_of(space, facet);
+    return condition->dirichlet
+               ? space_has_face_terms(space)
+               : condition_is_robin(condition) || !expression_is_zero(&condition->value);
+}
+
+Status boundary_facet_form(const Space *space, const BoundaryFacet *facet, FacetForm *form,
+                           Error *error) {
+    return condition_of(space, facet)->dirichlet ? weak_form(space, facet, form, error)
+                                                 : natural_form(space, facet, form, error);
+}
+
+Status boundary_add_robin(Pool *pool, const Space *space, Csr *matrix, Error *error) {
+    if (!problem_has_robin(space->problem)) {
+        return CAIRN_OK;
+    }
+    SCRATCH_POOL(scratch);
+    Correction lower = {.pool = &scratch};
+    for (Index f = 0; f < space->mesh->boundary_count; f++) {
+        const BoundaryFacet *const facet = &space->mesh->boundary[f];
+        if (condition_is_robin(condition_of(space, facet))) {
+            FacetForm form;
+            Index unknowns[MAX_CELL_NODES];
+            space_cell_unknowns(space, facet->cell, unknowns);
+            TRY(boundary_facet_form(space, facet, &form, error));
+            TRY(correction_add_lower(&lower, space->cell_nodes, unknowns, form.matrix, error));
+        }
+    }
+    return correction_apply(pool, &lower, true, matrix, error);
+}
+
+/* load -= the columns of a matrix on these nodes, times their values. */
+static void lift(int count, const double *matrix, const Index *nodes, const double *values,
+                 double *load) {
+    for (int i = 0; i < count; i++) {
+        for (int j = 0; j < count; j++) {
+            load[i] -= matrix[i * count + j] * values[nodes[j]];
+        }
+    }
+}
+
 /* Moves the columns of the eliminated nodes to the right-hand side. */
 static Status lift_node_values(const Space *space, const double *values, double *rhs,
                                Error *error) {
-    const int count = space->cell_nodes;
     Index nodes[MAX_CELL_NODES];
     for (Index cell = NO_INDEX;
          (cell = boundary_next_cell(space, values, cell, nodes)) != NO_INDEX;) {
         double matrix[MAX_CELL_NODES * MAX_CELL_NODES];
         double load[MAX_CELL_NODES] = {0};
         TRY(assemble_cell_matrix(space, cell, matrix, error));
-        for (int i = 0; i < count; i++) {
-            for (int j = 0; j < count; j++) {
-                load[i] -= matrix[i * count + j] * values[nodes[j]];
-            }
-        }
+        lift(space->cell_nodes, matrix, nodes, values, load);
         add_cell_load(space, cell, load, rhs);
     }
     return CAIRN_OK;
 }
 
-static Status add_facet_load(const Space *space, const BoundaryFacet *facet, double *rhs,
-                             Error *error) {
-    const Condition *const condition = condition_of(space, facet);
-    double load[MAX_CELL_NODES] = {0};
-    FaceCell cell;
-    if (condition->dirichlet) {
-        TRY(face_cell_load(space, facet->cell, &cell, error));
-        TRY(face_add_dirichlet_load(space, &cell, facet->side, condition, load, error));
-    } else {
-        Samples samples;
-        double values[MAX_POINTS];
-        cell_load(space, facet->cell, &cell.cell);
-        TRY(sample_condition(space, &cell.cell, facet, &samples, values, error));
-        add_load(space->cell_nodes, &samples, values, load);
+static Status add_facet_load(const Space *space, const BoundaryFacet *facet, const double *values,
+                             double *rhs, Error *error) {
+    FacetForm form;
+    TRY(boundary_facet_form(space, facet, &form, error));
+    if (values != NULL) {
+        Index nodes[MAX_CELL_NODES];
+        space_cell_nodes(space, facet->cell, nodes);
+        lift(space->cell_nodes, form.matrix, nodes, values, form.load);
     }
-    add_cell_load(space, facet->cell, load, rhs);
+    add_cell_load(space, facet->cell, form.load, rhs);
     return CAIRN_OK;
 }
 
 Status boundary_add_load(const Space *space, double *rhs, Error *error) {
-    for (Index f = 0; f < mesh_patch_facet_count(space->mesh); f++) {
-        const BoundaryFacet *const facet = &space->mesh->boundary[f];
-        const Condition *const condition = condition_of(space, facet);
-        if (!expression_is_zero(&condition->value) &&
-            (!condition->dirichlet || space_has_face_terms(space))) {
-            TRY(add_facet_load(space, facet, rhs, error));
-        }
-    }
     SCRATCH_POOL(scratch);
     double *values = NULL;
     TRY(boundary_node_values(&scratch, space, &values, error));
+    for (Index f = 0; f < mesh_patch_facet_count(space->mesh); f++) {
+        const BoundaryFacet *const facet = &space->mesh->boundary[f];
+        const Condition *const condition = condition_of(space, facet);
+        if (boundary_has_form(space, facet) &&
+            (condition_is_robin(condition) || !expression_is_zero(&condition->value))) {
+            TRY(add_facet_load(space, facet, values, rhs, error));
+        }
+    }
     return values != NULL ? lift_node_values(space, values, rhs, error) : CAIRN_OK;
 }

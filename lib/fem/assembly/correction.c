@@ -10,6 +10,35 @@ Status correction_reserve(Correction *correction, Offset count, Error *error) {
     return CAIRN_OK;
 }
 
+Status correction_add_lower(Correction *correction, int count, const Index *unknowns,
+                            const double *matrix, Error *error) {
+    TRY(correction_reserve(correction, (Offset)count * count, error));
+    for (int i = 0; i < count; i++) {
+        for (int j = 0; j < count; j++) {
+            if (unknowns[j] <= unknowns[i]) {
+                correction_add(correction, unknowns[i], unknowns[j], matrix[i * count + j]);
+            }
+        }
+    }
+    return CAIRN_OK;
+}
+
+/* Moves to `matrix` the entries for which it has a place. Returns whether those are all. */
+static bool move_into_places(const Csr *other, const Csr *matrix) {
+    bool all = true;
+    for (Index row = 0; row < other->rows; row++) {
+        for (Offset k = other->row_start[row]; k < other->row_start[row + 1]; k++) {
+            double *const place = csr_find(matrix, row, other->column[k]);
+            if (place != NULL) {
+                *place += other->value[k];
+                other->value[k] = 0;
+            }
+            all &= place != NULL;
+        }
+    }
+    return all;
+}
+
 /* Appends the sum of one row of both matrices to `sum`. */
 static void merge_row(const Csr *left, const Csr *right, Index row, Csr *sum) {
     Offset l = left->row_start[row];
@@ -58,5 +87,5 @@ Status correction_apply(Pool *pool, const Correction *correction, bool mirrored,
         }
         TRY(add_matrix(&scratch, &upper, &change, error));
     }
-    return add_matrix(pool, &change, matrix, error);
+    return move_into_places(&change, matrix) ? CAIRN_OK : add_matrix(pool, &change, matrix, error);
 }

@@ -1,4 +1,4 @@
-/* The few entries by which a matrix with custom cells differs from a plain one. */
+/* The few entries that custom cells or Robin walls add to an assembled matrix. */
 #ifndef CAIRN_FEM_ASSEMBLY_CORRECTION_H
 #define CAIRN_FEM_ASSEMBLY_CORRECTION_H
 
@@ -26,8 +26,12 @@ static inline void correction_add(Correction *correction, Index row, Index colum
     }
 }
 
+/* Makes room for the lower triangle of a symmetric matrix on these unknowns, and adds it. */
+Status correction_add_lower(Correction *correction, int count, const Index *unknowns,
+                            const double *matrix, Error *error);
+
 /* Adds the entries to a matrix that the pool owns. If `mirrored`, they are those of the lower
- * triangle, and go to the upper one too. */
+ * triangle, and go to the upper one too. A matrix that has a place for each keeps its pattern. */
 Status correction_apply(Pool *pool, const Correction *correction, bool mirrored, Csr *matrix,
                         Error *error);
 

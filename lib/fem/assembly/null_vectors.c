@@ -2,6 +2,7 @@
  * by those, a body held through a weak material would look afloat. */
 #include "core/disjoint_sets.h"
 #include "fem/assembly/assemble.h"
+#include "fem/assembly/boundary.h"
 #include "fem/assembly/face_form.h"
 #include "fem/assembly/pattern.h"
 #include "fem/space/custom_cells.h"
@@ -13,7 +14,7 @@ typedef struct {
     const Space *space;
     Index count;
     Index *of_node;
-    bool *reacts;    /* rho is positive somewhere */
+    bool *reacts;    /* rho or alpha is positive somewhere */
     bool *held;      /* by a Dirichlet condition */
     bool *unchecked; /* it cannot carry a checkerboard */
     int8_t *colour;  /* of each cell, if checkerboards are possible */
@@ -90,6 +91,23 @@ static Status find_reaction(Bodies *bodies, Error *error) {
         const Index body = body_of(bodies, number);
         if (is_candidate(bodies, body)) {
             TRY(find_reaction_in(bodies, number, body, error));
+        }
+    }
+    return CAIRN_OK;
+}
+
+static Status find_robin_walls(Bodies *bodies, Error *error) {
+    const Space *const space = bodies->space;
+    for (Index f = 0; f < space->mesh->boundary_count; f++) {
+        const BoundaryFacet *const facet = &space->mesh->boundary[f];
+        const Index body = body_of(bodies, facet->cell);
+        if (condition_is_robin(&space->problem->data->conditions[facet->patch]) &&
+            is_candidate(bodies, body)) {
+            FacetForm form;
+            TRY(boundary_facet_form(space, facet, &form, error));
+            for (int k = 0; k < COUNT_OF(form.matrix); k++) {
+                bodies->reacts[body] |= form.matrix[k] > 0;
+            }
         }
     }
     return CAIRN_OK;
@@ -191,7 +209,9 @@ static bool is_plainly_held(const Space *space) {
     Index outer = 0;
     Index held = 0;
     for (; outer < mesh->patch_count && mesh_patch_place(mesh, outer) == PATCH_OUTER; outer++) {
-        held += space->problem->data->conditions[outer].dirichlet;
+        const Condition *const condition = &space->problem->data->conditions[outer];
+        held += condition->dirichlet ||
+                (expression_is_constant(&condition->alpha) && condition->alpha.constant > 0);
     }
     return held == outer || (held > 0 && mesh->grid != NULL);
 }
@@ -208,6 +228,7 @@ Status assemble_null_space(Pool *pool, const Space *space, const Csr *matrix, Nu
     if (may_have_checkerboard(space)) {
         TRY(colour_cells(&scratch, &bodies, error));
     }
+    TRY(find_robin_walls(&bodies, error));
     TRY(find_reaction(&bodies, error));
     return build_vectors(pool, &bodies, null_space, error);
 }
