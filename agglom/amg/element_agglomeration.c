@@ -184,6 +184,7 @@ static Status add_level(Builder *builder, const Aggregates *parts, Smoothing smo
         TRY(csr_galerkin(&scratch, matrix, &coarsening.prolongation, false, &coarsening.matrix,
                          error));
     }
+    TRY(hierarchy_label(builder->hierarchy, "agglomeration", aggregates.label, 1, error));
     return hierarchy_add(builder->hierarchy, &coarsening, error);
 }
 

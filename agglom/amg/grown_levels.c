@@ -50,6 +50,7 @@ static Status add_level(Climb *climb, const System *system, bool is_first, Error
     TRY(smoothed_coarsening(&prolongation_pool, &numbering_pool, &climb->hierarchy->coarsest, &seen,
                             &climb->top.rows, &rule, false, &coarsening, error));
     pool_release(&scratch);
+    TRY(hierarchy_label(climb->hierarchy, "agglomeration", climb->top.rows.label, 1, error));
     return hierarchy_add(climb->hierarchy, &coarsening, error);
 }
 

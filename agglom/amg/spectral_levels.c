@@ -315,6 +315,8 @@ static Status add_level(Climb *climb, const System *system, int depth, Error *er
         coarsening.prolongation = stage->prolongation;
     }
     csr_free(pool, &tentative);
+    TRY(hierarchy_label(climb->hierarchy, "local modes", stage->neumann.aggregates.label, 1,
+                        error));
     return hierarchy_add(climb->hierarchy, &coarsening, error);
 }
 

@@ -106,6 +106,8 @@ static Status descend(Descent *descent, int level, Element element, Continuity c
                                    error));
     }
     TRY(find_matrix(&scratch, descent, &coarse, &coarsening, error));
+    TRY(hierarchy_label(hierarchy, element == descent->space.element ? "mesh" : "simpler space",
+                        NULL, 1, error));
     TRY(hierarchy_add(hierarchy, &coarsening, error));
     descent->space = coarse;
     descent->numbering = numbering;
