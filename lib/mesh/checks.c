@@ -13,8 +13,10 @@ static const char *cell_fault(const Mesh *mesh, Index cell) {
     const Index *const corners = mesh_cell_corners(mesh, cell, buffer, &count);
     Bounds bounds = bounds_empty();
     for (int k = 0; k < count; k++) {
-        /* A polygon may touch itself, so only its nearby corners must differ. */
-        for (int other = k + 1; other < (mesh->dim == 2 ? k + 3 : count); other++) {
+        /* A polygon may touch itself, so only its nearby corners must differ. A polyhedron's
+         * are distinct, and may be many. */
+        const int end = mesh->dim == 2 ? k + 3 : MIN(count, MAX_CORNERS);
+        for (int other = k + 1; other < end; other++) {
             if (corners[k] == corners[other < count ? other : other - count]) {
                 return "is degenerate: it lists a vertex twice";
             }
@@ -67,6 +69,15 @@ Status mesh_check_cells(const Mesh *mesh, Error *error) {
     REQUIRE(first == INT64_MAX, CAIRN_ERROR_INPUT, "cell %d %s", (Index)(first >> 32) + 1,
             cell_fault(mesh, (Index)(first & INDEX_MAX)));
     return CAIRN_OK;
+}
+
+Index mesh_first_polytope(const Mesh *mesh) {
+    for (Index cell = 0; cell < (mesh->shape == SHAPE_MIXED ? mesh->cell_count : 1); cell++) {
+        if (shape_info(mesh_cell_shape(mesh, cell))->corner_count == 0) {
+            return cell;
+        }
+    }
+    return NO_INDEX;
 }
 
 static Status validate_numbers(const Mesh *mesh, Error *error) {

@@ -11,4 +11,7 @@ Status mesh_check_cells(const Mesh *mesh, Error *error);
  * body is a set of cells joined by vertices; separate bodies may touch anywhere. */
 Status mesh_check_hanging_nodes(const Mesh *mesh, Error *error);
 
+/* The first cell that is a polygon or a polyhedron, or NO_INDEX. */
+Index mesh_first_polytope(const Mesh *mesh);
+
 #endif

@@ -12,12 +12,29 @@ static Status require_room(const Mesh *coarse, int refinements, Refinement rule,
     if (coarse->grid != NULL && rule == REFINEMENT_RED) {
         return box_require_room(coarse->grid, coarse->shape, refinements, error);
     }
-    const double cells = ldexp(coarse->cell_count, coarse->dim * refinements);
-    const double vertices = cells / box_pieces(coarse->shape);
-    const double indices = cells * (shape_info(coarse->shape)->corner_count + 1) +
-                           vertices * refinement_parent_count(coarse->shape);
-    const double finest_bytes = indices * sizeof(Index) + vertices * coarse->dim * sizeof(double);
-    return mesh_require_room(cells, vertices, finest_bytes / (1 - ldexp(1, -coarse->dim)), error);
+    const MeshSize size = refinement_size(coarse, refinements);
+    const double indices =
+        size.corners + size.cells + size.vertices * refinement_parent_count(coarse);
+    const double finest_bytes =
+        indices * sizeof(Index) + size.vertices * coarse->dim * sizeof(double);
+    return mesh_require_room(size.cells, size.vertices, finest_bytes / (1 - ldexp(1, -coarse->dim)),
+                             error);
+}
+
+/* Leaves `parents` alone if every cell has 2^dim children. */
+static Status list_cell_parents(Pool *pool, const Mesh *coarse, const Mesh *fine, Index **parents,
+                                Error *error) {
+    if (fine->cell_count == (Offset)coarse->cell_count << coarse->dim) {
+        return CAIRN_OK;
+    }
+    ALLOCATE(pool, *parents, fine->cell_count);
+    Index *next = *parents;
+    for (Index cell = 0; cell < coarse->cell_count; cell++) {
+        for (int left = refinement_child_count(mesh_cell_shape(coarse, cell)); left > 0; left--) {
+            *next++ = cell;
+        }
+    }
+    return CAIRN_OK;
 }
 
 Status mesh_levels_create(Pool *pool, const Mesh *coarse, int refinements, Refinement rule,
@@ -33,6 +50,7 @@ Status mesh_levels_create(Pool *pool, const Mesh *coarse, int refinements, Refin
     levels->rule = rule;
     ALLOCATE(pool, levels->meshes, levels->count);
     ALLOCATE_ZEROED(pool, levels->vertex_parents, levels->count);
+    ALLOCATE_ZEROED(pool, levels->cell_parents, levels->count);
     levels->meshes[0] = *coarse;
     for (int level = 1; level < levels->count; level++) {
         Mesh *const fine = &levels->meshes[level];
@@ -40,6 +58,7 @@ Status mesh_levels_create(Pool *pool, const Mesh *coarse, int refinements, Refin
             TRY(box_refine(pool, fine - 1, fine, error));
         } else {
             TRY(mesh_refine(pool, fine - 1, rule, fine, &levels->vertex_parents[level], error));
+            TRY(list_cell_parents(pool, fine - 1, fine, &levels->cell_parents[level], error));
         }
     }
     return CAIRN_OK;
@@ -47,7 +66,18 @@ Status mesh_levels_create(Pool *pool, const Mesh *coarse, int refinements, Refin
 
 Index mesh_levels_parent(const MeshLevels *levels, int level, Index cell) {
     const Mesh *const fine = &levels->meshes[level];
-    return fine->grid != NULL ? box_parent(fine, cell) : cell >> fine->dim;
+    if (fine->grid != NULL) {
+        return box_parent(fine, cell);
+    }
+    const Index *const listed = levels->cell_parents[level];
+    return listed != NULL ? listed[cell] : cell >> fine->dim;
+}
+
+Index mesh_levels_root(const MeshLevels *levels, int level, Index cell) {
+    for (; level > 0; level--) {
+        cell = mesh_levels_parent(levels, level, cell);
+    }
+    return cell;
 }
 
 /* The vertices of level - 1 whose mean this vertex of `level` is, ascending; returns how many. */
@@ -57,7 +87,7 @@ static int vertex_parents(const MeshLevels *levels, int level, Index vertex,
     if (fine->grid != NULL) {
         return box_vertex_parents(fine, vertex, parents);
     }
-    const int width = refinement_parent_count(fine->shape);
+    const int width = refinement_parent_count(fine);
     const Index *const stored = levels->vertex_parents[level] + (Offset)vertex * width;
     int count = 0;
     for (; count < width && stored[count] != NO_INDEX; count++) {

@@ -100,6 +100,28 @@ static void copy_part(const Mesh *whole, const Index *new_cell, const Index *new
     }
 }
 
+/* The extra arrays of cells that may differ in size. */
+static Status lay_out_uneven_cells(Pool *pool, const Mesh *whole, const bool *has_cell, Mesh *part,
+                                   Error *error) {
+    ALLOCATE_ZEROED(pool, part->cell_start, (Offset)part->cell_count + 1);
+    ALLOCATE_ZEROED(pool, part->side_start, (Offset)part->cell_count + 1);
+    if (whole->shape == SHAPE_MIXED) {
+        ALLOCATE(pool, part->cell_shapes, part->cell_count);
+    }
+    for (Index cell = 0, at = 0; cell < whole->cell_count; cell++) {
+        if (has_cell[cell]) {
+            if (whole->shape == SHAPE_MIXED) {
+                part->cell_shapes[at] = whole->cell_shapes[cell];
+            }
+            part->cell_start[at + 1] =
+                part->cell_start[at] + whole->cell_start[cell + 1] - whole->cell_start[cell];
+            part->side_start[at + 1] = part->side_start[at] + mesh_side_count(whole, cell);
+            at++;
+        }
+    }
+    return CAIRN_OK;
+}
+
 Status mesh_take_part(Pool *pool, const Mesh *whole, const Index *label, Index wanted, int layers,
                       Mesh *part, Index **origins, Error *error) {
     SCRATCH_POOL(scratch);
@@ -118,8 +140,10 @@ Status mesh_take_part(Pool *pool, const Mesh *whole, const Index *label, Index w
     part->cell_count = number_chosen(choice.has_cell, whole->cell_count, new_cell);
     part->vertex_count = number_chosen(choice.has_vertex, whole->vertex_count, new_vertex);
     ALLOCATE(pool, part->coordinates, (Offset)part->vertex_count * part->dim);
-    ALLOCATE(pool, part->cell_vertices,
-             (Offset)part->cell_count * shape_info(part->shape)->corner_count);
+    if (whole->cell_start != NULL) {
+        TRY(lay_out_uneven_cells(pool, whole, choice.has_cell, part, error));
+    }
+    ALLOCATE(pool, part->cell_vertices, mesh_corner_total(part));
     ALLOCATE(pool, part->cell_regions, part->cell_count);
     ALLOCATE(pool, part->boundary, mesh_patch_facet_count(whole));
     ALLOCATE(pool, *origins, part->cell_count);

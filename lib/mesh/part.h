@@ -4,6 +4,13 @@
 
 #include "mesh/mesh.h"
 
+/* The length of `cell_vertices`. */
+static inline Offset mesh_corner_total(const Mesh *mesh) {
+    return mesh->cell_start != NULL
+               ? mesh->cell_start[mesh->cell_count]
+               : (Offset)mesh->cell_count * shape_info(mesh->shape)->corner_count;
+}
+
 /* Copies the cells with this label, so many layers of those that share a vertex with them, and
  * whichever further cells tell that a vertex of those lies on a patch. A part with no cell
  * gets the first one. Cells and vertices keep their order, and `origins` gets the number of each

@@ -12,15 +12,29 @@ typedef enum {
 } Refinement;
 
 /* Each fine vertex is the mean of at most so many coarse ones. */
-static inline int refinement_parent_count(Shape shape) {
-    return shape_is_simplex(shape) ? 2 : shape_info(shape)->corner_count;
+static inline int refinement_parent_count(const Mesh *mesh) {
+    return shape_is_simplex(mesh->shape) ? 2 : 1 << mesh->dim;
 }
+
+static inline int refinement_child_count(Shape shape) {
+    return shape == SHAPE_PYRAMID ? 10 : 1 << shape_info(shape)->dim;
+}
+
+typedef struct {
+    double cells;
+    double corners; /* of all cells together */
+    double vertices;
+} MeshSize;
+
+/* A low estimate for so many refinements. */
+MeshSize refinement_size(const Mesh *mesh, int refinements);
 
 /* Fails unless the rule applies to the cells of the mesh. */
 Status refinement_check(const Mesh *mesh, Refinement rule, Error *error);
 
-/* The children of cell c are 2^dim c onwards. `vertex_parents` has refinement_parent_count places
- * for each fine vertex: its coarse vertices, ascending, then NO_INDEX. The labels are borrowed. */
+/* Children follow in the order of their parents. `vertex_parents` has refinement_parent_count
+ * places for each fine vertex: its coarse vertices, ascending, then NO_INDEX. The labels are
+ * borrowed. */
 Status mesh_refine(Pool *pool, const Mesh *coarse, Refinement rule, Mesh *fine,
                    Index **vertex_parents, Error *error);
 

@@ -9,6 +9,24 @@ enum { A = 1, B = 2, C = 4, D = 8, E = 16, F = 32, G = 64, H = 128 };
 static const Subdivision red_triangle = {
     {{A, A | B, A | C}, {A | B, B, B | C}, {A | B, A | C, B | C}, {A | C, B | C, C}}};
 
+/* clang-format off */
+enum { AB = A | B, AC = A | C, AD = A | D, AE = A | E, BC = B | C, BE = B | E, CD = C | D,
+       CE = C | E, CF = C | F, DE = D | E, DF = D | F, EF = E | F, BASE = AB | CD };
+
+/* Two layers of four. */
+static const Subdivision red_prism = {{
+    {A, AB, AC, AD, AB | DE, AC | DF},       {AB, B, BC, AB | DE, BE, BC | EF},
+    {BC, AC, AB, BC | EF, AC | DF, AB | DE}, {AC, BC, C, AC | DF, BC | EF, CF},
+    {AD, AB | DE, AC | DF, D, DE, DF},       {AB | DE, BE, BC | EF, DE, E, EF},
+    {BC | EF, AC | DF, AB | DE, EF, DF, DE}, {AC | DF, BC | EF, CF, DF, EF, F}}};
+
+/* One at each corner, one upside down in the middle, and the tetrahedra between them. */
+static const Subdivision red_pyramid = {{
+    {A, AB, BASE, AD, AE}, {AB, B, BC, BASE, BE}, {BASE, BC, C, CD, CE}, {AD, BASE, CD, D, DE},
+    {AE, BE, CE, DE, E}, {AE, DE, CE, BE, BASE},
+    {AB, AE, BE, BASE}, {BC, BE, CE, BASE}, {CD, CE, DE, BASE}, {AD, DE, AE, BASE}}};
+/* clang-format on */
+
 /* The shortest diagonal gives the best children. Rounding must not break a tie, or a Kuhn mesh
  * would not stay one. */
 const uint8_t *red_corner_order(const Mesh *mesh, const Index *corners) {
@@ -32,7 +50,7 @@ const uint8_t *red_corner_order(const Mesh *mesh, const Index *corners) {
 }
 
 static void split_tetrahedron(const uint8_t *order, Subdivision *children) {
-    for (int child = 0; child < MAX_CHILDREN; child++) {
+    for (int child = 0; child < TETRAHEDRON_CHILDREN; child++) {
         for (int k = 0; k < 4; k++) {
             const unsigned node = red_tetrahedron()->nodes[child][k];
             children->nodes[child][k] =
@@ -111,15 +129,17 @@ static void bisect_simplex(const Mesh *mesh, const Index *corners, Subdivision *
     }
 }
 
-void subdivide_cell(const Mesh *mesh, const Index *corners, Refinement rule,
+void subdivide_cell(const Mesh *mesh, Shape shape, const Index *corners, Refinement rule,
                     Subdivision *children) {
-    if (!shape_is_simplex(mesh->shape)) {
-        split_tensor_cell(mesh->dim, children);
-    } else if (rule != REFINEMENT_RED) {
+    if (rule != REFINEMENT_RED) {
         bisect_simplex(mesh, corners, children);
-    } else if (mesh->dim == 2) {
-        *children = red_triangle;
-    } else {
+    } else if (shape == SHAPE_TETRAHEDRON) {
         split_tetrahedron(red_corner_order(mesh, corners), children);
+    } else if (shape == SHAPE_QUADRILATERAL || shape == SHAPE_HEXAHEDRON) {
+        split_tensor_cell(mesh->dim, children);
+    } else {
+        *children = shape == SHAPE_TRIANGLE ? red_triangle
+                    : shape == SHAPE_PRISM  ? red_prism
+                                            : red_pyramid;
     }
 }

@@ -1,4 +1,4 @@
-/* How one cell is cut into 2^dim children. A node is a corner of the cell or the middle of an
+/* How one cell is cut into children. A node is a corner of the cell or the middle of an
  * edge, a face or the cell, and is written as the set of corners whose mean it is: bit k stands
  * for corner k. */
 #ifndef CAIRN_MESH_SUBDIVISION_H
@@ -6,14 +6,20 @@
 
 #include "mesh/refine.h"
 
-enum { MAX_CHILDREN = 8, NODE_SETS = 1 << MAX_CORNERS };
+enum { TETRAHEDRON_CHILDREN = 8, MAX_CHILDREN = 10, NODE_SETS = 1 << MAX_CORNERS };
 
 typedef struct {
     uint8_t nodes[MAX_CHILDREN][MAX_CORNERS]; /* the corners of each child */
 } Subdivision;
 
+/* A pyramid gives six pyramids and then four tetrahedra; any other cell gives its like. */
+static inline Shape child_shape(Shape parent, int child) {
+    return parent == SHAPE_PYRAMID && child >= 6 ? SHAPE_TETRAHEDRON : parent;
+}
+
 /* Neighbouring cells cut their common facet alike. */
-void subdivide_cell(const Mesh *mesh, const Index *corners, Refinement rule, Subdivision *children);
+void subdivide_cell(const Mesh *mesh, Shape shape, const Index *corners, Refinement rule,
+                    Subdivision *children);
 
 /* Bey's rule, "Tetrahedral grid refinement" (1995): the inner octahedron is cut from the middle
  * of ac to that of bd, and the children of a Kuhn simplex in path order are such again. */

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { EVERY_RANK = -1, LARGEST_MESSAGE = 1 << 30, MOST_ARRAYS = 8 };
+enum { EVERY_RANK = -1, LARGEST_MESSAGE = 1 << 30, MOST_ARRAYS = 16 };
 
 typedef struct {
     void *address; /* of the pointer to it */
@@ -46,15 +46,38 @@ static Status move_arrays(Pool *pool, const Ranks *ranks, int target, const Arra
     return CAIRN_OK;
 }
 
-static int list_arrays(Mesh *mesh, Array *arrays) {
-    const size_t cells = (size_t)mesh->cell_count * sizeof(Index);
-    arrays[0] =
+/* The shapes come first. `corners` is the length of `cell_vertices`, which only the sender can
+ * look up. */
+static int list_arrays(Mesh *mesh, Offset corners, Array *arrays) {
+    const size_t cells = (size_t)mesh->cell_count;
+    int count = 0;
+    if (mesh->shape == SHAPE_MIXED) {
+        arrays[count++] = (Array){&mesh->cell_shapes, cells};
+    }
+    if (shape_info(mesh->shape)->corner_count == 0) {
+        arrays[count++] = (Array){&mesh->cell_start, (cells + 1) * sizeof(Offset)};
+        arrays[count++] = (Array){&mesh->side_start, (cells + 1) * sizeof(Offset)};
+    }
+    arrays[count++] =
         (Array){&mesh->coordinates, (size_t)mesh->vertex_count * mesh->dim * sizeof(double)};
-    arrays[1] = (Array){&mesh->cell_vertices, cells * shape_info(mesh->shape)->corner_count};
-    arrays[2] = (Array){&mesh->cell_regions, cells};
-    arrays[3] =
+    arrays[count++] = (Array){&mesh->cell_vertices, (size_t)corners * sizeof(Index)};
+    arrays[count++] = (Array){&mesh->cell_regions, cells * sizeof(Index)};
+    arrays[count++] =
         (Array){&mesh->boundary, (size_t)mesh_patch_facet_count(mesh) * sizeof(BoundaryFacet)};
-    return 4;
+    return count;
+}
+
+/* Tells the receivers the shape and the counts, and returns the length of `cell_vertices`. */
+static Offset move_sizes(const Ranks *ranks, int target, Mesh *mesh) {
+    Offset corners = ranks->rank == 0 ? mesh_corner_total(mesh) : 0;
+    Index *const counts[] = {&mesh->vertex_count, &mesh->cell_count, &mesh->boundary_count,
+                             &mesh->inner_count};
+    for (int k = 0; k < COUNT_OF(counts); k++) {
+        move_bytes(ranks, target, (char *)counts[k], sizeof(Index));
+    }
+    move_bytes(ranks, target, (char *)&mesh->shape, sizeof mesh->shape);
+    move_bytes(ranks, target, (char *)&corners, sizeof corners);
+    return corners;
 }
 
 /* The names travel in one text, each with its final zero. */
@@ -88,7 +111,7 @@ Status mesh_broadcast(Pool *pool, const Ranks *ranks, bool with_arrays, Mesh *me
     TRY(team_check(ranks->team, error));
     move_bytes(ranks, EVERY_RANK, (char *)mesh, sizeof *mesh);
     Array arrays[MOST_ARRAYS];
-    int count = list_arrays(mesh, arrays);
+    int count = list_arrays(mesh, move_sizes(ranks, EVERY_RANK, mesh), arrays);
     if (mesh->file_cell != NULL) {
         arrays[count++] = (Array){&mesh->file_cell, (size_t)mesh->cell_count * sizeof(Index)};
     }
@@ -97,7 +120,8 @@ Status mesh_broadcast(Pool *pool, const Ranks *ranks, bool with_arrays, Mesh *me
     }
     TRY(broadcast_labels(pool, ranks, mesh->region_label_count, &mesh->region_labels, error));
     TRY(broadcast_labels(pool, ranks, mesh->patch_label_count, &mesh->patch_labels, error));
-    return with_arrays ? move_arrays(pool, ranks, EVERY_RANK, arrays, count, error) : CAIRN_OK;
+    return move_arrays(pool, ranks, EVERY_RANK, arrays,
+                       with_arrays ? count : mesh->shape == SHAPE_MIXED, error);
 }
 
 static Status take_part(Pool *pool, const MeshLevels *levels, const Index *owners, int rank,
@@ -109,10 +133,7 @@ static Status take_part(Pool *pool, const MeshLevels *levels, const Index *owner
     ALLOCATE(pool, part->owners, part->mesh.cell_count);
     ALLOCATE(pool, part->file_cells, part->mesh.cell_count);
     for (Index cell = 0; cell < part->mesh.cell_count; cell++) {
-        Index ancestor = part->origins[cell];
-        for (int level = levels->count - 1; level > 0; level--) {
-            ancestor = mesh_levels_parent(levels, level, ancestor);
-        }
+        const Index ancestor = mesh_levels_root(levels, levels->count - 1, part->origins[cell]);
         part->owners[cell] = owners[part->origins[cell]];
         part->file_cells[cell] = mesh_file_cell(levels->meshes, ancestor);
     }
@@ -121,14 +142,9 @@ static Status take_part(Pool *pool, const MeshLevels *levels, const Index *owner
 
 static Status send_part(Pool *pool, const Ranks *ranks, int target, MeshPart *part, Error *error) {
     Mesh *const mesh = &part->mesh;
-    Index *const counts[] = {&mesh->vertex_count, &mesh->cell_count, &mesh->boundary_count,
-                             &mesh->inner_count};
     TRY(team_check(ranks->team, error));
-    for (int k = 0; k < COUNT_OF(counts); k++) {
-        move_bytes(ranks, target, (char *)counts[k], sizeof(Index));
-    }
     Array arrays[MOST_ARRAYS];
-    int count = list_arrays(mesh, arrays);
+    int count = list_arrays(mesh, move_sizes(ranks, target, mesh), arrays);
     Index **const of_cells[] = {&part->origins, &part->owners, &part->file_cells};
     for (int k = 0; k < COUNT_OF(of_cells); k++) {
         arrays[count++] = (Array){of_cells[k], (size_t)mesh->cell_count * sizeof(Index)};

@@ -5,7 +5,7 @@
 #include "mesh/levels.h"
 #include "parallel/ranks.h"
 
-/* Gives the others the counts and labels of rank 0's mesh, and if asked its arrays. */
+/* Gives the others the shapes, counts and labels of rank 0's mesh, and if asked all arrays. */
 Status mesh_broadcast(Pool *pool, const Ranks *ranks, bool with_arrays, Mesh *mesh, Error *error);
 
 /* What mesh_take_part gives, and more for each of its cells. */

@@ -181,7 +181,7 @@ Status subdomain_create(Pool *pool, const Ranks *ranks, SubdomainPlan plan, Subd
             TRY(mesh_broadcast(pool, ranks, true, &plan.coarse, error));
         }
     }
-    /* The data need no more of a mesh than its counts and labels. */
+    /* The data need no more of a mesh than its shapes, counts and labels. */
     const MeshLevels given = {.count = 1, .meshes = &plan.coarse};
     TRY(problem_create(pool, &given, plan.options, &subdomain->problem, error));
     subdomain->problem.levels = &subdomain->levels;

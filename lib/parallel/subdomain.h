@@ -35,8 +35,9 @@ Status subdomain_create(Pool *pool, const Ranks *ranks, SubdomainPlan plan, Subd
 /* The rank that owns a cell. */
 static inline int subdomain_owner(const Subdomain *subdomain, int level, Index cell) {
     const Mesh *const mesh = &subdomain->levels.meshes[level];
-    return subdomain->bricks != NULL ? bricks_owner(subdomain->bricks, mesh, cell)
-                                     : subdomain->owners[cell >> mesh->dim * level];
+    return subdomain->bricks != NULL
+               ? bricks_owner(subdomain->bricks, mesh, cell)
+               : subdomain->owners[mesh_levels_root(&subdomain->levels, level, cell)];
 }
 
 #endif

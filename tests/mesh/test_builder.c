@@ -83,9 +83,6 @@ TEST(mixed_solids_have_their_measures_and_neighbours) {
     MeshEntities edges;
     assert_ok(mesh_number_edges(pool, &mesh, &edges, error));
     assert_int_equal(edges.count, 12 + 5 + 4 + 3);
-    MeshLevels levels;
-    assert_fails(mesh_levels_create(pool, &mesh, 1, REFINEMENT_RED, &levels, error),
-                 CAIRN_ERROR_INPUT, "mixed cells cannot be refined");
 }
 
 TEST(a_warped_hexahedron_has_its_trilinear_volume) {

@@ -97,7 +97,7 @@ static void find_rules(NodeRule rules[NODES]) {
             rules[node].near[k] = node;
         }
     }
-    for (int child = 0; child < MAX_CHILDREN; child++) {
+    for (int child = 0; child < TETRAHEDRON_CHILDREN; child++) {
         add_child(red_tetrahedron()->nodes[child], CORNERS * child, number, rules);
     }
 }
@@ -123,7 +123,7 @@ SPECIALISED void find_terms(const Point corner[CORNERS], const Tensor *kappa,
             terms[term++] = point_dot(flux, normal[j]);
         }
     }
-    const double child_volume = determinant / (6 * MAX_CHILDREN);
+    const double child_volume = determinant / (6 * TETRAHEDRON_CHILDREN);
     terms[MASS] = material->field[FIELD_RHO].constant * child_volume / 20;
     terms[LOAD] = material->field[FIELD_SOURCE].constant * child_volume / 4;
 }
@@ -137,7 +137,7 @@ VECTORISED static Status read_parents(Pool *pool, void *context, int part, Error
     const Material *latest = NULL;
     Tensor kappa;
     for (Index parent = parents.begin; parent < parents.end; parent++) {
-        const Index cell = parent * MAX_CHILDREN;
+        const Index cell = parent * TETRAHEDRON_CHILDREN;
         const Index *const vertices = mesh->cell_vertices + (Offset)cell * CORNERS;
         Point corner[CORNERS];
         for (int node = 0; node < NODES; node++) {
@@ -325,7 +325,7 @@ Status assemble_refined(Pool *pool, const Space *space, Csr *matrix, double *rhs
     Job *job = NULL;
     ALLOCATE_ZEROED(&scratch, job, 1);
     job->space = space;
-    job->parent_count = space->mesh->cell_count / MAX_CHILDREN;
+    job->parent_count = space->mesh->cell_count / TETRAHEDRON_CHILDREN;
     job->rhs = rhs;
     job->parts = parts_for(space->unknown_count);
     find_rules(job->rules);

@@ -1,23 +1,54 @@
 #include "fem/space/cell.h"
 
 #include "core/threads.h"
+#include "fem/space/collapsed_cube.h"
 #include "linalg/dense_block.h"
 #include "mesh/point.h"
 
 #include <string.h>
 
 void tabulation_create(Element element, int dim, const Rule *rule, Tabulation *table) {
+    table->next = NULL;
     table->rule = *rule;
     for (int q = 0; q < rule->count; q++) {
+        table->unit_jacobian[q] = 1;
         element_types[element].evaluate(dim, rule->point[q], &table->basis[q]);
         element_types[element_of_corners(element)].evaluate(dim, rule->point[q], &table->map[q]);
     }
 }
 
-static void tabulate_degree(Element element, int dim, int degree, Tabulation *table) {
-    Rule rule;
-    rule_create(dim, element_types[element].simplex, degree, &rule);
-    tabulation_create(element, dim, &rule, table);
+static void tabulate_collapsed(Shape shape, int degree, Tabulation *table) {
+    Rule *const rule = &table->rule;
+    table->shape = shape;
+    rule_create_weighted(shape_info(shape)->dim, collapse_of(shape)->power, degree, rule);
+    for (int q = 0; q < rule->count; q++) {
+        table->unit_jacobian[q] = collapse_jacobian(shape, rule->point[q]);
+        collapse_evaluate(shape, rule->point[q], &table->map[q]);
+        table->basis[q] = table->map[q];
+    }
+}
+
+static Status tabulate_degree(Pool *pool, Element element, const Mesh *mesh, int degree,
+                              Tabulation *table, Error *error) {
+    if (element != ELEMENT_Q1) {
+        Rule rule;
+        rule_create(mesh->dim, element_types[element].simplex, degree, &rule);
+        tabulation_create(element, mesh->dim, &rule, table);
+        return CAIRN_OK;
+    }
+    const Shape cube = mesh->dim == 2 ? SHAPE_QUADRILATERAL : SHAPE_HEXAHEDRON;
+    tabulate_collapsed(mesh->shape == SHAPE_MIXED ? cube : mesh->shape, degree, table);
+    for (Shape shape = 0; mesh->shape == SHAPE_MIXED && shape < SHAPE_MIXED; shape++) {
+        const ShapeInfo *const info = shape_info(shape);
+        if (info->dim == mesh->dim && info->corner_count > 0 && shape != cube) {
+            Tabulation *next = NULL;
+            ALLOCATE_ZEROED(pool, next, 1);
+            tabulate_collapsed(shape, degree, next);
+            table->next = next;
+            table = next;
+        }
+    }
+    return CAIRN_OK;
 }
 
 static void integrate_reference_basis(int nodes, CellRules *rules) {
@@ -40,18 +71,22 @@ static void integrate_reference_basis(int nodes, CellRules *rules) {
     }
 }
 
-Status cell_rules_create(Pool *pool, Element element, int dim, const CellRules **rules,
+Status cell_rules_create(Pool *pool, Element element, const Mesh *mesh, const CellRules **rules,
                          Error *error) {
     const ElementType *const type = &element_types[element];
     const int degree = MAX(type->degree, 1);
     CellRules *made = NULL;
     ALLOCATE_ZEROED(pool, made, 1);
-    tabulate_degree(element, dim, type->simplex ? 2 * degree - 2 : 2, &made->stiffness);
-    tabulate_degree(element, dim, 2 * degree, &made->form);
-    tabulate_degree(element, dim, 2 * degree + 1, &made->load);
-    rule_create(dim - 1, type->simplex, 2 * degree, &made->facet);
-    rule_create(dim - 1, type->simplex, 2 * degree + 3, &made->facet_data);
-    integrate_reference_basis(type->nodes[dim - 2], made);
+    TRY(tabulate_degree(pool, element, mesh, type->simplex ? 2 * degree - 2 : 2, &made->stiffness,
+                        error));
+    TRY(tabulate_degree(pool, element, mesh, 2 * degree, &made->form, error));
+    TRY(tabulate_degree(pool, element, mesh, 2 * degree + 1, &made->load, error));
+    TRY(tabulate_degree(pool, element, mesh, 2 * degree + 3, &made->accurate, error));
+    rule_create(mesh->dim - 1, type->simplex, 2 * degree, &made->facet);
+    rule_create(mesh->dim - 1, type->simplex, 2 * degree + 3, &made->facet_data);
+    if (type->simplex) {
+        integrate_reference_basis(type->nodes[mesh->dim - 2], made);
+    }
     *rules = made;
     return CAIRN_OK;
 }
@@ -120,6 +155,11 @@ void cell_load(const Space *space, Index number, Cell *cell) {
     const Mesh *const mesh = space->mesh;
     cell->number = number;
     cell->material = &space->problem->data->materials[mesh_cell_region(mesh, number)];
+    cell->shape = mesh->shape == SHAPE_MIXED ? (Shape)mesh->cell_shapes[number] : mesh->shape;
+    if (space->polytopes != NULL) {
+        cell->corner_count = 0;
+        return;
+    }
     if (mesh_stores_tetrahedra(mesh)) {
         load_corners(mesh, mesh->cell_vertices + 4 * (Offset)number, 4, cell);
         measure_simplex(3, cell);
@@ -151,7 +191,9 @@ void cell_position(const Cell *cell, const Basis *map, double position[3]) {
 }
 
 void cell_node_position(const Space *space, const Cell *cell, int node, double position[3]) {
-    const unsigned corners = element_node_corners(space->element, space->mesh->dim, node);
+    const unsigned corners = space->element == ELEMENT_Q1
+                                 ? 1U << node % cell->corner_count
+                                 : element_node_corners(space->element, space->mesh->dim, node);
     Basis map = {.value = {0}};
     for (int i = 0; i < MAX_CORNERS; i++) {
         map.value[i] = (double)(corners >> i & 1) / __builtin_popcount(corners);
@@ -160,6 +202,7 @@ void cell_node_position(const Space *space, const Cell *cell, int node, double p
 }
 
 void cell_rule_positions(const Cell *cell, const Tabulation *table, double *positions) {
+    table = tabulation_of(table, cell->shape);
     for (int q = 0; q < table->rule.count; q++) {
         cell_position(cell, &table->map[q], positions + 3 * q);
     }
@@ -180,6 +223,7 @@ static double invert_multilinear_map(int dim, const Cell *cell, const Basis *map
 }
 
 void cell_sample(const Space *space, const Cell *cell, const Tabulation *table, Samples *samples) {
+    table = tabulation_of(table, cell->shape);
     samples->count = table->rule.count;
     cell_rule_positions(cell, table, samples->position);
     for (int q = 0; q < samples->count; q++) {
@@ -189,7 +233,8 @@ void cell_sample(const Space *space, const Cell *cell, const Tabulation *table, 
             memcpy(inverse, cell->slope + 1, sizeof inverse);
             measure = cell->measure;
         } else {
-            measure = invert_multilinear_map(space->mesh->dim, cell, &table->map[q], inverse);
+            measure = invert_multilinear_map(space->mesh->dim, cell, &table->map[q], inverse) /
+                      table->unit_jacobian[q];
         }
         samples->weight[q] = measure * table->rule.weight[q];
         for (int i = 0; i < space->cell_nodes; i++) {
@@ -207,9 +252,9 @@ int cell_side_corners(const Space *space, const Cell *cell, int side,
                       int corners[MAX_FACET_CORNERS]) {
     Index vertices[MAX_FACET_CORNERS];
     const int count = mesh_facet_corners(space->mesh, cell->number, side, vertices);
-    for (int i = 0; i < count; i++) {
+    for (int i = 0; i < MAX_FACET_CORNERS; i++) {
         corners[i] = 0;
-        while (cell->vertex[corners[i]] != vertices[i]) {
+        while (cell->vertex[corners[i]] != vertices[MIN(i, count - 1)]) {
             corners[i]++;
         }
     }
@@ -249,7 +294,7 @@ void cell_sample_facet(const Space *space, const Cell *cell, const int *corners,
         double point[3] = {0};
         double tangent[2][3] = {{0}, {0, 0, dim == 2}};
         for (int i = 0; i < count; i++) {
-            map.value[corners[i]] = facet_map.value[i];
+            map.value[corners[i]] += facet_map.value[i];
             for (int k = 0; k < 3; k++) {
                 point[k] += facet_map.value[i] * reference[i][k];
                 for (int axis = 0; axis < dim - 1; axis++) {
@@ -262,6 +307,10 @@ void cell_sample_facet(const Space *space, const Cell *cell, const int *corners,
         cross(tangent[0], tangent[1], normal);
         samples->weight[q] = rule->weight[q] * sqrt(dot3(normal, normal)) / (count == 3 ? 2 : 1);
         cell_position(cell, &map, samples->position + 3 * q);
-        element_types[space->element].evaluate(dim, point, &samples->basis[q]);
+        if (space->element == ELEMENT_Q1) {
+            samples->basis[q] = map;
+        } else {
+            element_types[space->element].evaluate(dim, point, &samples->basis[q]);
+        }
     }
 }

@@ -8,8 +8,11 @@
 #include "fem/space/quadrature.h"
 
 /* A rule with the reference basis, and that of the cell's map, at its points. */
-typedef struct {
+typedef struct Tabulation {
+    Shape shape;
+    const struct Tabulation *next; /* on a mixed mesh, the same for another shape; or NULL */
     Rule rule;
+    double unit_jacobian[MAX_POINTS]; /* q1 and rt: that of an affine cell of measure 1 */
     Basis basis[MAX_POINTS];
     Basis map[MAX_POINTS];
 } Tabulation;
@@ -18,8 +21,9 @@ typedef struct CellRules {
     Tabulation stiffness; /* enough for a kappa that is constant in the cell */
     Tabulation form;      /* for any other kappa, and for rho */
     Tabulation load;
-    Rule facet;      /* for the product of two basis functions */
-    Rule facet_data; /* for boundary data */
+    Tabulation accurate; /* for errors */
+    Rule facet;          /* for the product of two basis functions */
+    Rule facet_data;     /* for boundary data */
     /* Simplices: means over the cell of the basis functions and of their products, and the
      * weights that turn values at the points of `form` into those of their L2 projection. */
     double mean[MAX_CELL_NODES];
@@ -30,7 +34,8 @@ typedef struct CellRules {
 typedef struct {
     Index number;
     const Material *material;
-    int corner_count;
+    Shape shape;
+    int corner_count; /* 0 in a space on polytopes */
     Index vertex[MAX_CORNERS];
     double corner[MAX_CORNERS][3];
     /* Simplices only. */
@@ -45,8 +50,18 @@ typedef struct {
     Basis basis[MAX_POINTS];
 } Samples;
 
+/* For simplices, quadrilaterals or hexahedra, as the element has it. */
 void tabulation_create(Element element, int dim, const Rule *rule, Tabulation *table);
-Status cell_rules_create(Pool *pool, Element element, int dim, const CellRules **rules,
+
+/* The one in the list that serves this shape. */
+static inline const Tabulation *tabulation_of(const Tabulation *table, Shape shape) {
+    while (table->next != NULL && table->shape != shape) {
+        table = table->next;
+    }
+    return table;
+}
+
+Status cell_rules_create(Pool *pool, Element element, const Mesh *mesh, const CellRules **rules,
                          Error *error);
 
 void cell_load(const Space *space, Index number, Cell *cell);
@@ -61,14 +76,15 @@ void cell_rule_positions(const Cell *cell, const Tabulation *table, double *posi
 
 void cell_sample(const Space *space, const Cell *cell, const Tabulation *table, Samples *samples);
 
-/* The places among a cell's corners of those of one side, in order round it; returns how many. */
+/* The places among a cell's corners of those of one side, in order round it; returns how many.
+ * A triangle repeats its last, which lets q1 treat it as a quadrilateral. */
 int cell_side_corners(const Space *space, const Cell *cell, int side,
                       int corners[MAX_FACET_CORNERS]);
 
 /* The nodes of a cell that lie on one side, as bits. */
 unsigned cell_side_nodes(const Space *space, const Cell *cell, int side);
 
-/* Samples on the facet with these corners. Gradients stay those of the reference cell. */
+/* Samples on the facet with these corners: the weights, positions and values. */
 void cell_sample_facet(const Space *space, const Cell *cell, const int *corners, const Rule *rule,
                        Samples *samples);
 

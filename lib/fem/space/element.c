@@ -1,5 +1,7 @@
 #include "fem/space/element.h"
 
+#include "mesh/checks.h"
+
 static const int edge_ends[2][6][2] = {{{0, 1}, {0, 2}, {1, 2}},
                                        {{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}}};
 static const int cube_corners[8][3] = {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0},
@@ -106,19 +108,40 @@ bool element_is_discontinuous(Element element) {
     return element_types[element].discontinuous;
 }
 
+Element element_default(const Mesh *mesh) {
+    if (shape_is_simplex(mesh->shape)) {
+        return ELEMENT_P1;
+    }
+    return mesh_first_polytope(mesh) == NO_INDEX ? ELEMENT_Q1 : ELEMENT_DG1;
+}
+
+int element_cell_nodes(Element element, const Mesh *mesh) {
+    return element == ELEMENT_Q1 && mesh->shape != SHAPE_MIXED
+               ? shape_info(mesh->shape)->corner_count
+               : element_types[element].nodes[mesh->dim - 2];
+}
+
 Status element_check_mesh(Element element, const Mesh *mesh, Error *error) {
-    const bool simplices = mesh->shape == SHAPE_TRIANGLE || mesh->shape == SHAPE_TETRAHEDRON;
-    const bool cubes = mesh->shape == SHAPE_QUADRILATERAL || mesh->shape == SHAPE_HEXAHEDRON;
-    REQUIRE(simplices || cubes, CAIRN_ERROR_INPUT,
-            "no --space fits this mesh: its cells must be all triangles, all tetrahedra, all "
-            "quadrilaterals or all hexahedra");
     REQUIRE(element != ELEMENT_RT || (mesh->shape == SHAPE_QUADRILATERAL && mesh->grid != NULL),
             CAIRN_ERROR_INPUT, "--space rt needs a 2D box of quadrilaterals");
-    REQUIRE(simplices == element_types[element].simplex, CAIRN_ERROR_INPUT,
-            "--space %s needs %s; for this mesh try %s", element_name(element),
-            simplices ? "quadrilaterals or hexahedra" : "triangles or tetrahedra",
-            simplices ? "p1" : "q1");
-    return CAIRN_OK;
+    const Element fitting = element_default(mesh);
+    if (element_is_discontinuous(element) || element_of_corners(element) == fitting) {
+        return CAIRN_OK;
+    }
+    REQUIRE(fitting != ELEMENT_P1, CAIRN_ERROR_INPUT,
+            "--space %s needs cells other than simplices; for this mesh try p1",
+            element_name(element));
+    const bool polytopes = fitting == ELEMENT_DG1;
+    const Shape shape = polytopes ? mesh_cell_shape(mesh, mesh_first_polytope(mesh)) : mesh->shape;
+    REQUIRE(element != ELEMENT_Q1, CAIRN_ERROR_INPUT,
+            "--space q1 has no element for %s cells; for this mesh try dg1",
+            shape_info(shape)->name);
+    return FAIL(CAIRN_ERROR_INPUT,
+                "--space %s needs %s only, and this mesh has %s cells; for this mesh try %s",
+                element_name(element), mesh->dim == 2 ? "triangles" : "tetrahedra",
+                shape_info(shape)->name,
+                !polytopes && mesh->shape == SHAPE_MIXED ? "q1, which is p1 on its simplices"
+                                                         : element_name(fitting));
 }
 
 unsigned element_node_corners(Element element, int dim, int node) {

@@ -28,6 +28,12 @@ static inline Element element_of_corners(Element element) {
     return element_types[element].simplex ? ELEMENT_P1 : ELEMENT_Q1;
 }
 
+/* p1 on simplices, dg1 if any cell is a polygon or a polyhedron, and else q1. */
+Element element_default(const Mesh *mesh);
+
+/* The most nodes that a cell of this mesh may have. */
+int element_cell_nodes(Element element, const Mesh *mesh);
+
 /* Fails unless the element fits the cells. */
 Status element_check_mesh(Element element, const Mesh *mesh, Error *error);
 

@@ -58,27 +58,36 @@ static void add_orbit(int dim, double common, double weight, Rule *rule) {
     }
 }
 
-void rule_create(int dim, bool simplex, int degree, Rule *rule) {
-    *rule = (Rule){0};
-    if (simplex && degree == 2) {
-        add_orbit(dim, (1 - 1 / sqrt(dim + 2)) / (dim + 1), 1.0 / (dim + 1), rule);
-        return;
-    }
-    /* A product of line rules; on a simplex, Stroud's conical product. */
+void rule_create_weighted(int dim, const int power[3], int degree, Rule *rule) {
     const int count = degree / 2 + 1;
     LineRule lines[3];
-    rule->count = 1;
+    *rule = (Rule){.count = 1};
     for (int k = 0; k < dim; k++) {
-        lines[k] = gauss_jacobi(count, simplex ? dim - 1 - k : 0);
+        lines[k] = gauss_jacobi(count, power[k]);
         rule->count *= count;
     }
     for (int q = 0; q < rule->count; q++) {
-        double room = 1;
         rule->weight[q] = 1;
         for (int k = 0, digits = q; k < dim; k++, digits /= count) {
-            rule->point[q][k] = room * lines[k].point[digits % count];
+            rule->point[q][k] = lines[k].point[digits % count];
             rule->weight[q] *= lines[k].weight[digits % count];
-            room -= simplex ? rule->point[q][k] : 0;
+        }
+    }
+}
+
+void rule_create(int dim, bool simplex, int degree, Rule *rule) {
+    if (simplex && degree == 2) {
+        *rule = (Rule){0};
+        add_orbit(dim, (1 - 1 / sqrt(dim + 2)) / (dim + 1), 1.0 / (dim + 1), rule);
+        return;
+    }
+    /* On a simplex, Stroud's conical product. */
+    rule_create_weighted(dim, simplex ? (int[3]){dim - 1, dim - 2} : (int[3]){0}, degree, rule);
+    for (int q = 0; simplex && q < rule->count; q++) {
+        double room = 1;
+        for (int k = 0; k < dim; k++) {
+            rule->point[q][k] *= room;
+            room -= rule->point[q][k];
         }
     }
 }

@@ -14,6 +14,9 @@ typedef struct {
 /* Exact to this degree, which is at most 7. The points are interior and the weights positive. */
 void rule_create(int dim, bool simplex, int degree, Rule *rule);
 
+/* The same on the cube, for the mean with the weight (1 - t)^power along each axis. */
+void rule_create_weighted(int dim, const int power[3], int degree, Rule *rule);
+
 /* The rule of degree 3 with dim + 2 points on a simplex. The centroid's weight is negative. */
 void rule_create_low_cubic(int dim, Rule *rule);
 

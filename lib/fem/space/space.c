@@ -2,7 +2,7 @@
 
 #include "fem/space/cell.h"
 #include "fem/space/split_space.h"
-#include "mesh/box.h"
+#include "mesh/refine.h"
 #include "mesh/room.h"
 #include "mesh/topology.h"
 
@@ -164,8 +164,8 @@ Status space_create(Pool *pool, const Problem *problem, int level, Element eleme
                      .level = level,
                      .element = element,
                      .continuity = continuity,
-                     .cell_nodes = element_types[element].nodes[mesh->dim - 2]};
-    TRY(cell_rules_create(pool, element, mesh->dim, &space->rules, error));
+                     .cell_nodes = element_cell_nodes(element, mesh)};
+    TRY(cell_rules_create(pool, element, mesh, &space->rules, error));
     TRY(number_nodes(pool, space, error));
     if (continuity == CONTINUITY_SPLIT) {
         TRY(split_nodes(pool, space, error));
@@ -184,10 +184,11 @@ Status space_require_room(const Mesh *mesh, int refinements, int space, Error *e
         [ELEMENT_P1] = {2.5, 1.1}, [ELEMENT_P2] = {9, 15},    [ELEMENT_Q1] = {9, 21},
         [ELEMENT_CR] = {5, 7},     [ELEMENT_RT] = {10, 20},   [ELEMENT_DG0] = {4, 5},
         [ELEMENT_DG1] = {36, 80},  [ELEMENT_DG2] = {144, 500}};
-    const int nodal = shape_is_simplex(mesh->shape) ? ELEMENT_P1 : ELEMENT_Q1;
-    const double cells = ldexp(mesh->cell_count, mesh->dim * refinements);
-    const double bytes = cells *
-                         entries_per_cell[space == SETTING_AUTO ? nodal : space][mesh->dim - 2] *
-                         (sizeof(double) + sizeof(Index));
-    return mesh_require_room(cells, cells / box_pieces(mesh->shape), bytes, error);
+    const Element element = space == SETTING_AUTO ? element_default(mesh) : (Element)space;
+    const MeshSize size = refinement_size(mesh, refinements);
+    const bool cubes = shape_info(mesh->shape)->corner_count == 1 << mesh->dim;
+    const Element like = element == ELEMENT_Q1 && !cubes ? ELEMENT_P1 : element;
+    const double bytes =
+        size.cells * entries_per_cell[like][mesh->dim - 2] * (sizeof(double) + sizeof(Index));
+    return mesh_require_room(size.cells, size.vertices, bytes, error);
 }

@@ -19,7 +19,7 @@ typedef struct Space {
     int level;
     Element element;
     Continuity continuity;
-    int cell_nodes;
+    int cell_nodes; /* the places of each cell; see space_cell_node_count */
     Index unknown_count;
 
     /* Nodes are the places of the unknowns and of the Dirichlet values. */
@@ -29,8 +29,10 @@ typedef struct Space {
     Index free_first[3];
     Index free_count[3]; /* all zero unless space_free_box holds */
     const struct CellRules *rules;
-    const struct CustomCells *custom; /* NULL if every cell is an image of the reference cell */
-    const struct Cuts *cuts;          /* NULL unless the space is immersed; opaque here */
+    const struct CustomCells *custom;  /* NULL if every cell is an image of the reference cell */
+    const struct Cuts *cuts;           /* NULL unless the space is immersed; opaque here */
+    const struct Polytopes *polytopes; /* NULL unless this is DG on other cells than simplices */
+    const Index *polytope_of;          /* then, for each cell, the one that has its unknowns */
 } Space;
 
 Status space_create(Pool *pool, const Problem *problem, int level, Element element,
@@ -39,6 +41,10 @@ Status space_create(Pool *pool, const Problem *problem, int level, Element eleme
 /* Refuses, before any refinement, a matrix that cannot fit even by a low estimate. `space` is an
  * Element, or SETTING_AUTO. */
 Status space_require_room(const Mesh *mesh, int refinements, int space, Error *error);
+
+/* With q1 on a mixed mesh a cell may have fewer nodes than places. A spare place repeats a node,
+ * and has no unknown and a basis function that is zero, so sums may run over all places. */
+int space_cell_node_count(const Space *space, Index cell);
 
 /* The unknown at each node of a cell, or NO_INDEX at a Dirichlet node. */
 void space_cell_unknowns(const Space *space, Index cell, Index unknowns[MAX_CELL_NODES]);
