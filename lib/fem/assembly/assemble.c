@@ -243,6 +243,7 @@ Status assemble(Pool *pool, const Space *space, Csr *matrix, double **rhs, Error
     if (space->custom != NULL) {
         TRY(assemble_custom(pool, space, matrix, load, error));
     }
+    TRY(boundary_add_robin(pool, space, matrix, error));
     if (load != NULL) {
         TRY(boundary_add_load(space, load, error));
     }
