@@ -94,6 +94,15 @@ Status reader_add_element(MeshReader *reader, const Scanner *scanner, ElementKin
     return located(status, scanner, error);
 }
 
+Status reader_copy_name(MeshReader *reader, Word word, char **name, Error *error) {
+    TRY(text_copy(reader->scratch, word.chars, word.length, name, error));
+    Offset length = word.length;
+    bool recoded = false;
+    TRY(input_repair_utf8(reader->scratch, name, &length, &recoded, error));
+    return recoded ? reader_note(reader, error, "names that are not UTF-8 are read as Windows-1252")
+                   : CAIRN_OK;
+}
+
 Status reader_scan_name(MeshReader *reader, Scanner *scanner, bool ends_line, char **name,
                         Error *error) {
     if (scan_at_line_end(scanner)) {
@@ -106,13 +115,7 @@ Status reader_scan_name(MeshReader *reader, Scanner *scanner, bool ends_line, ch
         scanner->cursor = quote + 1;
         word = (Word){word.chars + 1, (int)(quote - word.chars - 1)};
     }
-    TRY(text_copy(reader->scratch, word.chars, word.length, name, error));
-    Offset length = word.length;
-    bool recoded = false;
-    TRY(located(input_repair_utf8(reader->scratch, name, &length, &recoded, error), scanner,
-                error));
-    return recoded ? reader_note(reader, error, "names that are not UTF-8 are read as Windows-1252")
-                   : CAIRN_OK;
+    return located(reader_copy_name(reader, word, name, error), scanner, error);
 }
 
 Status reader_tags_from_values(MeshReader *reader, const double *values, Index count, int **tags,

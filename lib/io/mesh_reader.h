@@ -66,6 +66,9 @@ Status reader_scan_block(MeshReader *reader, Scanner *scanner, ElementType type,
 Status reader_add_element(MeshReader *reader, const Scanner *scanner, ElementKind kind,
                           const Index *corners, const int *tags, int tag_count, Error *error);
 
+/* Copies a name into the scratch pool, as UTF-8. */
+Status reader_copy_name(MeshReader *reader, Word word, char **name, Error *error);
+
 /* Reads a name as UTF-8. Without quotes it is the rest of the line if `ends_line`, or one word. */
 Status reader_scan_name(MeshReader *reader, Scanner *scanner, bool ends_line, char **name,
                         Error *error);
@@ -85,6 +88,21 @@ Status medit_read(MeshReader *reader, Error *error);
 
 bool triangle_recognise(const InputFile *file);
 Status triangle_read(MeshReader *reader, Error *error);
+
+bool abaqus_recognise(const InputFile *file);
+Status abaqus_read(MeshReader *reader, Error *error);
+
+bool exodus_recognise(const InputFile *file);
+Status exodus_read(MeshReader *reader, Error *error);
+
+bool netgen_recognise(const InputFile *file);
+Status netgen_read(MeshReader *reader, Error *error);
+
+bool su2_recognise(const InputFile *file);
+Status su2_read(MeshReader *reader, Error *error);
+
+bool xdmf_recognise(const InputFile *file);
+Status xdmf_read(MeshReader *reader, Error *error);
 
 bool vtk_legacy_recognise(const InputFile *file);
 Status vtk_legacy_read(MeshReader *reader, Error *error);
