@@ -1,5 +1,7 @@
 #include "agglom/shape/facet.h"
 
+#include "mesh/polyhedra/surface.h"
+
 Point cell_centre(const Mesh *mesh, Index cell) {
     Index buffer[MAX_CORNERS];
     int count = 0;
@@ -14,7 +16,9 @@ Point cell_centre(const Mesh *mesh, Index cell) {
 Point cell_inner_point(const Mesh *mesh, Index cell) {
     Point centre = cell_centre(mesh, cell);
     if (mesh->dim == 3) {
-        return centre;
+        return mesh_cell_shape(mesh, cell) == SHAPE_POLYHEDRON
+                   ? surface_inner_point(mesh, cell, centre)
+                   : centre;
     }
     Index buffer[MAX_CORNERS];
     int count = 0;
@@ -73,11 +77,17 @@ static bool cell_lies_to_the_left(const Mesh *mesh, Index cell, const Facet *fac
     return runs_along == (area > 0);
 }
 
+static bool faces_outward(const Mesh *mesh, Index cell, const Facet *facet) {
+    if (mesh->dim == 2) {
+        return cell_lies_to_the_left(mesh, cell, facet);
+    }
+    return mesh_cell_shape(mesh, cell) == SHAPE_POLYHEDRON ||
+           point_dot(facet->normal, point_minus(facet->centre, cell_centre(mesh, cell))) > 0;
+}
+
 void facet_load_outward(const Mesh *mesh, Index cell, int side, Facet *facet) {
     facet_load(mesh, cell, side, facet);
-    if (mesh->dim == 2
-            ? cell_lies_to_the_left(mesh, cell, facet)
-            : point_dot(facet->normal, point_minus(facet->centre, cell_centre(mesh, cell))) > 0) {
+    if (faces_outward(mesh, cell, facet)) {
         return;
     }
     facet->normal = point_scale(-1, facet->normal);
@@ -89,6 +99,15 @@ void facet_load_outward(const Mesh *mesh, Index cell, int side, Facet *facet) {
         facet->vertex[j] = vertex;
         facet->corner[j] = corner;
     }
+}
+
+const Index *face_load_outward(const Mesh *mesh, Index cell, int side, Facet *buffer, int *count) {
+    if (mesh_cell_shape(mesh, cell) == SHAPE_POLYHEDRON) {
+        return mesh_face_corners(mesh, cell, side, buffer->vertex, count);
+    }
+    facet_load_outward(mesh, cell, side, buffer);
+    *count = buffer->count;
+    return buffer->vertex;
 }
 
 static Point segment_offset(Point from, Point to, Point point) {

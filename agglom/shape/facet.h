@@ -19,7 +19,7 @@ typedef struct {
 /* The mean of the corners. */
 Point cell_centre(const Mesh *mesh, Index cell);
 
-/* The same, unless that lies outside the cell, as it can for a polygon that is not convex. */
+/* The same, unless that lies outside the cell, as it can if that is not convex. */
 Point cell_inner_point(const Mesh *mesh, Index cell);
 
 /* The normal may point either way. */
@@ -27,6 +27,9 @@ void facet_load(const Mesh *mesh, Index cell, int side, Facet *facet);
 
 /* The normal points out of the cell; in 2D the cell then lies to the left. */
 void facet_load_outward(const Mesh *mesh, Index cell, int side, Facet *facet);
+
+/* The vertices of mesh_face_corners, turning in that way. */
+const Index *face_load_outward(const Mesh *mesh, Index cell, int side, Facet *buffer, int *count);
 
 /* From the nearest point of the facet to `point`. */
 Point facet_offset(const Facet *facet, Point point);

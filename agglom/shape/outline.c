@@ -13,6 +13,8 @@ static Status add_facet(Outline *outline, Index cell, int side, Index outside, E
     OutlineFacet *const added = &outline->facets[outline->facet_count++];
     const Facet *const facet = &added->facet;
     facet_load_outward(outline->cells->mesh, cell, side, &added->facet);
+    added->cell = cell;
+    added->side = side;
     added->outside = outside;
     double reach_squared = 0;
     for (int i = 0; i < facet->count; i++) {

@@ -6,7 +6,9 @@
 #include "agglom/shape/facet.h"
 
 typedef struct {
-    Facet facet;   /* facing outward */
+    Facet facet; /* facing outward */
+    Index cell;
+    int side;
     Index outside; /* the agglomerate beyond it, or NO_INDEX */
     double reach;  /* from its centre to its farthest corner */
 } OutlineFacet;

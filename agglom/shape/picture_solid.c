@@ -12,18 +12,19 @@ static const Point UPWARD = {{0.2693, 0.3846, 0.8829}};
 static const Point TO_VIEWER = {{-0.5064, -0.7233, 0.4695}};
 static const Point TO_LAMP = {{-0.1826, -0.5477, 0.8165}};
 
-/* A facet that faces the viewer. */
+/* A face that looks towards the viewer. */
 typedef struct {
-    Index cell;
-    int side;
+    Index part;
     double depth;
-    unsigned inner_edges; /* bit i: edge i leads on to a visible facet of the same agglomerate */
+    double light;
+    Offset first; /* of its edges */
+    int count;
 } Tile;
 
 typedef struct {
-    Index key[3]; /* its two vertices, ascending, and its agglomerate */
-    Index tile;
-    int edge;
+    Index key[3];  /* its two vertices, ascending, and its agglomerate */
+    Index start;   /* the one of them that comes first round the tile */
+    bool is_inner; /* it leads on to a visible face of the same agglomerate */
 } TileEdge;
 
 typedef struct {
@@ -32,6 +33,10 @@ typedef struct {
     bool *hidden; /* for each agglomerate */
     Tile *tiles;
     Index tile_count;
+    TileEdge *edges;
+    Offset edge_count;
+    Offset tile_capacity;
+    Offset edge_capacity;
     Bounds bounds; /* of the projection */
 } Scene;
 
@@ -60,27 +65,48 @@ static Status cut_away(Scene *scene, Error *error) {
     return CAIRN_OK;
 }
 
+static Status add_if_visible(Pool *pool, Scene *scene, Index cell, int side, Error *error) {
+    const Mesh *const mesh = scene->cells->mesh;
+    Facet buffer;
+    int count = 0;
+    const Index *const vertex = face_load_outward(mesh, cell, side, &buffer, &count);
+    Point normal = {0};
+    for (int i = 2; i < count; i++) {
+        const Point origin = mesh_point(mesh, vertex[0]);
+        normal = point_add(normal, 1,
+                           point_cross(point_minus(mesh_point(mesh, vertex[i - 1]), origin),
+                                       point_minus(mesh_point(mesh, vertex[i]), origin)));
+    }
+    if (point_dot(normal, TO_VIEWER) <= 0) {
+        return CAIRN_OK;
+    }
+    RESERVE(pool, scene->tiles, scene->tile_capacity, scene->tile_count + 1);
+    RESERVE(pool, scene->edges, scene->edge_capacity, scene->edge_count + count);
+    Tile *const tile = &scene->tiles[scene->tile_count++];
+    *tile = (Tile){.part = scene->parts->label[cell],
+                   .light = 0.72 + 0.38 * point_dot(point_unit(normal), TO_LAMP),
+                   .first = scene->edge_count,
+                   .count = count};
+    for (int i = 0; i < count; i++) {
+        const Index a = vertex[i];
+        const Index b = vertex[(i + 1) % count];
+        scene->edges[scene->edge_count++] =
+            (TileEdge){{MIN(a, b), MAX(a, b), tile->part}, a, false};
+        tile->depth += point_dot(mesh_point(mesh, a), TO_VIEWER) / count;
+        bounds_include(&scene->bounds, project(mesh_point(mesh, a)));
+    }
+    return CAIRN_OK;
+}
+
 static Status find_tiles(Pool *pool, Scene *scene, Error *error) {
     const Mesh *const mesh = scene->cells->mesh;
     const Index *const label = scene->parts->label;
-    Offset capacity = 0;
     for (Index cell = 0; cell < mesh->cell_count; cell++) {
         const Offset first = mesh_side_start(mesh, cell);
         for (int side = 0; side < mesh_side_count(mesh, cell); side++) {
             const Index other = scene->cells->across[first + side];
-            if (scene->hidden[label[cell]] || (other != NO_INDEX && !scene->hidden[label[other]])) {
-                continue;
-            }
-            Facet facet;
-            facet_load_outward(mesh, cell, side, &facet);
-            if (point_dot(facet.normal, TO_VIEWER) <= 0) {
-                continue;
-            }
-            RESERVE(pool, scene->tiles, capacity, scene->tile_count + 1);
-            scene->tiles[scene->tile_count++] =
-                (Tile){cell, side, point_dot(facet.centre, TO_VIEWER), 0};
-            for (int i = 0; i < facet.count; i++) {
-                bounds_include(&scene->bounds, project(facet.corner[i]));
+            if (!scene->hidden[label[cell]] && (other == NO_INDEX || scene->hidden[label[other]])) {
+                TRY(add_if_visible(pool, scene, cell, side, error));
             }
         }
     }
@@ -88,34 +114,24 @@ static Status find_tiles(Pool *pool, Scene *scene, Error *error) {
     return CAIRN_OK;
 }
 
-static int by_key(const void *left, const void *right) {
-    const Index *const a = ((const TileEdge *)left)->key;
-    const Index *const b = ((const TileEdge *)right)->key;
+static int by_key(const void *left, const void *right, void *edges) {
+    const Index *const a = ((const TileEdge *)edges)[*(const Offset *)left].key;
+    const Index *const b = ((const TileEdge *)edges)[*(const Offset *)right].key;
     const int i = a[0] != b[0] ? 0 : a[1] != b[1] ? 1 : 2;
     return (a[i] > b[i]) - (a[i] < b[i]);
 }
 
-static Status mark_inner_edges(Scene *scene, Error *error) {
+static Status mark_inner_edges(const Scene *scene, Error *error) {
     SCRATCH_POOL(scratch);
-    TileEdge *edges = NULL;
-    ALLOCATE(&scratch, edges, (Offset)scene->tile_count * MAX_FACET_CORNERS);
-    size_t count = 0;
-    for (Index t = 0; t < scene->tile_count; t++) {
-        const Tile *const tile = &scene->tiles[t];
-        Index vertex[MAX_FACET_CORNERS];
-        const int corners = mesh_facet_corners(scene->cells->mesh, tile->cell, tile->side, vertex);
-        for (int i = 0; i < corners; i++) {
-            const Index a = vertex[i];
-            const Index b = vertex[(i + 1) % corners];
-            edges[count++] =
-                (TileEdge){{MIN(a, b), MAX(a, b), scene->parts->label[tile->cell]}, t, i};
-        }
+    Offset *order = NULL;
+    ALLOCATE(&scratch, order, scene->edge_count);
+    for (Offset e = 0; e < scene->edge_count; e++) {
+        order[e] = e;
     }
-    qsort(edges, count, sizeof *edges, by_key);
-    for (size_t e = 1; e < count; e++) {
-        if (by_key(&edges[e - 1], &edges[e]) == 0) {
-            scene->tiles[edges[e - 1].tile].inner_edges |= 1U << edges[e - 1].edge;
-            scene->tiles[edges[e].tile].inner_edges |= 1U << edges[e].edge;
+    qsort_r(order, (size_t)scene->edge_count, sizeof *order, by_key, scene->edges);
+    for (Offset e = 1; e < scene->edge_count; e++) {
+        if (by_key(&order[e - 1], &order[e], scene->edges) == 0) {
+            scene->edges[order[e - 1]].is_inner = scene->edges[order[e]].is_inner = true;
         }
     }
     return CAIRN_OK;
@@ -127,25 +143,23 @@ static int by_depth(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
-static void draw_tile(Canvas *canvas, const Mesh *mesh, const Tile *tile, Index colour) {
-    Facet facet;
-    facet_load(mesh, tile->cell, tile->side, &facet);
-    const double facing = copysign(1, point_dot(facet.normal, TO_VIEWER));
-    const double lit = facing * point_dot(facet.normal, TO_LAMP) / point_length(facet.normal);
-    const double light = 0.72 + 0.38 * lit;
+static void draw_tile(Canvas *canvas, const Scene *scene, const Tile *tile, Index colour) {
+    const Mesh *const mesh = scene->cells->mesh;
+    const TileEdge *const edges = scene->edges + tile->first;
     output_file_print(canvas->file, "<path fill=\"#%06x\" stroke=\"#%06x\" d=\"",
-                      colour_value(colour, light), colour_value(colour, 0.88 * light));
-    canvas_move(canvas, project(facet.corner[0]));
-    for (int i = 1; i < facet.count; i++) {
-        canvas_line(canvas, project(facet.corner[i]));
+                      colour_value(colour, tile->light), colour_value(colour, 0.88 * tile->light));
+    bool on_rim = false;
+    for (int i = 0; i < tile->count; i++) {
+        (i == 0 ? canvas_move : canvas_line)(canvas, project(mesh_point(mesh, edges[i].start)));
+        on_rim |= !edges[i].is_inner;
     }
     output_file_print(canvas->file, "z\"/>");
-    if (tile->inner_edges != (1U << facet.count) - 1) {
+    if (on_rim) {
         output_file_print(canvas->file, "<path class=\"b\" d=\"");
-        for (int i = 0; i < facet.count; i++) {
-            if ((tile->inner_edges >> i & 1U) == 0) {
-                canvas_move(canvas, project(facet.corner[i]));
-                canvas_line(canvas, project(facet.corner[(i + 1) % facet.count]));
+        for (int i = 0; i < tile->count; i++) {
+            if (!edges[i].is_inner) {
+                canvas_move(canvas, project(mesh_point(mesh, edges[i].start)));
+                canvas_line(canvas, project(mesh_point(mesh, edges[(i + 1) % tile->count].start)));
             }
         }
         output_file_print(canvas->file, "\"/>");
@@ -176,7 +190,7 @@ Status picture_write_solid(const char *path, const CellGraph *cells, const Aggre
                       0.5 * width, width);
     for (Index t = 0; t < scene.tile_count; t++) {
         const Tile *const tile = &scene.tiles[t];
-        draw_tile(&canvas, cells->mesh, tile, colour[parts->label[tile->cell]]);
+        draw_tile(&canvas, &scene, tile, colour[tile->part]);
     }
     return canvas_close(&canvas, error);
 }

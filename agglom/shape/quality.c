@@ -43,9 +43,10 @@ static Status measure_share(Pool *pool, void *context, int thread, Error *error)
         TRY(outline_trace(&outline, part, error));
         Index neighbours = 0;
         for (Index f = 0; f < outline.facet_count; f++) {
-            const Index outside = outline.facets[f].outside;
+            const OutlineFacet *const facet = &outline.facets[f];
+            const Index outside = facet->outside;
             if (outside != NO_INDEX) {
-                inner_facets++;
+                inner_facets += mesh_side_opens_face(job->cells->mesh, facet->cell, facet->side);
                 neighbours += last_met_by[outside] != part + 1;
                 last_met_by[outside] = part + 1;
             }

@@ -49,17 +49,21 @@ static Status make_polyhedra(Pool *pool, const CellGraph *cells, const Aggregate
     Offset *cell_start = NULL;
     Offset *face_start = NULL;
     ALLOCATE_ZEROED(pool, cell_start, (Offset)parts->count + 1);
-    ALLOCATE_ZEROED(pool, face_start, most_faces + 1);
+    ALLOCATE_ZEROED(pool, face_start, most_faces + 2);
     ALLOCATE(pool, polytopes->connectivity, most_faces * MAX_FACET_CORNERS);
     ALLOCATE(pool, polytopes->part, parts->count);
     Offset face = 0;
     for (Index part = 0; part < parts->count; part++) {
         TRY(outline_trace(&outline, part, error));
-        for (Index f = 0; f < outline.facet_count; f++, face++) {
-            const Facet *const facet = &outline.facets[f].facet;
-            memcpy(polytopes->connectivity + face_start[face], facet->vertex,
-                   (size_t)facet->count * sizeof *facet->vertex);
-            face_start[face + 1] = face_start[face] + facet->count;
+        for (Index f = 0; f < outline.facet_count; f++) {
+            Facet buffer;
+            int count = 0;
+            const Index *const vertices = face_load_outward(
+                cells->mesh, outline.facets[f].cell, outline.facets[f].side, &buffer, &count);
+            memcpy(polytopes->connectivity + face_start[face], vertices,
+                   (size_t)count * sizeof *vertices);
+            face_start[face + 1] = face_start[face] + count;
+            face += count > 0;
         }
         polytopes->part[part] = part;
         cell_start[part + 1] = face;

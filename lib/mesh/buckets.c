@@ -27,17 +27,17 @@ static inline void rank_corners(const Mesh *mesh, Index cell, Offset ranked[4]) 
 
 static inline Key key_of(const Search *search, Use use) {
     const Mesh *const mesh = search->mesh;
-    Index buffer[MAX_CORNERS];
-    int count = 0;
-    const Index *const corners = mesh_cell_corners(mesh, use.cell, buffer, &count);
     const Shape shape = mesh_cell_shape(mesh, use.cell);
     if (search->edges && shape != SHAPE_POLYGON) {
+        Index buffer[MAX_CORNERS];
+        int count = 0;
+        const Index *const corners = mesh_cell_corners(mesh, use.cell, buffer, &count);
         const Index a = corners[shape_info(shape)->edges[use.local][0]];
         const Index b = corners[shape_info(shape)->edges[use.local][1]];
         return (Key){{MIN(a, b), MAX(a, b)}};
     }
     Key key = {0};
-    sort_corners(key.vertices, shape_side_corners(shape, corners, count, use.local, key.vertices));
+    sort_corners(key.vertices, mesh_facet_corners(mesh, use.cell, use.local, key.vertices));
     return key;
 }
 

@@ -7,6 +7,8 @@
 #include "mesh/faults/merge.h"
 #include "mesh/patches.h"
 #include "mesh/plane.h"
+#include "mesh/polyhedra/face_split.h"
+#include "mesh/polyhedra/polyhedra.h"
 #include "mesh/tags.h"
 #include "mesh/topology.h"
 
@@ -87,6 +89,27 @@ Status mesh_builder_add_element(MeshBuilder *builder, Shape shape, const Index *
 Status mesh_builder_add_segment(MeshBuilder *builder, const Index ends[2], const int *tags,
                                 int tag_count, Error *error) {
     return append_element(builder, 1, SHAPE_MIXED, ends, 2, tags, tag_count, error);
+}
+
+Status mesh_builder_add_polyhedron(MeshBuilder *builder, const int *face_sizes, int face_count,
+                                   const Index *corners, const int *tags, int tag_count,
+                                   Error *error) {
+    REQUIRE(face_count > 0, CAIRN_ERROR_INPUT, "a polyhedron has no faces");
+    Elements *const cells = &builder->elements[3];
+    int size = 0;
+    for (int face = 0; face < face_count; face++) {
+        const int count = face_sizes[face];
+        REQUIRE(count > 0 && count <= MAX_FACE_CORNERS, CAIRN_ERROR_INPUT,
+                "a face of a polyhedron has %d corners, but may have 3 to %d", count,
+                MAX_FACE_CORNERS);
+        REQUIRE(size < INDEX_MAX / 4, CAIRN_ERROR_INPUT, "a polyhedron has too many faces");
+        RESERVE(builder->pool, cells->ends_face, cells->face_capacity,
+                cells->corner_count + size + count);
+        for (int k = 1; k <= count; k++) {
+            cells->ends_face[cells->corner_count + size++] = k == count;
+        }
+    }
+    return append_element(builder, 3, SHAPE_POLYHEDRON, corners, size, tags, tag_count, error);
 }
 
 Status mesh_builder_name_tag(MeshBuilder *builder, int dim, int tag, const char *name,
@@ -173,6 +196,9 @@ static Status build_cells(Pool *pool, MeshBuilder *builder, const Index *vertex_
                           Error *error) {
     Elements *const cells = &builder->elements[mesh->dim];
     TRY(elements_to_cells(pool, cells, vertex_of, mesh, error));
+    if (cells->ends_face != NULL) {
+        TRY(mesh_complete_polyhedra(pool, cells, mesh, error));
+    }
     pool_free(builder->pool, cells->corners);
     pool_free(builder->pool, cells->tags);
     *cells = (Elements){0};

@@ -19,6 +19,11 @@ Status mesh_builder_add_element(MeshBuilder *builder, Shape shape, const Index *
 Status mesh_builder_add_segment(MeshBuilder *builder, const Index ends[2], const int *tags,
                                 int tag_count, Error *error);
 
+/* `corners` holds those of one face after another, in order round it either way. */
+Status mesh_builder_add_polyhedron(MeshBuilder *builder, const int *face_sizes, int face_count,
+                                   const Index *corners, const int *tags, int tag_count,
+                                   Error *error);
+
 /* Adds one or more elements of a fixed shape with the same tags. The caller must fill `corners`,
  * for one element after another, before it adds any more. */
 Status mesh_builder_add_block(MeshBuilder *builder, Shape shape, Index count, const int *tags,

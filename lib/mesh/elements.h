@@ -19,6 +19,10 @@ typedef struct {
     Offset *start; /* count + 1, among the corners */
     uint8_t *shapes;
 
+    /* A polyhedron lists the corners of one face after another. NULL as long as there is none. */
+    bool *ends_face; /* for each of those corners */
+
+    Offset face_capacity;
     Offset capacity;
     Offset corner_capacity;
     Offset uneven_capacity;

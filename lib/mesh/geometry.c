@@ -37,7 +37,18 @@ static Mass polygon_mass(const Mesh *mesh, const Index *corners, int count, Poin
 }
 
 /* Four triangles round the middle of a bilinear face enclose the same volume as that face. */
-static Mass polyhedron_mass(const Mesh *mesh, Shape shape, const Index *corners, Point origin) {
+static inline void add_cone(Mass *mass, const Point face[4], int count) {
+    if (count == 3) {
+        add_tetrahedron(mass, face[0], face[1], face[2]);
+        return;
+    }
+    const Point middle = middle_of_four(face);
+    for (int k = 0; k < 4; k++) {
+        add_tetrahedron(mass, face[k], face[(k + 1) % 4], middle);
+    }
+}
+
+static Mass standard_mass(const Mesh *mesh, Shape shape, const Index *corners, Point origin) {
     const ShapeInfo *const info = shape_info(shape);
     Point points[MAX_CORNERS] = {0};
     for (int k = 1; k < info->corner_count; k++) {
@@ -47,14 +58,26 @@ static Mass polyhedron_mass(const Mesh *mesh, Shape shape, const Index *corners,
     for (int side = 0; side < info->side_count; side++) {
         const uint8_t *const at = info->sides[side];
         const Point face[4] = {points[at[0]], points[at[1]], points[at[2]], points[at[3]]};
-        if (info->side_size[side] == 3) {
-            add_tetrahedron(&mass, face[0], face[1], face[2]);
-            continue;
-        }
-        const Point middle = middle_of_four(face);
-        for (int k = 0; k < 4; k++) {
-            add_tetrahedron(&mass, face[k], face[(k + 1) % 4], middle);
-        }
+        add_cone(&mass, face, info->side_size[side]);
+    }
+    return mass;
+}
+
+static int load_side(const Mesh *mesh, Index cell, int side, Point origin,
+                     Point points[MAX_FACET_CORNERS]) {
+    Index corners[MAX_FACET_CORNERS];
+    const int count = mesh_facet_corners(mesh, cell, side, corners);
+    for (int k = 0; k < count; k++) {
+        points[k] = point_minus(mesh_point(mesh, corners[k]), origin);
+    }
+    return count;
+}
+
+static Mass polyhedron_mass(const Mesh *mesh, Index cell, Point origin) {
+    Mass mass = {0};
+    for (int side = 0; side < mesh_side_count(mesh, cell); side++) {
+        Point face[MAX_FACET_CORNERS] = {0};
+        add_cone(&mass, face, load_side(mesh, cell, side, origin, face));
     }
     return mass;
 }
@@ -67,8 +90,10 @@ static inline Mass cell_mass(const Mesh *mesh, Index cell, Point *origin) {
     if (mesh->dim == 2) {
         return polygon_mass(mesh, corners, count, *origin);
     }
-    if (count > 4) {
-        return polyhedron_mass(mesh, mesh_cell_shape(mesh, cell), corners, *origin);
+    const Shape shape = mesh_cell_shape(mesh, cell);
+    if (shape != SHAPE_TETRAHEDRON) {
+        return shape == SHAPE_POLYHEDRON ? polyhedron_mass(mesh, cell, *origin)
+                                         : standard_mass(mesh, shape, corners, *origin);
     }
     Mass mass = {0};
     add_tetrahedron(&mass, point_minus(mesh_point(mesh, corners[1]), *origin),
@@ -78,6 +103,9 @@ static inline Mass cell_mass(const Mesh *mesh, Index cell, Point *origin) {
 }
 
 double mesh_cell_signed_measure(const Mesh *mesh, Index cell) {
+    if (mesh_cell_shape(mesh, cell) == SHAPE_POLYHEDRON) {
+        return mesh->polyhedra->volumes[cell];
+    }
     Point origin;
     return mesh_stores_tetrahedra(mesh) ? tetrahedron_determinant(mesh, cell) / 6
                                         : cell_mass(mesh, cell, &origin).measure;
@@ -122,27 +150,28 @@ void mesh_cell_centroid(const Mesh *mesh, Index cell, double centroid[3]) {
     }
 }
 
-static double triangle_area(Point a, Point b, Point c) {
-    return point_length(point_cross(point_minus(b, a), point_minus(c, a))) / 2;
+/* As long as twice the area. */
+static Point triangle_normal(Point a, Point b, Point c) {
+    return point_cross(point_minus(b, a), point_minus(c, a));
 }
 
 double mesh_facet_measure(const Mesh *mesh, Index cell, int side) {
-    Index corners[MAX_FACET_CORNERS];
-    const int count = mesh_facet_corners(mesh, cell, side, corners);
     Point points[MAX_FACET_CORNERS] = {0};
-    for (int k = 0; k < count; k++) {
-        points[k] = mesh_point(mesh, corners[k]);
-    }
+    const int count = load_side(mesh, cell, side, (Point){0}, points);
     if (count == 2) {
         return point_length(point_minus(points[1], points[0]));
     }
     if (count == 3) {
-        return triangle_area(points[0], points[1], points[2]);
+        return point_length(triangle_normal(points[0], points[1], points[2])) / 2;
     }
     const Point middle = middle_of_four(points);
+    const Point whole =
+        point_cross(point_minus(points[2], points[0]), point_minus(points[3], points[1]));
     double area = 0;
     for (int k = 0; k < 4; k++) {
-        area += triangle_area(points[k], points[(k + 1) % 4], middle);
+        /* The middle of a dart may lie outside it. */
+        const Point normal = triangle_normal(points[k], points[(k + 1) % 4], middle);
+        area += (point_dot(normal, whole) < 0 ? -0.5 : 0.5) * point_length(normal);
     }
     return area;
 }

@@ -34,10 +34,27 @@ const Index *mesh_cell_corners(const Mesh *mesh, Index cell, Index buffer[MAX_CO
 }
 
 int mesh_facet_corners(const Mesh *mesh, Index cell, int side, Index corners[MAX_FACET_CORNERS]) {
+    if (mesh_cell_shape(mesh, cell) == SHAPE_POLYHEDRON) {
+        const Index *const stored = mesh->polyhedra->sides[mesh->side_start[cell] + side].corners;
+        const int size = stored[3] == NO_INDEX ? 3 : 4;
+        memcpy(corners, stored, size * sizeof *stored);
+        return size;
+    }
     Index buffer[MAX_CORNERS];
     int count = 0;
     const Index *const all = mesh_cell_corners(mesh, cell, buffer, &count);
     return shape_side_corners(mesh_cell_shape(mesh, cell), all, count, side, corners);
+}
+
+const Index *mesh_face_corners(const Mesh *mesh, Index cell, int side,
+                               Index buffer[MAX_FACET_CORNERS], int *count) {
+    if (mesh_cell_shape(mesh, cell) != SHAPE_POLYHEDRON) {
+        *count = mesh_facet_corners(mesh, cell, side, buffer);
+        return buffer;
+    }
+    const Offset *const start = mesh->polyhedra->face_start + mesh->side_start[cell] + side;
+    *count = (int)(start[1] - start[0]);
+    return mesh->polyhedra->face_vertices + start[0];
 }
 
 int mesh_side_count(const Mesh *mesh, Index cell) {

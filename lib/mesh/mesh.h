@@ -33,6 +33,20 @@ typedef struct {
     const char *name; /* or NULL */
 } MeshLabel;
 
+typedef struct {
+    Index corners[MAX_FACET_CORNERS]; /* the last is NO_INDEX in a triangle */
+} PolyhedronSide;
+
+/* A face of a polyhedron with more than four corners is cut into triangles, in the same way for
+ * both its cells, and each is a side. Sides and faces turn anticlockwise when seen from outside.
+ * The first two arrays follow mesh_side_start. None says anything of cells of other shapes. */
+typedef struct {
+    PolyhedronSide *sides;
+    Offset *face_start; /* a face belongs to the first of its sides */
+    Index *face_vertices;
+    double *volumes; /* for each cell */
+} Polyhedra;
+
 /* Read cells and vertices through the functions below: a box has no such arrays. */
 typedef struct {
     int dim;
@@ -41,11 +55,12 @@ typedef struct {
     Index cell_count;
     const Grid *grid; /* NULL unless this is a box */
 
-    double *coordinates;  /* dim for each vertex */
-    Index *cell_vertices; /* the corners of one cell after another */
-    Offset *cell_start;   /* polygons and mixed cells only: cell_count + 1 */
-    Offset *side_start;   /* likewise; see mesh_side_start */
-    uint8_t *cell_shapes; /* mixed cells only */
+    double *coordinates;        /* dim for each vertex */
+    Index *cell_vertices;       /* the corners of one cell after another */
+    Offset *cell_start;         /* polygons, polyhedra and mixed cells only: cell_count + 1 */
+    Offset *side_start;         /* likewise; see mesh_side_start */
+    uint8_t *cell_shapes;       /* mixed cells only */
+    const Polyhedra *polyhedra; /* NULL unless some cell is one */
     Index *cell_regions;
     Index *file_cell; /* each cell's position in its file, or NULL if that is its number */
 
@@ -84,11 +99,27 @@ static inline PatchPlace mesh_patch_place(const Mesh *mesh, Index patch) {
 
 Shape mesh_cell_shape(const Mesh *mesh, Index cell);
 
-/* The corners of a cell: a pointer into the mesh, or to `buffer`. */
+/* The corners of a cell: a pointer into the mesh, or to `buffer`. Those of a polyhedron are
+ * distinct, and in no order. */
 const Index *mesh_cell_corners(const Mesh *mesh, Index cell, Index buffer[MAX_CORNERS], int *count);
 
 /* The corners of one facet of a cell, in order round the facet; returns how many. */
 int mesh_facet_corners(const Mesh *mesh, Index cell, int side, Index corners[MAX_FACET_CORNERS]);
+
+/* The same for the whole face that begins with this side. The later sides of a face that was cut
+ * have no corners here. */
+const Index *mesh_face_corners(const Mesh *mesh, Index cell, int side,
+                               Index buffer[MAX_FACET_CORNERS], int *count);
+
+/* False for the later sides of a face that was cut, which do not count as facets for the user. */
+static inline bool mesh_side_opens_face(const Mesh *mesh, Index cell, int side) {
+    Index buffer[MAX_FACET_CORNERS];
+    int count = 1;
+    if (mesh->polyhedra != NULL) {
+        mesh_face_corners(mesh, cell, side, buffer, &count);
+    }
+    return count > 0;
+}
 
 int mesh_side_count(const Mesh *mesh, Index cell);
 

@@ -1,6 +1,9 @@
 #include "mesh/patches.h"
 
+#include "mesh/polyhedra/face_split.h"
+
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
     Index vertices[MAX_FACET_CORNERS]; /* ascending, then zeros; NO_INDEX first if it is no facet */
@@ -24,21 +27,54 @@ static int compare_vertices(const void *a, const void *b) {
     return (left[k] > right[k]) - (left[k] < right[k]);
 }
 
-static Status list_elements(Pool *pool, const Elements *elements, const Index *vertex_of,
-                            Index point_count, TaggedFacets *list, Error *error) {
-    ALLOCATE(pool, list->items, elements->count);
+/* Fills in the vertices of an element; none if one is no vertex or there are too many. */
+static Status find_vertices(const Elements *elements, Index element, const Index *vertex_of,
+                            Index point_count, Index *vertices, int *count, Error *error) {
+    const int size = elements_size(elements, element);
+    bool fits = size <= MAX_FACE_CORNERS;
+    for (int k = 0; k < size && size <= MAX_FACE_CORNERS; k++) {
+        const Index point = elements->corners[elements_start(elements, element) + k];
+        REQUIRE(point >= 0 && point < point_count, CAIRN_ERROR_INPUT,
+                "boundary element %d refers to a point that does not exist", element + 1);
+        vertices[k] = vertex_of[point];
+        fits &= vertices[k] != NO_INDEX;
+    }
+    *count = fits ? size : 0;
+    return CAIRN_OK;
+}
+
+static TaggedFacet tagged_facet(const Index *vertices, int count, Index tags) {
+    TaggedFacet facet = {.vertices = {NO_INDEX}, .tags = tags};
+    memcpy(facet.vertices, vertices, count * sizeof *vertices);
+    sort_corners(facet.vertices, count);
+    return facet;
+}
+
+/* A polygon is cut like the face of a polyhedron that it may match. */
+static Status list_elements(Pool *pool, const Mesh *mesh, const Elements *elements,
+                            const Index *vertex_of, Index point_count, TaggedFacets *list,
+                            Error *error) {
+    Offset capacity = elements->count;
+    ALLOCATE(pool, list->items, capacity);
     for (Index i = 0; i < elements->count; i++) {
-        const int count = elements_size(elements, i);
-        TaggedFacet facet = {.vertices = {NO_INDEX}, .tags = elements->tags[i]};
-        for (int k = 0; k < count && count <= MAX_FACET_CORNERS; k++) {
-            const Index point = elements->corners[elements_start(elements, i) + k];
-            REQUIRE(point >= 0 && point < point_count, CAIRN_ERROR_INPUT,
-                    "boundary element %d refers to a point that does not exist", i + 1);
-            facet.vertices[k] = vertex_of[point];
-            sort_corners(facet.vertices, k + 1);
+        Index vertices[MAX_FACE_CORNERS];
+        int count = 0;
+        TRY(find_vertices(elements, i, vertex_of, point_count, vertices, &count, error));
+        const Index tags = elements->tags[i];
+        if (tags == NO_TAGS) {
+            continue;
         }
-        if (facet.tags != NO_TAGS) {
-            list->items[list->count++] = facet;
+        REQUIRE(list->count < INDEX_MAX - count, CAIRN_ERROR_INPUT,
+                "there are too many tagged facets");
+        RESERVE(pool, list->items, capacity, list->count + face_side_count(count));
+        if (count <= MAX_FACET_CORNERS) {
+            list->items[list->count++] = tagged_facet(vertices, count, tags);
+            continue;
+        }
+        PolyhedronSide sides[MAX_FACE_CORNERS];
+        face_split(mesh, vertices, count, sides);
+        for (int side = 0; side < face_side_count(count); side++) {
+            list->items[list->count++] = tagged_facet(sides[side].corners, 3, tags);
         }
     }
     return CAIRN_OK;
@@ -165,7 +201,7 @@ Status mesh_find_patches(Pool *pool, const Elements *elements, TagSets *sets,
                          const Index *vertex_of, Index point_count, Mesh *mesh, Error *error) {
     SCRATCH_POOL(scratch);
     TaggedFacets list = {0};
-    TRY(list_elements(&scratch, elements, vertex_of, point_count, &list, error));
+    TRY(list_elements(&scratch, mesh, elements, vertex_of, point_count, &list, error));
     TRY(merge_repeats(sets, &list, error));
     for (Index f = 0; f < mesh->boundary_count; f++) {
         BoundaryFacet *const facet = &mesh->boundary[f];

@@ -13,10 +13,11 @@ typedef enum {
     SHAPE_HEXAHEDRON,
     SHAPE_PRISM,
     SHAPE_PYRAMID,
+    SHAPE_POLYHEDRON,
     SHAPE_MIXED
 } Shape;
 
-/* Polygons may have more corners, sides and edges. */
+/* Polygons and polyhedra may have more corners, sides and edges, but no larger facets. */
 enum { MAX_CORNERS = 8, MAX_FACET_CORNERS = 4, MAX_SIDES = 6, MAX_EDGES = 12 };
 
 /* The counts are 0 where they vary. Side s of a polygon joins its corners s and s + 1. All sides
@@ -56,6 +57,7 @@ static inline const ShapeInfo *shape_info(Shape shape) {
         [SHAPE_PYRAMID] = {"pyramid", 3, 5, 5, 8, {4, 3, 3, 3, 3},
             {{0, 3, 2, 1}, {0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}},
             {{0, 1}, {1, 2}, {2, 3}, {3, 0}, {0, 4}, {1, 4}, {2, 4}, {3, 4}}},
+        [SHAPE_POLYHEDRON] = {.name = "polyhedron", .dim = 3},
         [SHAPE_MIXED] = {.name = "mixed"}};
     /* clang-format on */
     return &shapes[shape];
@@ -65,7 +67,7 @@ static inline bool shape_is_simplex(Shape shape) {
     return shape == SHAPE_TRIANGLE || shape == SHAPE_TETRAHEDRON;
 }
 
-/* Picks the corners of one side from those of the cell; returns how many. */
+/* Picks the corners of one side from those of a cell that is no polyhedron; returns how many. */
 static inline int shape_side_corners(Shape shape, const Index *corners, int corner_count, int side,
                                      Index picked[MAX_FACET_CORNERS]) {
     if (shape == SHAPE_POLYGON) {

@@ -50,13 +50,14 @@ static bool same_vertices(const Mesh *mesh, Index a, Index b) {
     int counts[2];
     const Index *const of_a = mesh_cell_corners(mesh, a, buffers[0], &counts[0]);
     const Index *const of_b = mesh_cell_corners(mesh, b, buffers[1], &counts[1]);
-    int shared = 0;
-    for (int i = 0; i < counts[0]; i++) {
-        for (int j = 0; j < counts[1]; j++) {
-            shared += of_a[i] == of_b[j];
+    bool same = counts[0] == counts[1];
+    for (int i = 0; i < counts[0] && same; i++) {
+        same = false;
+        for (int j = 0; j < counts[1] && !same; j++) {
+            same = of_a[i] == of_b[j];
         }
     }
-    return shared == counts[0] && shared == counts[1];
+    return same;
 }
 
 static Status fail_repeated(const Mesh *mesh, Index a, Index b, Error *error) {
@@ -208,6 +209,7 @@ Status mesh_number_facets(Pool *pool, const Mesh *mesh, MeshEntities *facets, Er
 }
 
 Status mesh_number_edges(Pool *pool, const Mesh *mesh, MeshEntities *edges, Error *error) {
+    REQUIRE(mesh->polyhedra == NULL, CAIRN_ERROR_INPUT, "the edges of polyhedra are not numbered");
     return number_entities(pool, mesh, true, edges, error);
 }
 

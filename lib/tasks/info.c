@@ -58,6 +58,14 @@ static Field extent_field(const Mesh *mesh) {
     return list_field("extent", bounds, 2 * mesh->dim);
 }
 
+static Index count_boundary_faces(const Mesh *mesh) {
+    Index count = 0;
+    for (Index i = 0; i < mesh->boundary_count; i++) {
+        count += mesh_side_opens_face(mesh, mesh->boundary[i].cell, mesh->boundary[i].side);
+    }
+    return count;
+}
+
 static Status describe_mesh(Pool *file_pool, const InputFile *file, const CairnOptions *options,
                             json_t *record, Error *error) {
     SCRATCH_POOL(scratch);
@@ -74,7 +82,7 @@ static Status describe_mesh(Pool *file_pool, const InputFile *file, const CairnO
         integer_field("cells", mesh.cell_count), text_field("shape", shape_info(mesh.shape)->name),
         real_field("measure", mesh_total_measure(&mesh)), extent_field(&mesh),
         integer_field("regions", mesh.region_count), text_field("region_tags", regions.chars),
-        integer_field("boundary_facets", mesh.boundary_count),
+        integer_field("boundary_facets", count_boundary_faces(&mesh)),
         text_field("boundary_tags", patches.chars), integer_field("bodies", report.survey.bodies),
         integer_field("coincident_points", report.survey.coincident_points),
         integer_field("folded_facets", report.survey.folded_facets));

@@ -175,7 +175,7 @@ TEST(a_refusal_names_the_line_and_the_cause) {
         {VTK "POLYDATA\nPOINTS 1 int\n0 0 0\nTRIANGLE_STRIPS 1 2\n1 0\n", "strip cannot have 1"},
         {VTK "STRUCTURED_POINTS\n", "bad:4: the data set is 'STRUCTURED_POINTS'"},
         {VTK "POLYDATA\nPOINTS 1 int\n0 0 0\nLINES 1 3\n2 0 1\n", "VTK cell 0: it uses point 1"},
-        {VTU " compressor='vtkLZ4DataCompressor'/>", "vtkLZ4DataCompressor is not supported"},
+        {VTU " compressor='vtkZstdDataCompressor'/>", "vtkZstdDataCompressor is not supported"},
         {"<!DOCTYPE a [<!ENTITY b 'c'>]>\n" VTU "/>", "bad:1: a document type"},
         {VTU "><a>\n<Piece NumberOfPoints='1e12'/>", "bad:2: NumberOfPoints must be"}};
     Mesh mesh;

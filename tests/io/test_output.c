@@ -115,9 +115,9 @@ static void assert_array(Pool *pool, const InputFile *file, const char *name, in
     Scanner scanner = scan_start(file, "");
     scanner.cursor = strchr(strstr(file->bytes, name), '>') + 1;
     scanner.big_endian = HOST_IS_BIG_ENDIAN;
-    const VtuLayout layout = {name, {NUMBER_SIGNED, bytes}, ENCODING_BASE64, 8, false};
+    const VtuLayout layout = {name, {NUMBER_SIGNED, bytes}, ENCODING_BASE64, 8, COMPRESSOR_NONE};
     double *values = NULL;
-    assert_ok(vtu_data_read(pool, &scanner, &layout, count, &values, error));
+    assert_ok(vtu_data_read(pool, &scanner, &layout, &count, &values, error));
     assert_memory_equal(values, expected, count * sizeof *values);
 }
 

@@ -33,15 +33,32 @@ static const ElementType cell_types[] = {
 
 /* Best first. */
 static const char *const usual_region_arrays[] = {
-    "region",     "regions",     "region_id",    "material",  "materials",     "material_id",
-    "MaterialID", "MaterialIDs", "mat_id",       "attribute", "gmsh:physical", "CellEntityIds",
-    "medit:ref",  "tetgen:ref",  "triangle:ref", "subdomain", "subdomains",    "cell_tags"};
+    "region",       "regions",     "region_id",    "material",  "materials",     "material_id",
+    "MaterialID",   "MaterialIDs", "mat_id",       "attribute", "gmsh:physical", "CellEntityIds",
+    "medit:ref",    "tetgen:ref",  "triangle:ref", "subdomain", "subdomains",    "cell_tags",
+    "netgen:index", "su2:tag",     "name_to_read"};
 
+/* One of VtkLists, or what is left of it. */
 typedef struct {
+    const double *items;
+    Offset size;
+} List;
+
+/* The cell in hand. A polyhedron has the points of one face after another. */
+typedef struct {
+    const VtkGrid *grid;
+    Index first_point;    /* the builder's number for the grid's point 0 */
+    double polyhedra_end; /* of the latest one's list */
+    Offset face_points_left;
     int type;
-    int size;
-    Index *points;
     const int *tag; /* or NULL */
+    int size;
+    int face_count;
+    Index *points;
+    int *face_sizes;
+    Pool *pool;
+    Offset point_capacity;
+    Offset face_capacity;
 } Cell;
 
 static bool is_index(double value, Offset limit) {
@@ -60,7 +77,6 @@ static Status add_chain(MeshReader *reader, const Cell *cell, ElementKind kind, 
 }
 
 static Status add_standard_cell(MeshReader *reader, const Cell *cell, Error *error) {
-    REQUIRE(cell->type != VTK_POLYHEDRON, CAIRN_ERROR_INPUT, "general polyhedra are not supported");
     REQUIRE(cell->type < COUNT_OF(cell_types) && cell_types[cell->type].nodes != 0,
             CAIRN_ERROR_INPUT, "cell type %d is not supported", cell->type);
     const ElementType type = cell_types[cell->type];
@@ -97,52 +113,141 @@ static Status add_cell(MeshReader *reader, const Cell *cell, Error *error) {
         return mesh_builder_add_element(reader->builder, SHAPE_POLYGON, cell->points,
                                         cell->type == VTK_POLYGON ? cell->size : cell->size / 2,
                                         cell->tag, cell->tag != NULL, error);
+    case VTK_PENTAGONAL_PRISM:
+    case VTK_HEXAGONAL_PRISM:
+    case VTK_POLYHEDRON:
+        return mesh_builder_add_polyhedron(reader->builder, cell->face_sizes, cell->face_count,
+                                           cell->points, cell->tag, cell->tag != NULL, error);
     default:
         return add_standard_cell(reader, cell, error);
     }
 }
 
-/* Fills in all of the cell but its tag. */
-static Status take_cell(MeshReader *reader, const VtkGrid *grid, Index number, Cell *cell,
-                        Offset *capacity, Error *error) {
-    const Offset begin = number > 0 ? (Offset)grid->ends[number - 1] : 0;
-    const double end = grid->ends[number];
-    REQUIRE(is_index(end, MIN(grid->connectivity_size + 1, begin + INDEX_MAX)) &&
-                end >= (double)begin,
-            CAIRN_ERROR_INPUT, "its offset is out of order, or lies beyond the connectivity");
-    REQUIRE(is_index(grid->types[number], UINT8_MAX), CAIRN_ERROR_INPUT, "its type is corrupt");
-    cell->type = (int)grid->types[number];
-    cell->size = (int)((Offset)end - begin);
-    RESERVE(reader->scratch, cell->points, *capacity, cell->size);
-    for (int k = 0; k < cell->size; k++) {
-        const double point = grid->connectivity[begin + k];
-        REQUIRE(is_index(point, grid->point_count), CAIRN_ERROR_INPUT,
-                "it uses point %.0f, but the %d points are numbered from 0", point,
-                grid->point_count);
-        cell->points[k] = reader->points.count - grid->point_count + (Index)point;
+/* `begin` is where the list before it ends. */
+static Status take_list(const VtkLists *lists, double begin, double end, List *list, Error *error) {
+    REQUIRE(is_index(end, lists->size + 1) && is_index(begin, (Offset)end + 1), CAIRN_ERROR_INPUT,
+            "an offset is out of order, or lies beyond its array");
+    *list = (List){lists->items + (Offset)begin, (Offset)(end - begin)};
+    return CAIRN_OK;
+}
+
+static Status list_at(const VtkLists *lists, Offset number, List *list, Error *error) {
+    return take_list(lists, number > 0 ? lists->ends[number - 1] : 0, lists->ends[number], list,
+                     error);
+}
+
+static Status append_points(Cell *cell, List points, Error *error) {
+    REQUIRE(points.size < INDEX_MAX - cell->size, CAIRN_ERROR_INPUT, "it has too many points");
+    RESERVE(cell->pool, cell->points, cell->point_capacity, cell->size + points.size);
+    for (Offset k = 0; k < points.size; k++) {
+        REQUIRE(is_index(points.items[k], cell->grid->point_count), CAIRN_ERROR_INPUT,
+                "it uses point %.0f, but the %d points are numbered from 0", points.items[k],
+                cell->grid->point_count);
+        cell->points[cell->size++] = cell->first_point + (Index)points.items[k];
     }
     return CAIRN_OK;
 }
 
+static Status append_face(Cell *cell, List points, Error *error) {
+    REQUIRE(points.size > 0, CAIRN_ERROR_INPUT, "one of its faces has no points");
+    TRY(append_points(cell, points, error));
+    RESERVE(cell->pool, cell->face_sizes, cell->face_capacity, cell->face_count + 1);
+    cell->face_sizes[cell->face_count++] = (int)points.size;
+    return CAIRN_OK;
+}
+
+/* The points go round the base, and then round the top. */
+static Status take_prism(Cell *cell, List points, Error *error) {
+    const int base = cell->type == VTK_PENTAGONAL_PRISM ? 5 : 6;
+    REQUIRE(points.size == 2 * base, CAIRN_ERROR_INPUT, "a cell of type %d cannot have %lld points",
+            cell->type, (long long)points.size);
+    const double *const low = points.items;
+    const double *const high = low + base;
+    for (int k = 0; k < base; k++) {
+        const int next = (k + 1) % base;
+        TRY(append_face(cell, (List){(double[]){low[k], low[next], high[next], high[k]}, 4},
+                        error));
+    }
+    TRY(append_face(cell, (List){low, base}, error));
+    return append_face(cell, (List){high, base}, error);
+}
+
+static Status take_face_stream(Cell *cell, List stream, Error *error) {
+    Offset read = 1;
+    while (read < stream.size && is_index(stream.items[read], stream.size - read)) {
+        const List face = {stream.items + read + 1, (Offset)stream.items[read]};
+        TRY(append_face(cell, face, error));
+        read += 1 + face.size;
+    }
+    REQUIRE(read == stream.size && stream.items[0] == cell->face_count, CAIRN_ERROR_INPUT,
+            "the sizes of its faces do not fit the length of their list");
+    return CAIRN_OK;
+}
+
+/* Face n is called -1 - n by a cell that sees it from behind. A face has two cells at most, which
+ * keeps a small file from describing a huge mesh. */
+static Status take_numbered_faces(Cell *cell, List numbers, Error *error) {
+    const VtkLists *const faces = &cell->grid->faces;
+    for (Offset k = 0; k < numbers.size; k++) {
+        const double number = fmax(numbers.items[k], -1 - numbers.items[k]);
+        REQUIRE(is_index(number, faces->count), CAIRN_ERROR_INPUT,
+                "it uses face %.0f, but the %lld faces are numbered from 0", number,
+                (long long)faces->count);
+        List face;
+        TRY(list_at(faces, (Offset)number, &face, error));
+        cell->face_points_left -= face.size;
+        REQUIRE(cell->face_points_left >= 0, CAIRN_ERROR_INPUT,
+                "faces are shared by more than two cells");
+        TRY(append_face(cell, face, error));
+    }
+    return CAIRN_OK;
+}
+
+/* Fills in all of the cell but its tag. Before VTK 9.4, the faces of other cells end at -1. */
+static Status take_cell(Cell *cell, Index number, Error *error) {
+    const VtkGrid *const grid = cell->grid;
+    List list;
+    TRY(list_at(&grid->cells, number, &list, error));
+    REQUIRE(is_index(grid->types[number], UINT8_MAX), CAIRN_ERROR_INPUT, "its type is corrupt");
+    cell->type = (int)grid->types[number];
+    cell->size = cell->face_count = 0;
+    if (cell->type == VTK_PENTAGONAL_PRISM || cell->type == VTK_HEXAGONAL_PRISM) {
+        return take_prism(cell, list, error);
+    }
+    if (cell->type != VTK_POLYHEDRON) {
+        return append_points(cell, list, error);
+    }
+    if (grid->polyhedra.ends != NULL) {
+        TRY(take_list(&grid->polyhedra, cell->polyhedra_end, grid->polyhedra.ends[number], &list,
+                      error));
+        cell->polyhedra_end = grid->polyhedra.ends[number];
+    }
+    return grid->faces.ends != NULL ? take_numbered_faces(cell, list, error)
+                                    : take_face_stream(cell, list, error);
+}
+
 static Status add_grid(MeshReader *reader, const VtkGrid *grid, Error *error) {
+    SCRATCH_POOL(scratch);
+    Cell cell = {.grid = grid,
+                 .first_point = reader->points.count,
+                 .face_points_left = 2 * grid->faces.size,
+                 .pool = &scratch};
     for (Index point = 0; point < grid->point_count; point++) {
         TRY(reader_add_point(reader, NULL, reader->points.count, grid->points + 3 * (Offset)point,
                              error));
     }
+    const Index count = (Index)grid->cells.count;
     int *tags = NULL;
     if (grid->regions != NULL) {
-        for (Index i = 0; i < grid->cell_count; i++) {
+        for (Index i = 0; i < count; i++) {
             REQUIRE(isfinite(grid->regions[i]), CAIRN_ERROR_INPUT,
                     "VTK cell %d: its region is not a finite number", i);
         }
-        TRY(reader_tags_from_values(reader, grid->regions, grid->cell_count, &tags, error));
+        TRY(reader_tags_from_values(reader, grid->regions, count, &tags, error));
     }
-    Cell cell = {0};
-    Offset capacity = 0;
-    for (Index i = 0; i < grid->cell_count; i++) {
+    for (Index i = 0; i < count; i++) {
         cell.tag = tags != NULL ? &tags[i] : NULL;
-        if (take_cell(reader, grid, i, &cell, &capacity, error) != CAIRN_OK ||
-            add_cell(reader, &cell, error) != CAIRN_OK) {
+        if (take_cell(&cell, i, error) != CAIRN_OK || add_cell(reader, &cell, error) != CAIRN_OK) {
             return error_prefix(error, "VTK cell %d", i);
         }
     }

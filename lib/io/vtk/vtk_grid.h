@@ -4,16 +4,28 @@
 
 #include "io/mesh_reader.h"
 
-/* An array of a file may have any type, so all are held as reals. */
+/* Lists of numbers, one after another. An array of a file may have any type, so all are held as
+ * reals. */
+typedef struct {
+    Offset count;
+    Offset size; /* of all together */
+    double *items;
+    double *ends; /* of each among the items */
+} VtkLists;
+
 typedef struct {
     Index point_count;
-    Index cell_count;
-    Offset connectivity_size;
     double *points; /* three for each */
-    double *connectivity;
-    double *ends; /* of each cell's part of the connectivity */
+    VtkLists cells; /* of points */
     double *types;
     double *regions; /* or NULL */
+    double *ghosts;  /* or NULL */
+
+    /* For each cell, nothing unless it is a polyhedron. Since VTK 9.4 the items are numbers of
+     * `faces`. Before, they are the number of faces, and then the size and the points of each; the
+     * legacy format has that in `cells` instead. */
+    VtkLists polyhedra;
+    VtkLists faces; /* of points */
 } VtkGrid;
 
 /* Checks the arrays and passes the grid on; its points follow those that the reader has. */

@@ -101,13 +101,13 @@ static Status read_array(Legacy *legacy, Word type_name, Offset count, double **
 }
 
 /* The old layout puts the size of each cell before its points; this takes the sizes out. */
-static Status split_old_layout(Legacy *legacy, VtkGrid *part, Error *error) {
-    ALLOCATE(legacy->reader->scratch, part->ends, part->cell_count);
-    double *const list = part->connectivity;
+static Status split_old_layout(Legacy *legacy, VtkLists *part, Error *error) {
+    ALLOCATE(legacy->reader->scratch, part->ends, part->count);
+    double *const list = part->items;
     Offset read = 0;
     Offset kept = 0;
-    for (Index cell = 0; cell < part->cell_count; cell++) {
-        const Offset left = part->connectivity_size - read;
+    for (Index cell = 0; cell < part->count; cell++) {
+        const Offset left = part->size - read;
         SCAN_REQUIRE(legacy->scanner, left > 0 && list[read] >= 0 && list[read] < (double)left,
                      "cell %d runs past the declared size of its list", cell);
         for (Offset size = (Offset)list[read++]; size > 0; size--) {
@@ -115,56 +115,56 @@ static Status split_old_layout(Legacy *legacy, VtkGrid *part, Error *error) {
         }
         part->ends[cell] = (double)kept;
     }
-    SCAN_REQUIRE(legacy->scanner, read == part->connectivity_size,
+    SCAN_REQUIRE(legacy->scanner, read == part->size,
                  "the cells do not fill the declared size of their list");
-    part->connectivity_size = kept;
+    part->size = kept;
     return CAIRN_OK;
 }
 
-static Status read_cell_list(Legacy *legacy, VtkGrid *part, Error *error) {
+static Status read_cell_list(Legacy *legacy, VtkLists *part, Error *error) {
     Scanner *const scanner = legacy->scanner;
-    TRY(scan_count(scanner, "cells", &part->cell_count, error));
-    TRY(scan_integer(scanner, "the size of the cell list", &part->connectivity_size, error));
+    Index count = 0;
+    TRY(scan_count(scanner, "cells", &count, error));
+    part->count = count;
+    TRY(scan_integer(scanner, "the size of the cell list", &part->size, error));
     Scanner ahead = *scanner;
     if (!scan_accept(&ahead, "OFFSETS")) {
-        TRY(read_array(legacy, word_from("int"), part->connectivity_size, &part->connectivity,
-                       error));
+        TRY(read_array(legacy, word_from("int"), part->size, &part->items, error));
         return split_old_layout(legacy, part, error);
     }
     *scanner = ahead;
-    TRY(read_array(legacy, scan_word(scanner), part->cell_count, &part->ends, error));
-    if (part->cell_count > 0) {
+    TRY(read_array(legacy, scan_word(scanner), part->count, &part->ends, error));
+    if (part->count > 0) {
         SCAN_REQUIRE(scanner, part->ends[0] == 0, "the offsets do not start at 0");
         part->ends++;
-        part->cell_count--;
+        part->count--;
     }
     skip_metadata(scanner);
     TRY(scan_expect(scanner, "CONNECTIVITY", error));
-    return read_array(legacy, scan_word(scanner), part->connectivity_size, &part->connectivity,
-                      error);
+    return read_array(legacy, scan_word(scanner), part->size, &part->items, error);
 }
 
 /* Polygonal data has a list for each type of cell; they join to make one grid. */
 static Status read_polygonal_cells(Legacy *legacy, int type, Error *error) {
     Pool *const pool = legacy->reader->scratch;
     VtkGrid *const grid = &legacy->grid;
-    VtkGrid part = {0};
+    VtkLists part = {0};
     TRY(read_cell_list(legacy, &part, error));
-    SCAN_REQUIRE(legacy->scanner, part.cell_count < INDEX_MAX - grid->cell_count,
+    SCAN_REQUIRE(legacy->scanner, part.count < INDEX_MAX - grid->cells.count,
                  "there are too many cells");
-    RESIZE(pool, grid->connectivity, grid->connectivity_size + part.connectivity_size);
-    RESIZE(pool, grid->ends, grid->cell_count + part.cell_count);
-    RESIZE(pool, grid->types, grid->cell_count + part.cell_count);
-    for (Index cell = 0; cell < part.cell_count; cell++) {
+    RESIZE(pool, grid->cells.items, grid->cells.size + part.size);
+    RESIZE(pool, grid->cells.ends, grid->cells.count + part.count);
+    RESIZE(pool, grid->types, grid->cells.count + part.count);
+    for (Index cell = 0; cell < part.count; cell++) {
         const double size = part.ends[cell] - (cell > 0 ? part.ends[cell - 1] : 0);
         const int polygon = size == 3 ? VTK_TRIANGLE : size == 4 ? VTK_QUAD : VTK_POLYGON;
-        grid->types[grid->cell_count] = type == VTK_POLYGON ? polygon : type;
-        grid->ends[grid->cell_count++] = (double)grid->connectivity_size + part.ends[cell];
+        grid->types[grid->cells.count] = type == VTK_POLYGON ? polygon : type;
+        grid->cells.ends[grid->cells.count++] = (double)grid->cells.size + part.ends[cell];
     }
-    for (Offset k = 0; k < part.connectivity_size; k++) {
-        grid->connectivity[grid->connectivity_size++] = part.connectivity[k];
+    for (Offset k = 0; k < part.size; k++) {
+        grid->cells.items[grid->cells.size++] = part.items[k];
     }
-    legacy->typed_cells = grid->cell_count;
+    legacy->typed_cells = (Index)grid->cells.count;
     return CAIRN_OK;
 }
 
@@ -188,7 +188,7 @@ static Status read_named_array(Legacy *legacy, Word name, Word type, int compone
                                Error *error) {
     bool best = false;
     NumberType number;
-    if (legacy->on_cells && components == 1 && tuples == legacy->grid.cell_count &&
+    if (legacy->on_cells && components == 1 && tuples == legacy->grid.cells.count &&
         vtk_number_type(type, &number)) {
         char *decoded = NULL;
         TRY(decode_name(legacy->reader->scratch, name, &decoded, error));
@@ -219,7 +219,8 @@ static Status read_field(Legacy *legacy, Error *error) {
 
 static Status read_scalars(Legacy *legacy, Word name, Error *error) {
     Scanner *const scanner = legacy->scanner;
-    const Word type = scan_word(scanner);
+    Word type = scan_word(scanner);
+    type.length -= word_is(type, "int1"); /* FreeFEM leaves out the blank before the count */
     int components = 1;
     if (!scan_at_line_end(scanner)) {
         TRY(scan_int(scanner, "the number of components", &components, error));
@@ -279,8 +280,9 @@ static Status read_section(Legacy *legacy, bool polygonal, Error *error) {
                           error);
     }
     if (!polygonal && cells_open && word_is(keyword, "CELLS")) {
-        SCAN_REQUIRE(scanner, grid->ends == NULL, "a second CELLS section would replace the first");
-        return read_cell_list(legacy, grid, error);
+        SCAN_REQUIRE(scanner, grid->cells.ends == NULL,
+                     "a second CELLS section would replace the first");
+        return read_cell_list(legacy, &grid->cells, error);
     }
     if (!polygonal && word_is(keyword, "CELL_TYPES")) {
         TRY(scan_count(scanner, "cell types", &legacy->typed_cells, error));
@@ -294,9 +296,9 @@ static Status read_section(Legacy *legacy, bool polygonal, Error *error) {
     if (word_is(keyword, "POINT_DATA") || word_is(keyword, "CELL_DATA")) {
         legacy->on_cells = word_is(keyword, "CELL_DATA");
         TRY(scan_int(scanner, "the number of values", &legacy->tuples, error));
-        SCAN_REQUIRE(scanner, !legacy->on_cells || legacy->tuples == grid->cell_count,
+        SCAN_REQUIRE(scanner, !legacy->on_cells || legacy->tuples == grid->cells.count,
                      "CELL_DATA is for %d cells, but there are %d", legacy->tuples,
-                     grid->cell_count);
+                     (Index)grid->cells.count);
         return CAIRN_OK;
     }
     return word_is(keyword, "FIELD") ? read_field(legacy, error)
@@ -313,11 +315,11 @@ Status vtk_legacy_read(MeshReader *reader, Error *error) {
         TRY(read_section(&legacy, polygonal, error));
         skip_metadata(&scanner);
     }
-    if (legacy.grid.ends == NULL || legacy.grid.types == NULL) {
+    if (legacy.grid.cells.ends == NULL || legacy.grid.types == NULL) {
         return scan_fail_expected(&scanner, "the cells and their types", error);
     }
-    SCAN_REQUIRE(&scanner, legacy.typed_cells == legacy.grid.cell_count,
-                 "there are %d cells, but %d cell types", legacy.grid.cell_count,
+    SCAN_REQUIRE(&scanner, legacy.typed_cells == legacy.grid.cells.count,
+                 "there are %d cells, but %d cell types", (Index)legacy.grid.cells.count,
                  legacy.typed_cells);
     TRY(region_choice_conclude(reader, &legacy.regions, error));
     return vtk_grid_add(reader, &legacy.grid, error);

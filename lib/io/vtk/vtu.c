@@ -1,5 +1,6 @@
 /* VTK's XML format for unstructured grids. Expat finds the arrays, and stops at appended data,
  * which need not be XML; the arrays that matter are then decoded where they lie in the file. */
+#include "io/formats/vtk_cells.h"
 #include "io/vtk/vtk_grid.h"
 #include "io/vtk/vtu_data.h"
 
@@ -10,9 +11,32 @@
 enum { MAX_DEPTH = 64, FIRST_CHUNK = 1 << 16, LARGEST_CHUNK = 1 << 28 };
 enum { PIECE_DEPTH = 3, SECTION_DEPTH, ARRAY_DEPTH };
 
-typedef enum { POINTS, CONNECTIVITY, OFFSETS, TYPES, REGIONS, ROLE_COUNT } Role;
+typedef enum {
+    POINTS,
+    CONNECTIVITY,
+    OFFSETS,
+    TYPES,
+    FACE_STREAM,
+    FACE_STREAM_OFFSETS,
+    FACE_POINTS,
+    FACE_OFFSETS,
+    FACE_NUMBERS,
+    FACE_NUMBER_OFFSETS,
+    REGIONS,
+    ROLE_COUNT
+} Role;
 
-static const char *const role_names[] = {"Points", "connectivity", "offsets", "types", "regions"};
+static const char *const role_names[] = {"Points",
+                                         "connectivity",
+                                         "offsets",
+                                         "types",
+                                         "faces",
+                                         "faceoffsets",
+                                         "face_connectivity",
+                                         "face_offsets",
+                                         "polyhedron_to_faces",
+                                         "polyhedron_offsets",
+                                         "regions"};
 
 typedef struct {
     const char *element; /* where it stands in the file, or NULL if it is absent */
@@ -89,9 +113,8 @@ static Status begin_file(Vtu *vtu, const char *name, const char **attributes, Er
                  "the data set is '%s'; save it as one UnstructuredGrid (.vtu)",
                  word_excerpt(word_from(type)).chars);
     const char *const compressor = attribute(attributes, "compressor", "");
-    vtu->layout.compressed = same(compressor, "vtkZLibDataCompressor");
-    SCAN_REQUIRE(scanner, vtu->layout.compressed || compressor[0] == '\0',
-                 "%s is not supported; save the file with zlib or no compression",
+    SCAN_REQUIRE(scanner, vtu_find_compressor(compressor, &vtu->layout.compressor),
+                 "%s is not supported; save the file with zlib, LZ4, LZMA or no compression",
                  word_excerpt(word_from(compressor)).chars);
     vtu->layout.header_bytes = same(attribute(attributes, "header_type", ""), "UInt64") ? 8 : 4;
     scanner->big_endian = same(attribute(attributes, "byte_order", ""), "BigEndian");
@@ -119,7 +142,7 @@ static Status begin_array(Vtu *vtu, const char **attributes, Error *error) {
                         vtu->section == IN_POINTS ? "3" : "1", INDEX_MAX, &array.components,
                         error));
     Role role = vtu->section == IN_POINTS ? POINTS : ROLE_COUNT;
-    for (Role cells = CONNECTIVITY; vtu->section == IN_CELLS && cells <= TYPES; cells++) {
+    for (Role cells = CONNECTIVITY; vtu->section == IN_CELLS && cells < REGIONS; cells++) {
         role = same(name, role_names[cells]) ? cells : role;
     }
     if (vtu->section == IN_CELL_DATA && numeric && array.components <= 1) {
@@ -259,7 +282,7 @@ static Status find_arrays(Vtu *vtu, Error *error) {
     return SCAN_FAIL(scanner, "the XML is malformed: %s", XML_ErrorString(code));
 }
 
-static Status read_array(const Vtu *vtu, Pool *pool, const Piece *piece, Role role, Offset count,
+static Status read_array(const Vtu *vtu, Pool *pool, const Piece *piece, Role role, Offset *count,
                          double **values, Error *error) {
     const Array *const array = &piece->arrays[role];
     Scanner scanner = vtu->scanner;
@@ -284,25 +307,53 @@ static Status read_array(const Vtu *vtu, Pool *pool, const Piece *piece, Role ro
     return vtu_data_read(pool, &scanner, &layout, count, values, error);
 }
 
+/* The offsets follow their items among the roles. */
+static Status read_lists(const Vtu *vtu, Pool *pool, const Piece *piece, Role items, Offset count,
+                         VtkLists *lists, Error *error) {
+    *lists = (VtkLists){.count = count, .size = ANY_COUNT};
+    TRY(read_array(vtu, pool, piece, items + 1, &lists->count, &lists->ends, error));
+    if (items == CONNECTIVITY) {
+        const double size = lists->ends[count - 1];
+        SCAN_REQUIRE(&vtu->scanner, size >= 0 && size <= (double)MAX_INPUT_BYTES,
+                     "the offsets of this piece are corrupt");
+        lists->size = (Offset)size;
+    }
+    return read_array(vtu, pool, piece, items, &lists->size, &lists->items, error);
+}
+
+static Status read_polyhedra(const Vtu *vtu, Pool *pool, const Piece *piece, VtkGrid *grid,
+                             Error *error) {
+    bool has_any = false;
+    for (Offset cell = 0; cell < piece->cell_count; cell++) {
+        has_any |= grid->types[cell] == VTK_POLYHEDRON;
+    }
+    if (!has_any) {
+        return CAIRN_OK;
+    }
+    if (piece->arrays[FACE_POINTS].element == NULL) {
+        return read_lists(vtu, pool, piece, FACE_STREAM, piece->cell_count, &grid->polyhedra,
+                          error);
+    }
+    TRY(read_lists(vtu, pool, piece, FACE_POINTS, ANY_COUNT, &grid->faces, error));
+    return read_lists(vtu, pool, piece, FACE_NUMBERS, piece->cell_count, &grid->polyhedra, error);
+}
+
 static Status read_piece(Vtu *vtu, const Piece *piece, Error *error) {
     SCRATCH_POOL(scratch);
-    VtkGrid grid = {.point_count = (Index)piece->point_count,
-                    .cell_count = (Index)piece->cell_count};
+    VtkGrid grid = {.point_count = (Index)piece->point_count};
+    Offset cells = piece->cell_count;
     vtu->scanner.item = piece->element;
     TRY(region_choice_conclude(vtu->reader, &piece->regions, error));
     SCAN_REQUIRE(&vtu->scanner,
                  piece->arrays[POINTS].element == NULL || piece->arrays[POINTS].components == 3,
                  "the points of this piece do not have three components");
-    TRY(read_array(vtu, &scratch, piece, POINTS, 3 * piece->point_count, &grid.points, error));
-    TRY(read_array(vtu, &scratch, piece, OFFSETS, grid.cell_count, &grid.ends, error));
-    TRY(read_array(vtu, &scratch, piece, TYPES, grid.cell_count, &grid.types, error));
-    const double size = grid.ends[grid.cell_count - 1];
-    SCAN_REQUIRE(&vtu->scanner, size >= 0 && size <= (double)MAX_INPUT_BYTES,
-                 "the offsets of this piece are corrupt");
-    grid.connectivity_size = (Offset)size;
-    TRY(read_array(vtu, &scratch, piece, CONNECTIVITY, (Offset)size, &grid.connectivity, error));
+    TRY(read_array(vtu, &scratch, piece, POINTS, &(Offset){3 * piece->point_count}, &grid.points,
+                   error));
+    TRY(read_lists(vtu, &scratch, piece, CONNECTIVITY, cells, &grid.cells, error));
+    TRY(read_array(vtu, &scratch, piece, TYPES, &cells, &grid.types, error));
+    TRY(read_polyhedra(vtu, &scratch, piece, &grid, error));
     if (piece->regions.chosen != NULL) {
-        TRY(read_array(vtu, &scratch, piece, REGIONS, grid.cell_count, &grid.regions, error));
+        TRY(read_array(vtu, &scratch, piece, REGIONS, &cells, &grid.regions, error));
     }
     return vtk_grid_add(vtu->reader, &grid, error);
 }

@@ -99,7 +99,7 @@ static bool is_twisted(const Mesh *mesh, Index cell, double signed_measure) {
     Index buffer[MAX_CORNERS];
     int count = 0;
     const Index *const corners = mesh_cell_corners(mesh, cell, buffer, &count);
-    if (count == mesh->dim + 1) {
+    if (count == mesh->dim + 1 || mesh_cell_shape(mesh, cell) == SHAPE_POLYHEDRON) {
         return false;
     }
     return mesh->dim == 2

@@ -30,11 +30,13 @@ Status cloud_reset_spacing(Pool *pool, PointCloud *cloud, Index point_count, Err
     return CAIRN_OK;
 }
 
-/* In a large polygon only nearby corners are compared. */
+/* In a large polygon or polyhedron only nearby corners are compared. They may repeat. */
 void cloud_include_cell(const PointCloud *cloud, const Index *corners, int count) {
     for (int k = 0; k < count; k++) {
         for (int other = k + 1; other < MIN(count, k + MAX_CORNERS); other++) {
-            const double squared = squared_distance(cloud, corners[k], corners[other]);
+            const double squared = corners[k] != corners[other]
+                                       ? squared_distance(cloud, corners[k], corners[other])
+                                       : HUGE_VAL;
             cloud->spacing[corners[k]] = MIN(cloud->spacing[corners[k]], squared);
             cloud->spacing[corners[other]] = MIN(cloud->spacing[corners[other]], squared);
         }
