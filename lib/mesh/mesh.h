@@ -47,6 +47,13 @@ typedef struct {
     double *volumes; /* for each cell */
 } Polyhedra;
 
+/* What a mesh was before some of its regions were taken out. */
+typedef struct {
+    const Grid *grid; /* NULL unless it was a box; without its regions */
+    Index count;      /* of its cells, or of the squares or cubes of the box */
+    const bool *kept; /* for each of those, in the order of the file */
+} Removal;
+
 /* Read cells and vertices through the functions below: a box has no such arrays. */
 typedef struct {
     int dim;
@@ -62,7 +69,8 @@ typedef struct {
     uint8_t *cell_shapes;       /* mixed cells only */
     const Polyhedra *polyhedra; /* NULL unless some cell is one */
     Index *cell_regions;
-    Index *file_cell; /* each cell's position in its file, or NULL if that is its number */
+    Index *file_cell;       /* each cell's position in its file, or NULL if that is its number */
+    const Removal *removal; /* or NULL; positions then count the remaining cells */
 
     Index boundary_count;
     Index inner_count;       /* tagged facets inside the mesh, each once for either cell */
