@@ -6,6 +6,7 @@
 #include "core/threads.h"
 #include "fem/assembly/assemble_box.h"
 #include "fem/assembly/assemble_custom.h"
+#include "fem/assembly/assemble_multilinear.h"
 #include "fem/assembly/assemble_refined.h"
 #include "fem/assembly/assemble_tetrahedra.h"
 #include "fem/assembly/boundary.h"
@@ -185,6 +186,9 @@ static Status assemble_part(Pool *pool, void *context, int part, Error *error) {
     const Range blocks = part_range(space->unknown_count / block, assembly.parts, part);
     assembly.rows = (Range){blocks.begin * block, blocks.end * block};
     assembly.adder = &(EntryAdder){.sums = assembly.sums, .columns = assembly.rows, .pool = pool};
+    if (multilinear_suits(space)) {
+        return multilinear_assemble(space, assembly.adder, assembly.rhs, error);
+    }
     if (tetrahedra_suit(space)) {
         return tetrahedra_assemble(space, assembly.adder, assembly.rhs, error);
     }
