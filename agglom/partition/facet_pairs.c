@@ -67,8 +67,8 @@ SPECIALISED void key_simplices(int count, const Index *corners, Index cells, uin
 }
 
 VECTORISED static void key_facets(const Mesh *mesh, Range block, uint64_t *keys) {
-    const ShapeInfo *const info = shape_info(mesh->shape);
-    const Index *corners = mesh->cell_vertices + (Offset)block.begin * info->corner_count;
+    int count = 0;
+    const Index *corners = mesh_cell_corners(mesh, block.begin, NULL, &count);
     if (mesh->shape == SHAPE_TRIANGLE) {
         key_simplices(3, corners, block.end - block.begin, keys);
         return;
@@ -77,7 +77,8 @@ VECTORISED static void key_facets(const Mesh *mesh, Range block, uint64_t *keys)
         key_simplices(4, corners, block.end - block.begin, keys);
         return;
     }
-    for (Index cell = block.begin; cell < block.end; cell++, corners += info->corner_count) {
+    for (Index cell = block.begin; cell < block.end; cell++) {
+        const ShapeInfo *const info = shape_info(mesh_cell_shape(mesh, cell));
         for (int side = 0; side < info->side_count; side++) {
             uint64_t total = 0;
             for (int k = 0; k < info->side_size[side]; k++) {
@@ -85,6 +86,7 @@ VECTORISED static void key_facets(const Mesh *mesh, Range block, uint64_t *keys)
             }
             *keys++ = total | 1;
         }
+        corners += info->corner_count;
     }
 }
 
@@ -109,7 +111,8 @@ static Status match_nearby(Pool *pool, PairSearch *search, int part, Error *erro
          * its like. */
         int count = 0;
         for (Index cell = block.begin; cell < block.end; cell++) {
-            for (const int end = count + sides; count < end; count++) {
+            for (const int end = count + (sides > 0 ? sides : mesh_side_count(mesh, cell));
+                 count < end; count++) {
                 const uint64_t key = keys[count];
                 OpenFacet *const place = &waiting[key >> (64 - WAITING_BITS)];
                 const bool is_met = place->key == key;

@@ -7,6 +7,12 @@ const Index *block_nodes(const Space *space, Range block, NodeBuffer buffer) {
     if (space->nodes_of_cell != NULL) {
         return space->nodes_of_cell + (Offset)block.begin * space->cell_nodes;
     }
+    if (space->mesh->cell_start != NULL) {
+        for (Index cell = block.begin; cell < block.end; cell++) {
+            space_cell_nodes(space, cell, buffer + (cell - block.begin) * space->cell_nodes);
+        }
+        return buffer;
+    }
     if (!element_is_discontinuous(space->element)) {
         return block_corners(space->mesh, block, buffer);
     }

@@ -14,8 +14,7 @@ enum { BATCH = 256 };
 typedef struct {
     const SeenSolution *solution;
     const Space *space;
-    double *values; /* at the nodes */
-    Tabulation accurate;
+    double *values;        /* at the nodes */
     Tabulation for_values; /* with low quadrature */
     Rule facet;
     Index batches;
@@ -106,7 +105,7 @@ static Status measure_part(Pool *pool, void *context, int part, Error *error) {
         double errors[MAX_POINTS];
         cell_load(job->space, number, &cell);
         for (int piece = cell_piece_count(job->space, number) - 1; piece >= 0; piece--) {
-            cell_sample_piece(job->space, &cell, piece, &job->accurate, &samples);
+            cell_sample_piece(job->space, &cell, piece, &job->space->rules->accurate, &samples);
             TRY(add_gradient_error(job, &cell, &samples, &squares->h1, error));
             if (has_low_quadrature(job->space)) {
                 cell_sample(job->space, &cell, &job->for_values, &samples);
@@ -193,7 +192,7 @@ static Status remove_null_error(Measurement *job, const NullSpace *null_space, E
         double errors[MAX_POINTS];
         cell_load(space, number, &cell);
         for (int piece = cell_piece_count(space, number) - 1; piece >= 0; piece--) {
-            cell_sample_piece(space, &cell, piece, &job->accurate, &samples);
+            cell_sample_piece(space, &cell, piece, &job->space->rules->accurate, &samples);
             TRY(sample_errors(job, &cell, &samples, errors, error));
             const double height = null_space->entry[*unknowns];
             for (int q = 0; q < samples.count; q++) {
@@ -218,13 +217,10 @@ static Status remove_null_error(Measurement *job, const NullSpace *null_space, E
 
 static void choose_rules(Measurement *job) {
     const Space *const space = job->space;
-    const ElementType *const type = &element_types[space->element];
     const int dim = space->mesh->dim;
-    Rule rule;
-    rule_create(dim, type->simplex, 2 * MAX(type->degree, 1) + 3, &rule);
-    tabulation_create(space->element, dim, &rule, &job->accurate);
     job->facet = space->rules->facet_data;
     if (has_low_quadrature(space)) {
+        Rule rule;
         rule_create_low_cubic(dim, &rule);
         tabulation_create(space->element, dim, &rule, &job->for_values);
         if (dim == 3) {

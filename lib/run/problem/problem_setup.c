@@ -4,6 +4,7 @@
 #include "core/threads.h"
 #include "core/timer.h"
 #include "fem/immersed/resolution.h"
+#include "fem/space/jacobians.h"
 #include "io/mesh_file.h"
 #include "mesh/box.h"
 #include "parallel/mesh_system.h"
@@ -154,6 +155,19 @@ static Status discretise_part(CairnProblem *problem, const Mesh *mesh, const Sou
     return system_from_subdomain(pool, part, &problem->space, &problem->system, error);
 }
 
+static Status check_cells(const CairnProblem *problem, const Mesh *mesh,
+                          const CairnOptions *options, int refinements, int space, Error *error) {
+    SCRATCH_POOL(scratch);
+    Text note = {.pool = &scratch};
+    if (jacobians_check(mesh, refinements, space, &note, error) != CAIRN_OK) {
+        return error_prefix(error, "%s", problem->name);
+    }
+    if (note.chars != NULL) {
+        options_notify(options, CAIRN_EVENT_NOTE, "%s: %s", problem->name, note.chars);
+    }
+    return CAIRN_OK;
+}
+
 Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
                           const SourceOptions *source, const ProblemOptions *equation,
                           Error *error) {
@@ -164,6 +178,7 @@ Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOp
                        "the Baumann-Oden form ignores --penalty; its preconditioner has one, as in "
                        "--pc baumann-oden:penalty=1");
     }
+    TRY(check_cells(problem, mesh, options, source->refine, equation->space, error));
     options_notify(options, CAIRN_EVENT_PROGRESS, "assembling");
     TRY((problem->ranks.team != NULL ? discretise_part : discretise_alone)(problem, mesh, source,
                                                                            equation, error));
