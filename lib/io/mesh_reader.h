@@ -6,6 +6,7 @@
 #include "io/id_map.h"
 #include "io/mesh_file.h"
 #include "io/scanner.h"
+#include "io/voxels/voxels.h"
 #include "mesh/builder.h"
 
 typedef enum {
@@ -30,8 +31,10 @@ typedef struct {
     Pool *scratch; /* lasts while the file is read */
     const InputFile *file;
     const char *region_array;
+    bool seeks_kappa; /* in the arrays of an image, in place of regions */
     MeshBuilder *builder;
-    IdMap points; /* by the numbers that the file gives them */
+    Voxels voxels; /* an image goes here, in `scratch`, and not to the builder */
+    IdMap points;  /* by the numbers that the file gives them */
     bool higher_order;
     bool leaves_xy_plane;
     const char *hint; /* why cells may be missing: a note, or a part of the builder's refusal */
@@ -103,6 +106,9 @@ Status su2_read(MeshReader *reader, Error *error);
 
 bool xdmf_recognise(const InputFile *file);
 Status xdmf_read(MeshReader *reader, Error *error);
+
+bool npy_recognise(const InputFile *file);
+Status npy_read(MeshReader *reader, Error *error);
 
 bool vtk_legacy_recognise(const InputFile *file);
 Status vtk_legacy_read(MeshReader *reader, Error *error);

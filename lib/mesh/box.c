@@ -125,6 +125,12 @@ Status mesh_create_box(Pool *pool, const Grid *grid, Shape shape, Mesh *mesh, Er
     return set_grid(pool, &plain, mesh, error);
 }
 
+Status box_recut(Pool *pool, const Grid *grid, Shape shape, Mesh *box, Error *error) {
+    TRY(box_require_room(grid, shape, 0, error));
+    box->shape = shape;
+    return set_grid(pool, grid, box, error);
+}
+
 Status box_refine(Pool *pool, const Mesh *coarse, Mesh *fine, Error *error) {
     TRY(box_require_room(coarse->grid, coarse->shape, 1, error));
     Grid grid = *coarse->grid;

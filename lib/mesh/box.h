@@ -8,6 +8,9 @@
  * ymin... (tags 1, 2, 3...) and one region, tag 1. The grid is copied, but not its regions. */
 Status mesh_create_box(Pool *pool, const Grid *grid, Shape shape, Mesh *mesh, Error *error);
 
+/* Gives a box other bounds and another shape of cell. The grid keeps its counts and regions. */
+Status box_recut(Pool *pool, const Grid *grid, Shape shape, Mesh *box, Error *error);
+
 /* The same box, with its regions, and with twice the squares or cubes along each axis. */
 Status box_refine(Pool *pool, const Mesh *coarse, Mesh *fine, Error *error);
 

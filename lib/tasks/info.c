@@ -1,6 +1,7 @@
 #include <cairn/tasks.h>
 
 #include "io/matrix_file.h"
+#include "run/problem/mesh_edits.h"
 #include "run/problem/problem_setup.h"
 #include "run/records/record_fields.h"
 
@@ -72,6 +73,10 @@ static Status describe_mesh(Pool *file_pool, const InputFile *file, const CairnO
     Mesh mesh;
     MeshFileReport report;
     TRY(read_mesh_with_notes(&scratch, file_pool, options, file, &mesh, &report, error));
+    TRY(mesh_apply_removals(&scratch, options, &mesh, error));
+    if (mesh.removal != NULL) {
+        TRY(mesh_survey(&scratch, &mesh, &report.survey, &(TextList){0}, error));
+    }
     Text regions = {.pool = &scratch};
     Text patches = {.pool = &scratch};
     TRY(list_tags(mesh.region_labels, mesh.region_label_count, &regions, error));

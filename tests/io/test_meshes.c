@@ -173,7 +173,7 @@ TEST(a_refusal_names_the_line_and_the_cause) {
         {GMSH "$Nodes\n0\n$EndNodes\n$Elements\n0\n$EndElements\n", "add a Physical Surface"},
         {VTK "UNSTRUCTURED_GRID\nCELLS 1 2\n1 0\nCELLS 1 2\n1 0\n", "bad:7: a second CELLS"},
         {VTK "POLYDATA\nPOINTS 1 int\n0 0 0\nTRIANGLE_STRIPS 1 2\n1 0\n", "strip cannot have 1"},
-        {VTK "STRUCTURED_POINTS\n", "bad:4: the data set is 'STRUCTURED_POINTS'"},
+        {VTK "STRUCTURED_GRID\n", "bad:4: the data set is 'STRUCTURED_GRID'"},
         {VTK "POLYDATA\nPOINTS 1 int\n0 0 0\nLINES 1 3\n2 0 1\n", "VTK cell 0: it uses point 1"},
         {VTU " compressor='vtkZstdDataCompressor'/>", "vtkZstdDataCompressor is not supported"},
         {"<!DOCTYPE a [<!ENTITY b 'c'>]>\n" VTU "/>", "bad:1: a document type"},

@@ -6,6 +6,8 @@
 #include <string.h>
 
 enum { ANY_ORDER = -1, MAX_OFFERED = 1000, MAX_LISTED = 8 };
+enum { GHOST_DUPLICATE = 1, GHOST_HIDDEN = 32 };
+enum { UNNAMED_MERIT = 2 }; /* the most that an array of an image gets without a usual name */
 
 /* The cells whose corners come first. Types 21 to 37 are quadratic or cubic, 68 to 74 Lagrange
  * and 75 to 81 Bezier cells. */
@@ -38,6 +40,9 @@ static const char *const usual_region_arrays[] = {
     "medit:ref",    "tetgen:ref",  "triangle:ref", "subdomain", "subdomains",    "cell_tags",
     "netgen:index", "su2:tag",     "name_to_read"};
 
+static const char *const usual_kappa_arrays[] = {"kappa", "conductivity", "permeability",
+                                                 "diffusivity"};
+
 /* One of VtkLists, or what is left of it. */
 typedef struct {
     const double *items;
@@ -48,7 +53,7 @@ typedef struct {
 typedef struct {
     const VtkGrid *grid;
     Index first_point;    /* the builder's number for the grid's point 0 */
-    double polyhedra_end; /* of the latest one's list */
+    double polyhedra_end; /* of the lists of the cells before it */
     Offset face_points_left;
     int type;
     const int *tag; /* or NULL */
@@ -220,7 +225,6 @@ static Status take_cell(Cell *cell, Index number, Error *error) {
     if (grid->polyhedra.ends != NULL) {
         TRY(take_list(&grid->polyhedra, cell->polyhedra_end, grid->polyhedra.ends[number], &list,
                       error));
-        cell->polyhedra_end = grid->polyhedra.ends[number];
     }
     return grid->faces.ends != NULL ? take_numbered_faces(cell, list, error)
                                     : take_face_stream(cell, list, error);
@@ -236,17 +240,15 @@ static Status add_grid(MeshReader *reader, const VtkGrid *grid, Error *error) {
         TRY(reader_add_point(reader, NULL, reader->points.count, grid->points + 3 * (Offset)point,
                              error));
     }
-    const Index count = (Index)grid->cells.count;
-    int *tags = NULL;
-    if (grid->regions != NULL) {
-        for (Index i = 0; i < count; i++) {
-            REQUIRE(isfinite(grid->regions[i]), CAIRN_ERROR_INPUT,
-                    "VTK cell %d: its region is not a finite number", i);
+    for (Index i = 0; i < grid->cells.count; i++) {
+        if (i > 0 && grid->polyhedra.ends != NULL) {
+            cell.polyhedra_end = fmax(cell.polyhedra_end, grid->polyhedra.ends[i - 1]);
         }
-        TRY(reader_tags_from_values(reader, grid->regions, count, &tags, error));
-    }
-    for (Index i = 0; i < count; i++) {
-        cell.tag = tags != NULL ? &tags[i] : NULL;
+        if (grid->ghosts != NULL && is_index(grid->ghosts[i], UINT8_MAX + 1) &&
+            ((int)grid->ghosts[i] & (GHOST_DUPLICATE | GHOST_HIDDEN)) != 0) {
+            continue;
+        }
+        cell.tag = grid->tags != NULL ? &grid->tags[i] : NULL;
         if (take_cell(&cell, i, error) != CAIRN_OK || add_cell(reader, &cell, error) != CAIRN_OK) {
             return error_prefix(error, "VTK cell %d", i);
         }
@@ -254,19 +256,34 @@ static Status add_grid(MeshReader *reader, const VtkGrid *grid, Error *error) {
     return CAIRN_OK;
 }
 
-Status vtk_grid_add(MeshReader *reader, const VtkGrid *grid, Error *error) {
+Status vtk_grid_add(MeshReader *reader, const InputFile *file, const VtkGrid *grid, Error *error) {
     const Status status = add_grid(reader, grid, error);
-    return status == CAIRN_OK ? CAIRN_OK : error_prefix(error, "%s", reader->file->path);
+    return status == CAIRN_OK ? CAIRN_OK : error_prefix(error, "%s", file->path);
 }
 
-/* 0 for an array that does not hold regions. */
-static int region_merit(const char *wanted, const char *name) {
+Status vtk_tags_from_values(MeshReader *reader, const double *values, Offset count, int **tags,
+                            Error *error) {
+    const char *const path = reader->file->path;
+    REQUIRE(count < INDEX_MAX, CAIRN_ERROR_INPUT, "%s: there are too many cells", path);
+    for (Index i = 0; i < count; i++) {
+        REQUIRE(isfinite(values[i]), CAIRN_ERROR_INPUT,
+                "%s: VTK cell %d: its region is not a finite number", path, i);
+    }
+    return reader_tags_from_values(reader, values, (Index)count, tags, error);
+}
+
+/* 0 for a name that does not promise what is sought. */
+static int name_merit(const MeshReader *reader, const char *name) {
+    const char *const wanted = reader->region_array;
     if (wanted != NULL) {
         return word_is(word_from(name), wanted) + (strcmp(name, wanted) == 0);
     }
-    for (int i = 0; i < COUNT_OF(usual_region_arrays); i++) {
-        if (word_is(word_from(name), usual_region_arrays[i])) {
-            return COUNT_OF(usual_region_arrays) - i;
+    const char *const *const usual = reader->seeks_kappa ? usual_kappa_arrays : usual_region_arrays;
+    const int count =
+        reader->seeks_kappa ? COUNT_OF(usual_kappa_arrays) : COUNT_OF(usual_region_arrays);
+    for (int i = 0; i < count; i++) {
+        if (word_is(word_from(name), usual[i])) {
+            return count - i;
         }
     }
     return 0;
@@ -274,7 +291,9 @@ static int region_merit(const char *wanted, const char *name) {
 
 Status region_choice_offer(MeshReader *reader, RegionChoice *choice, const char *name, bool *best,
                            Error *error) {
-    const int merit = region_merit(reader->region_array, name);
+    const int of_name = name_merit(reader, name);
+    const bool will_do = of_name > 0 || (choice->of_image && reader->region_array == NULL);
+    const int merit = will_do ? UNNAMED_MERIT * of_name + 1 + !choice->on_points : 0;
     *best = merit > choice->merit;
     if (*best) {
         choice->merit = merit;
@@ -290,8 +309,18 @@ Status region_choice_conclude(MeshReader *reader, const RegionChoice *choice, Er
         if (choice->chosen != NULL) {
             return CAIRN_OK;
         }
-        text_fail_unknown("scalar cell array", reader->region_array, choice->offered, error);
-        return error_prefix(error, "%s: --region-array", reader->file->path);
+        text_fail_unknown(choice->of_image ? "scalar array" : "scalar cell array",
+                          reader->region_array, choice->offered, error);
+        return error_prefix(error, "%s%s", reader->file->path,
+                            reader->seeks_kappa ? "" : ": --region-array");
+    }
+    if (choice->of_image && choice->chosen != NULL) {
+        const Excerpt name = word_excerpt(word_from(choice->chosen));
+        REQUIRE(!reader->seeks_kappa || choice->merit > UNNAMED_MERIT || choice->offered.count == 1,
+                CAIRN_ERROR_INPUT, "%s has %d arrays; say which holds kappa, as in %s:%s",
+                reader->file->path, choice->offered.count, reader->file->path, name.chars);
+        return reader_note(reader, error, "the voxels have the values of the array '%s'",
+                           name.chars);
     }
     Text note = {.pool = reader->scratch};
     if (choice->chosen != NULL) {

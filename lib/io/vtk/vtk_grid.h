@@ -18,8 +18,8 @@ typedef struct {
     double *points; /* three for each */
     VtkLists cells; /* of points */
     double *types;
-    double *regions; /* or NULL */
-    double *ghosts;  /* or NULL */
+    const int *tags; /* or NULL */
+    double *ghosts;  /* VTK's flags for cells that belong elsewhere, or NULL */
 
     /* For each cell, nothing unless it is a polyhedron. Since VTK 9.4 the items are numbers of
      * `faces`. Before, they are the number of faces, and then the size and the points of each; the
@@ -29,10 +29,16 @@ typedef struct {
 } VtkGrid;
 
 /* Checks the arrays and passes the grid on; its points follow those that the reader has. */
-Status vtk_grid_add(MeshReader *reader, const VtkGrid *grid, Error *error);
+Status vtk_grid_add(MeshReader *reader, const InputFile *file, const VtkGrid *grid, Error *error);
+
+/* As reader_tags_from_values, for values that have not been checked. */
+Status vtk_tags_from_values(MeshReader *reader, const double *values, Offset count, int **tags,
+                            Error *error);
 
 /* Start from zero, and offer every cell array of one component. */
 typedef struct {
+    bool of_image;  /* any array will do if none has a usual name, */
+    bool on_points; /* and the next one may lie on the points, which counts for less */
     TextList offered;
     const char *chosen;
     int merit;

@@ -1,14 +1,19 @@
-/* The legacy format of VTK (Schroeder, Martin and Lorensen): unstructured grids and polygonal
- * data, as text or big-endian binary, with cells in the old layout or that of version 5.1. */
+/* The legacy format of VTK (Schroeder, Martin and Lorensen): unstructured grids, polygonal
+ * data and images, as text or big-endian binary, with cells in the old layout or that of
+ * version 5.1. */
 #include "io/formats/vtk_cells.h"
-#include "io/vtk/vtk_grid.h"
+#include "io/vtk/vtk_image.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 
 enum { MAX_TITLE_LINES = 8 };
 
+typedef enum { UNSTRUCTURED_GRID, POLYDATA, STRUCTURED_POINTS } DataSet;
+
 typedef struct {
+    DataSet data_set;
     MeshReader *reader;
     Scanner *scanner;
     VtkGrid grid;
@@ -16,6 +21,9 @@ typedef struct {
     Index tuples;  /* in each array of the current POINT_DATA or CELL_DATA */
     bool on_cells; /* inside CELL_DATA */
     RegionChoice regions;
+    double *values; /* of the chosen array */
+    bool values_on_points;
+    VtkImage image;
 } Legacy;
 
 bool vtk_legacy_recognise(const InputFile *file) {
@@ -25,16 +33,20 @@ bool vtk_legacy_recognise(const InputFile *file) {
             scan_accept(&scanner, "DataFile"));
 }
 
-static Status read_header(Scanner *scanner, bool *polygonal, Error *error) {
+static Status read_header(Scanner *scanner, DataSet *data_set, Error *error) {
     for (int line = 0; line < MAX_TITLE_LINES && !scan_at_end(scanner); line++) {
         Scanner ahead = *scanner;
         ahead.has_binary = scan_accept(&ahead, "BINARY");
         if ((ahead.has_binary || scan_accept(&ahead, "ASCII")) && scan_accept(&ahead, "DATASET")) {
             *scanner = ahead;
             const Word kind = scan_word(scanner);
-            *polygonal = word_is(kind, "POLYDATA");
-            SCAN_REQUIRE(scanner, *polygonal || word_is(kind, "UNSTRUCTURED_GRID"),
-                         "the data set is '%s', but Cairn reads UNSTRUCTURED_GRID and POLYDATA",
+            *data_set = word_is(kind, "POLYDATA")            ? POLYDATA
+                        : word_is(kind, "STRUCTURED_POINTS") ? STRUCTURED_POINTS
+                                                             : UNSTRUCTURED_GRID;
+            SCAN_REQUIRE(scanner,
+                         *data_set != UNSTRUCTURED_GRID || word_is(kind, "UNSTRUCTURED_GRID"),
+                         "the data set is '%s', but Cairn reads UNSTRUCTURED_GRID, POLYDATA and "
+                         "STRUCTURED_POINTS",
                          word_excerpt(kind).chars);
             return CAIRN_OK;
         }
@@ -188,14 +200,17 @@ static Status read_named_array(Legacy *legacy, Word name, Word type, int compone
                                Error *error) {
     bool best = false;
     NumberType number;
-    if (legacy->on_cells && components == 1 && tuples == legacy->grid.cells.count &&
-        vtk_number_type(type, &number)) {
+    if ((legacy->on_cells || legacy->data_set == STRUCTURED_POINTS) && components == 1 &&
+        tuples == legacy->tuples && tuples > 0 && vtk_number_type(type, &number) &&
+        !word_starts_with(name, "vtkGhost")) {
+        legacy->regions.on_points = !legacy->on_cells;
         char *decoded = NULL;
         TRY(decode_name(legacy->reader->scratch, name, &decoded, error));
         TRY(region_choice_offer(legacy->reader, &legacy->regions, decoded, &best, error));
+        legacy->values_on_points = best ? !legacy->on_cells : legacy->values_on_points;
     }
-    return read_array(legacy, type, (Offset)components * tuples,
-                      best ? &legacy->grid.regions : NULL, error);
+    return read_array(legacy, type, (Offset)components * tuples, best ? &legacy->values : NULL,
+                      error);
 }
 
 static Status read_field(Legacy *legacy, Error *error) {
@@ -233,6 +248,17 @@ static Status read_scalars(Legacy *legacy, Word name, Error *error) {
     return read_named_array(legacy, name, type, components, legacy->tuples, error);
 }
 
+/* VTK saves an image of bytes as colours, which as text run from 0 to 1. */
+static Status read_grey_levels(Legacy *legacy, Word name, Error *error) {
+    const double *const before = legacy->values;
+    TRY(read_named_array(legacy, name, word_from("unsigned_char"), 1, legacy->tuples, error));
+    for (Index i = 0;
+         i < legacy->tuples && legacy->values != before && !legacy->scanner->has_binary; i++) {
+        legacy->values[i] = rint(UINT8_MAX * legacy->values[i]);
+    }
+    return CAIRN_OK;
+}
+
 static Status read_attribute(Legacy *legacy, Word keyword, Error *error) {
     static const struct {
         const char *keyword;
@@ -258,11 +284,58 @@ static Status read_attribute(Legacy *legacy, Word keyword, Error *error) {
     }
     int size = 0;
     TRY(scan_int(scanner, "the size of an array", &size, error));
+    if (!table && !texture && size == 1 && legacy->data_set == STRUCTURED_POINTS) {
+        return read_grey_levels(legacy, name, error);
+    }
     return read_array(legacy, texture ? scan_word(scanner) : word_from("unsigned_char"),
                       (Offset)size * (table ? 4 : legacy->tuples), NULL, error);
 }
 
-static Status read_section(Legacy *legacy, bool polygonal, Error *error) {
+static Status read_data_section(Legacy *legacy, Word keyword, Error *error) {
+    if (!word_is(keyword, "POINT_DATA") && !word_is(keyword, "CELL_DATA")) {
+        return word_is(keyword, "FIELD") ? read_field(legacy, error)
+                                         : read_attribute(legacy, keyword, error);
+    }
+    Scanner *const scanner = legacy->scanner;
+    legacy->on_cells = word_is(keyword, "CELL_DATA");
+    TRY(scan_int(scanner, "the number of values", &legacy->tuples, error));
+    Index expected = legacy->on_cells ? (Index)legacy->grid.cells.count : legacy->tuples;
+    if (legacy->data_set == STRUCTURED_POINTS) {
+        Index counts[3];
+        TRY(vtk_image_check(scanner, &legacy->image, error));
+        expected = vtk_extent_counts(legacy->image.extent, !legacy->on_cells, counts);
+    }
+    SCAN_REQUIRE(scanner, legacy->tuples == expected, "%s is for %d %s, but there are %d",
+                 legacy->on_cells ? "CELL_DATA" : "POINT_DATA", legacy->tuples,
+                 legacy->on_cells ? "cells" : "points", expected);
+    return CAIRN_OK;
+}
+
+static Status read_image_section(Legacy *legacy, Error *error) {
+    Scanner *const scanner = legacy->scanner;
+    VtkImage *const image = &legacy->image;
+    const Word keyword = scan_word(scanner);
+    if (word_is(keyword, "DIMENSIONS") || word_is(keyword, "EXTENT")) {
+        SCAN_REQUIRE(scanner, legacy->tuples == 0, "the size of the image follows its data");
+        const bool has_first = word_is(keyword, "EXTENT");
+        for (int k = !has_first; k < 6; k += 2 - has_first) {
+            TRY(scan_reals(scanner, "a number of points", 1, &image->extent[k], error));
+            image->extent[k] -= !has_first;
+        }
+        return CAIRN_OK;
+    }
+    if (word_is(keyword, "SPACING") || word_is(keyword, "ASPECT_RATIO")) {
+        return scan_reals(scanner, "a spacing", 3, image->spacing, error);
+    }
+    if (word_is(keyword, "ORIGIN")) {
+        return scan_reals(scanner, "a coordinate", 3, image->origin, error);
+    }
+    return word_is(keyword, "DIRECTION")
+               ? scan_reals(scanner, "a direction", 9, image->direction, error)
+               : read_data_section(legacy, keyword, error);
+}
+
+static Status read_grid_section(Legacy *legacy, Error *error) {
     static const struct {
         const char *keyword;
         int type;
@@ -273,7 +346,9 @@ static Status read_section(Legacy *legacy, bool polygonal, Error *error) {
     Scanner *const scanner = legacy->scanner;
     VtkGrid *const grid = &legacy->grid;
     const Word keyword = scan_word(scanner);
-    const bool cells_open = grid->regions == NULL; /* a region array fixes the number of cells */
+    const bool polygonal = legacy->data_set == POLYDATA;
+    const bool cells_open = legacy->regions.offered.count == 0 &&
+                            !legacy->on_cells; /* CELL_DATA fixes the number of cells */
     if (word_is(keyword, "POINTS")) {
         TRY(scan_count(scanner, "points", &grid->point_count, error));
         return read_array(legacy, scan_word(scanner), 3 * (Offset)grid->point_count, &grid->points,
@@ -293,27 +368,25 @@ static Status read_section(Legacy *legacy, bool polygonal, Error *error) {
             return read_polygonal_cells(legacy, lists[i].type, error);
         }
     }
-    if (word_is(keyword, "POINT_DATA") || word_is(keyword, "CELL_DATA")) {
-        legacy->on_cells = word_is(keyword, "CELL_DATA");
-        TRY(scan_int(scanner, "the number of values", &legacy->tuples, error));
-        SCAN_REQUIRE(scanner, !legacy->on_cells || legacy->tuples == grid->cells.count,
-                     "CELL_DATA is for %d cells, but there are %d", legacy->tuples,
-                     (Index)grid->cells.count);
-        return CAIRN_OK;
-    }
-    return word_is(keyword, "FIELD") ? read_field(legacy, error)
-                                     : read_attribute(legacy, keyword, error);
+    return read_data_section(legacy, keyword, error);
 }
 
 Status vtk_legacy_read(MeshReader *reader, Error *error) {
     reader->report.format = "legacy VTK";
     Scanner scanner = scan_start(reader->file, "");
-    Legacy legacy = {.reader = reader, .scanner = &scanner};
-    bool polygonal = false;
-    TRY(read_header(&scanner, &polygonal, error));
+    Legacy legacy = {.reader = reader,
+                     .scanner = &scanner,
+                     .image = {.spacing = {1, 1, 1}, .direction = {1, 0, 0, 0, 1, 0, 0, 0, 1}}};
+    TRY(read_header(&scanner, &legacy.data_set, error));
+    const bool is_image = legacy.regions.of_image = legacy.data_set == STRUCTURED_POINTS;
     while (!scan_at_end(&scanner)) {
-        TRY(read_section(&legacy, polygonal, error));
+        TRY((is_image ? read_image_section : read_grid_section)(&legacy, error));
         skip_metadata(&scanner);
+    }
+    if (is_image) {
+        TRY(vtk_image_check(&scanner, &legacy.image, error));
+        TRY(region_choice_conclude(reader, &legacy.regions, error));
+        return vtk_image_add(reader, &legacy.image, legacy.values_on_points, legacy.values, error);
     }
     if (legacy.grid.cells.ends == NULL || legacy.grid.types == NULL) {
         return scan_fail_expected(&scanner, "the cells and their types", error);
@@ -322,5 +395,10 @@ Status vtk_legacy_read(MeshReader *reader, Error *error) {
                  "there are %d cells, but %d cell types", (Index)legacy.grid.cells.count,
                  legacy.typed_cells);
     TRY(region_choice_conclude(reader, &legacy.regions, error));
-    return vtk_grid_add(reader, &legacy.grid, error);
+    int *tags = NULL;
+    if (legacy.values != NULL) {
+        TRY(vtk_tags_from_values(reader, legacy.values, legacy.grid.cells.count, &tags, error));
+    }
+    legacy.grid.tags = tags;
+    return vtk_grid_add(reader, reader->file, &legacy.grid, error);
 }
