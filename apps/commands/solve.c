@@ -1,4 +1,5 @@
 #include "print/print.h"
+#include "print/print_fluxes.h"
 #include "runs.h"
 
 static CairnStatus solve(const CairnProblem *problem, const CairnOptions *options,
@@ -50,6 +51,7 @@ static void print(const CairnRecords *records) {
     if (cairn_record_integer(cairn_records_at(records, 0), "solves") > 1) {
         print_fields(cairn_records_at(records, 0), of_several);
     }
+    print_fluxes(cairn_records_at(records, 0));
     print_profile(cairn_records_at(records, 0));
 }
 

@@ -76,18 +76,16 @@ static CairnStatus gather_header(const CairnRecords *records, Header *header, Ca
     return CAIRN_OK;
 }
 
-/* Scripts count columns, so a field that is newer than a record's others stands behind them all. */
-static void put_newer_fields_last(Header header) {
-    static const char *const newer[] = {"field_energy", "total_low_s", "total_high_s", "tied",
-                                        "tied_with"};
-    for (size_t k = 0; k < sizeof newer / sizeof *newer; k++) {
-        for (int i = 0; i + 1 < header.count; i++) {
-            const char *const name = header.names[i];
-            if (strcmp(name, newer[k]) == 0) {
-                header.names[i] = header.names[i + 1];
-                header.names[i + 1] = name;
-            }
+/* Keeps the order of the others. */
+static void put_added_fields_last(Header header) {
+    for (int i = 1; i < header.count; i++) {
+        const char *const name = header.names[i];
+        int place = i;
+        for (; place > 0 && cairn_field_added(header.names[place - 1]) > cairn_field_added(name);
+             place--) {
+            header.names[place] = header.names[place - 1];
         }
+        header.names[place] = name;
     }
 }
 
@@ -115,7 +113,7 @@ static CairnStatus print_csv(const CairnRecords *records, CairnError *error) {
     Header header = {0};
     CairnStatus status = gather_header(records, &header, error);
     if (status == CAIRN_OK) {
-        put_newer_fields_last(header);
+        put_added_fields_last(header);
         status = print_rows(records, header, error);
     }
     free(header.names);

@@ -5,6 +5,11 @@
 #include "fem/space/space.h"
 #include "linalg/null_space.h"
 
+/* Whether the form is the field energy, and the terms of any Robin walls. */
+static inline bool has_cell_terms_only(const Space *space) {
+    return !space_has_face_terms(space) && space->custom == NULL;
+}
+
 /* The value at each node: the unknowns `x`, with the Dirichlet data put back. */
 Status solution_node_values(Pool *pool, const Space *space, const double *x, double **values,
                             Error *error);
@@ -35,6 +40,9 @@ Status solution_errors(const SeenSolution *solution, ErrorNorms *norms, Error *e
 /* The integral of kappa grad u . grad u + rho u^2, cell by cell and by the rules of the assembly.
  * Collective. */
 Status solution_energy(const SeenSolution *solution, double *energy, Error *error);
+
+/* The integral of rho u - f, likewise. */
+Status solution_uptake(const SeenSolution *solution, double *uptake, Error *error);
 
 /* A sum, and that of the sizes of its terms, which tells how many digits it has lost. */
 typedef struct {

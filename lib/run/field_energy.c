@@ -72,7 +72,7 @@ static Status energy_from_matrix(const System *system, const double *x, double *
 
 Status field_energy(const System *system, const double *x, double *energy, Error *error) {
     const Space *const space = system->space;
-    if (!space_has_face_terms(space) && space->custom == NULL &&
+    if (has_cell_terms_only(space) &&
         team_max(system_team(system), problem_has_robin(space->problem)) == 0) {
         TRY(energy_from_matrix(system, x, energy, error));
         if (!isnan(*energy)) {

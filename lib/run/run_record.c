@@ -3,6 +3,7 @@
 
 #include "parallel/seen_solution.h"
 #include "run/field_energy.h"
+#include "run/fluxes.h"
 
 #include <math.h>
 
@@ -67,7 +68,8 @@ static Status record_result(const Run *run, json_t *record, Error *error) {
         measured_field("backward_error", known, result->backward_error),
         measured_field("energy", known, result->energy), null_field("field_energy"),
         measured_field("imbalance", known && result->imbalance > 0, result->imbalance),
-        null_field("l2_error"), null_field("h1_error"), null_field("jump_error"));
+        null_field("l2_error"), null_field("h1_error"), null_field("jump_error"),
+        null_field("fluxes"), null_field("flux_error"), null_field("effective_conductivity"));
 }
 
 static Status record_hierarchy(const Run *run, json_t *record, Error *error) {
@@ -151,13 +153,18 @@ Status run_record_errors(const CairnProblem *problem, const double *x, json_t *r
     if (system->space == NULL) {
         return CAIRN_OK;
     }
+    SCRATCH_POOL(scratch);
     double energy = 0;
+    Fluxes fluxes;
     TRY(field_energy(system, x, &energy, error));
-    TRY(RECORD_SET(record, real_field("field_energy", energy)));
+    TRY(fluxes_find(&scratch, system, x, energy, &fluxes, error));
+    TRY(RECORD_SET(record, real_field("field_energy", energy),
+                   totals_field("fluxes", fluxes.names, fluxes.values),
+                   real_field("flux_error", fluxes.error),
+                   real_field("effective_conductivity", fluxes.conductivity)));
     if (!problem_has_exact(system->space->problem)) {
         return CAIRN_OK;
     }
-    SCRATCH_POOL(scratch);
     SeenSolution solution;
     ErrorNorms norms;
     TRY(seen_solution_create(&scratch, system, x, &solution, error));

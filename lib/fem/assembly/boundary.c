@@ -40,6 +40,19 @@ static Status node_value(const Space *space, const Cell *cell, const BoundaryFac
     return CAIRN_OK;
 }
 
+bool condition_is_insulating(const Condition *condition) {
+    return !condition->dirichlet && !condition_is_robin(condition) &&
+           expression_is_zero(&condition->value);
+}
+
+bool condition_has_potential(const Condition *condition, double *potential) {
+    const double alpha = condition->dirichlet ? 1 : condition->alpha.constant;
+    const bool is_held = alpha > 0 && expression_is_constant(&condition->alpha) &&
+                         expression_is_constant(&condition->value);
+    *potential = is_held ? condition->value.constant / alpha : 0;
+    return is_held;
+}
+
 bool boundary_has_node_values(const Space *space) {
     for (Index p = 0; p < space->mesh->patch_count; p++) {
         const Condition *const condition = &space->problem->data->conditions[p];
@@ -103,13 +116,18 @@ static Index skip_inside(const Mesh *mesh, Index cell) {
     return is_inside ? (cell / pieces + cubes[0] - 1 - place[0]) * pieces : cell;
 }
 
-Index boundary_next_cell(const Space *space, const double *values, Index cell,
-                         Index nodes[MAX_CELL_NODES]) {
+bool boundary_has_value(const void *values, Index node) {
+    return ((const double *)values)[node] != 0;
+}
+
+Index boundary_next_cell(const Space *space, bool (*is_marked)(const void *marks, Index node),
+                         const void *marks, Index cell) {
+    Index nodes[MAX_CELL_NODES];
     for (cell++; cell < space->mesh->cell_count; cell++) {
         cell = space->mesh->grid != NULL ? skip_inside(space->mesh, cell) : cell;
         space_cell_nodes(space, cell, nodes);
         for (int j = 0; j < space->cell_nodes; j++) {
-            if (values[nodes[j]] != 0) {
+            if (is_marked(marks, nodes[j])) {
                 return cell;
             }
         }
@@ -177,9 +195,7 @@ static Status natural_form(const Space *space, const BoundaryFacet *facet, Facet
 
 bool boundary_has_form(const Space *space, const BoundaryFacet *facet) {
     const Condition *const condition = condition_of(space, facet);
-    return condition->dirichlet
-               ? space_has_face_terms(space)
-               : condition_is_robin(condition) || !expression_is_zero(&condition->value);
+    return condition->dirichlet ? space_has_face_terms(space) : !condition_is_insulating(condition);
 }
 
 Status boundary_facet_form(const Space *space, const BoundaryFacet *facet, FacetForm *form,
@@ -222,9 +238,10 @@ static Status lift_node_values(const Space *space, const double *values, double 
                                Error *error) {
     Index nodes[MAX_CELL_NODES];
     for (Index cell = NO_INDEX;
-         (cell = boundary_next_cell(space, values, cell, nodes)) != NO_INDEX;) {
+         (cell = boundary_next_cell(space, boundary_has_value, values, cell)) != NO_INDEX;) {
         double matrix[MAX_CELL_NODES * MAX_CELL_NODES];
         double load[MAX_CELL_NODES] = {0};
+        space_cell_nodes(space, cell, nodes);
         TRY(assemble_cell_matrix(space, cell, matrix, error));
         lift(space->cell_nodes, matrix, nodes, values, load);
         add_cell_load(space, cell, load, rhs);

@@ -1,45 +1,22 @@
 #include "fem/immersed/cut_edges.h"
 
 #include "fem/assembly/boundary.h"
-#include "fem/immersed/cut_form.h"
 
 #include <stdlib.h>
 
-typedef struct {
-    const Space *space;
-    Correction *lower;
-    double *rhs;
-    double *node_values; /* the Dirichlet data, or NULL if all are zero */
-} EdgeAssembly;
-
-static Status add_edge(const EdgeAssembly *job, const CutEdge *edge, Error *error) {
-    const Space *const space = job->space;
+static Status edge_form(const Space *space, const CutEdge *edge, EdgeForm *form, Error *error) {
     const int nodes = space->cell_nodes;
-    double matrix[EDGE_NODES][EDGE_NODES];
-    Index unknowns[EDGE_NODES];
-    double known[EDGE_NODES] = {0};
-    TRY(cut_edge_form(space, edge, matrix, error));
-    unknowns[nodes] = NO_INDEX;
-    known[nodes] = 1;
+    form->count = edge->count == 2 ? 2 * nodes : nodes + 1;
+    form->patch = edge->cell[0]->sides[edge->side[0]].patch;
+    form->nodes[nodes] = NO_INDEX;
     for (int which = 0; which < edge->count; which++) {
         Index of_cell[MAX_CELL_NODES];
         space_cell_nodes(space, edge->cell[which]->number, of_cell);
         for (int i = 0; i < nodes; i++) {
-            unknowns[which * nodes + i] = space_node_unknown(space, of_cell[i]);
-            known[which * nodes + i] = job->node_values != NULL ? job->node_values[of_cell[i]] : 0;
+            form->nodes[which * nodes + i] = of_cell[i];
         }
     }
-    const int size = edge->count == 2 ? 2 * nodes : nodes + 1;
-    for (int i = 0; i < size; i++) {
-        for (int j = 0; j < size && unknowns[i] != NO_INDEX; j++) {
-            if (unknowns[j] == NO_INDEX && job->rhs != NULL) {
-                job->rhs[unknowns[i]] -= matrix[i][j] * known[j];
-            } else if (unknowns[j] <= unknowns[i]) {
-                correction_add(job->lower, unknowns[i], unknowns[j], matrix[i][j]);
-            }
-        }
-    }
-    return CAIRN_OK;
+    return cut_edge_form(space, edge, form->matrix, error);
 }
 
 /* A cut side of a cell. Sorting brings the two that make up an edge together. */
@@ -80,33 +57,63 @@ static Offset list_half_edges(const Space *space, HalfEdge *halves) {
     return count;
 }
 
-static Status add_edges(const EdgeAssembly *job, const HalfEdge *halves, Offset count,
-                        Error *error) {
-    for (Offset k = 0; k < count;) {
-        const bool inner = k + 1 < count && halves[k + 1].vertices == halves[k].vertices;
-        CutEdge edge = {.count = inner ? 2 : 1};
-        for (int which = 0; which < edge.count; which++, k++) {
-            edge.cell[which] = &job->space->cuts->cells[halves[k].place];
-            edge.side[which] = halves[k].side;
-        }
-        TRY(add_edge(job, &edge, error));
-    }
-    return CAIRN_OK;
-}
-
-Status cut_edges_add(const Space *space, Correction *lower, double *rhs, Error *error) {
+Status cut_edges_visit(const Space *space, EdgeVisitor *visit, void *context, Error *error) {
     if (space->problem->edge_terms == EDGE_TERMS_NONE) {
         return CAIRN_OK;
     }
     SCRATCH_POOL(scratch);
-    EdgeAssembly job = {.space = space, .lower = lower};
-    job.rhs = rhs;
     HalfEdge *halves = NULL;
     ALLOCATE(&scratch, halves, (Offset)CUT_NODES * space->cuts->count);
     const Offset count = list_half_edges(space, halves);
-    TRY(correction_reserve(lower, 2 * count * CUT_NODES * CUT_NODES, error));
+    for (Offset k = 0; k < count;) {
+        const bool inner = k + 1 < count && halves[k + 1].vertices == halves[k].vertices;
+        CutEdge edge = {.count = inner ? 2 : 1};
+        for (int which = 0; which < edge.count; which++, k++) {
+            edge.cell[which] = &space->cuts->cells[halves[k].place];
+            edge.side[which] = halves[k].side;
+        }
+        EdgeForm form;
+        TRY(edge_form(space, &edge, &form, error));
+        visit(context, &form);
+    }
+    return CAIRN_OK;
+}
+
+typedef struct {
+    const Space *space;
+    Correction *lower;
+    double *rhs;
+    double *node_values; /* the Dirichlet data, or NULL if all are zero */
+} EdgeAssembly;
+
+static void add_edge(void *context, const EdgeForm *edge) {
+    const EdgeAssembly *const job = context;
+    Index unknowns[EDGE_NODES];
+    double known[EDGE_NODES];
+    for (int i = 0; i < edge->count; i++) {
+        const Index node = edge->nodes[i];
+        unknowns[i] = node != NO_INDEX ? space_node_unknown(job->space, node) : NO_INDEX;
+        known[i] = node == NO_INDEX ? 1 : job->node_values != NULL ? job->node_values[node] : 0;
+    }
+    for (int i = 0; i < edge->count; i++) {
+        for (int j = 0; j < edge->count && unknowns[i] != NO_INDEX; j++) {
+            if (unknowns[j] == NO_INDEX && job->rhs != NULL) {
+                job->rhs[unknowns[i]] -= edge->matrix[i][j] * known[j];
+            } else if (unknowns[j] <= unknowns[i]) {
+                correction_add(job->lower, unknowns[i], unknowns[j], edge->matrix[i][j]);
+            }
+        }
+    }
+}
+
+Status cut_edges_add(const Space *space, Correction *lower, double *rhs, Error *error) {
+    SCRATCH_POOL(scratch);
+    EdgeAssembly job = {.space = space, .lower = lower};
+    job.rhs = rhs;
+    const Offset most_sides = (Offset)CUT_NODES * space->cuts->count;
+    TRY(correction_reserve(lower, most_sides * EDGE_NODES * EDGE_NODES / 2, error));
     if (rhs != NULL) {
         TRY(boundary_node_values(&scratch, space, &job.node_values, error));
     }
-    return add_edges(&job, halves, count, error);
+    return cut_edges_visit(space, add_edge, &job, error);
 }

@@ -52,6 +52,13 @@ CAIRN_EXPORT double cairn_record_item(const CairnRecord *record, const char *fie
 /* A field that is a list of records, such as "profile"; otherwise NULL. */
 CAIRN_EXPORT const CairnRecords *cairn_record_rows(const CairnRecord *record, const char *field);
 
+/* A field that is an object, such as "fluxes", as a record of its own; otherwise NULL. */
+CAIRN_EXPORT const CairnRecord *cairn_record_object(const CairnRecord *record, const char *field);
+
+/* Scripts count columns, so in CSV the fields that were added to a record later stand behind all
+ * others. This gives 0 for the others, and for those their place from 1. */
+CAIRN_EXPORT int cairn_field_added(const char *field);
+
 /* Whether the status is "converged" or "limited". */
 CAIRN_EXPORT bool cairn_record_solved(const CairnRecord *record);
 

@@ -115,6 +115,22 @@ Field integer_list_field(const char *name, const int64_t *values, int count) {
     return (Field){name, list};
 }
 
+Field totals_field(const char *name, TextList keys, const double *values) {
+    json_t *totals = json_object();
+    for (int i = 0; i < keys.count && totals != NULL; i++) {
+        json_t *const valid = text_field(name, keys.items[i]).value;
+        const char *const key = json_string_value(valid);
+        const json_t *const before = json_object_get(totals, key);
+        const double sum = (json_is_null(before) ? NAN : json_number_value(before)) + values[i];
+        if (json_object_set_new(totals, key, real_field(name, sum).value) != 0) {
+            json_decref(totals);
+            totals = NULL;
+        }
+        json_decref(valid);
+    }
+    return (Field){name, totals};
+}
+
 Status record_set(json_t *record, const Field *fields, size_t count, Error *error) {
     bool stored = true;
     for (size_t i = 0; i < count; i++) {

@@ -2,7 +2,7 @@
 #ifndef CAIRN_RUN_RECORDS_RECORD_FIELDS_H
 #define CAIRN_RUN_RECORDS_RECORD_FIELDS_H
 
-#include "core/pool.h"
+#include "core/text.h"
 
 #include <cairn/record.h>
 
@@ -43,6 +43,9 @@ Field flag_field(const char *name, bool value);
 Field null_field(const char *name);
 Field list_field(const char *name, const double *values, int count);
 Field integer_list_field(const char *name, const int64_t *values, int count);
+
+/* An object with a number for each key: the sum of its values, if it repeats. */
+Field totals_field(const char *name, TextList keys, const double *values);
 
 /* Adds or replaces fields, and takes over their values whether it succeeds or not. */
 Status record_set(json_t *record, const Field *fields, size_t count, Error *error);

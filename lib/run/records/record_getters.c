@@ -72,6 +72,22 @@ const CairnRecords *cairn_record_rows(const CairnRecord *record, const char *fie
     return json_is_object(json_array_get(list, 0)) ? (const CairnRecords *)list : NULL;
 }
 
+const CairnRecord *cairn_record_object(const CairnRecord *record, const char *field) {
+    const json_t *const value = value_of(record, field);
+    return json_is_object(value) ? record_from_json(value) : NULL;
+}
+
+int cairn_field_added(const char *field) {
+    static const char *const added[] = {
+        "field_energy", "total_low_s", "total_high_s",           "tied",    "tied_with",
+        "fluxes",       "flux_error",  "effective_conductivity", "out_mass"};
+    int place = COUNT_OF(added);
+    while (place > 0 && strcmp(field, added[place - 1]) != 0) {
+        place--;
+    }
+    return place;
+}
+
 bool cairn_record_solved(const CairnRecord *record) {
     const char *const status = cairn_record_text(record, "status");
     return status != NULL && (strcmp(status, "converged") == 0 || strcmp(status, "limited") == 0);
