@@ -32,7 +32,7 @@ static Space point_space(const Space *space) {
     const bool quadratic = element_types[space->element].places == NODES_CORNERS_AND_EDGES;
     Space points = *space;
     points.element = quadratic ? ELEMENT_P2 : element_of_corners(space->element);
-    points.cell_nodes = element_types[points.element].nodes[space->mesh->dim - 2];
+    points.cell_nodes = element_cell_nodes(points.element, space->mesh);
     return points;
 }
 
@@ -102,6 +102,12 @@ static Status plot_whole_cells(Pool *pool, const Space *space, const double *val
     ALLOCATE(pool, plot->positions, 3 * (Offset)plot->point_count);
     ALLOCATE(pool, plot->values, plot->point_count);
     ALLOCATE(pool, plot->points, slots);
+    if (mesh->shape == SHAPE_MIXED) {
+        ALLOCATE(pool, plot->cell_shapes, mesh->cell_count);
+        for (Index cell = 0; cell < mesh->cell_count; cell++) {
+            plot->cell_shapes[mesh_file_cell(mesh, cell)] = mesh->cell_shapes[cell];
+        }
+    }
     plot_cells(space, values, plot);
     return plot_materials(pool, space, plot, error);
 }
@@ -132,6 +138,9 @@ Status solution_plot_keep(SolutionPlot *plot, const bool *is_kept, Error *error)
         }
         plot->kappa[cells] = plot->kappa[cell];
         plot->regions[cells] = plot->regions[cell];
+        if (plot->cell_shapes != NULL) {
+            plot->cell_shapes[cells] = plot->cell_shapes[cell];
+        }
         cells += is_kept[cell];
     }
     Index points = 0;

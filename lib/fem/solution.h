@@ -59,6 +59,7 @@ Status solution_add_boundary_energy(const SeenSolution *solution, SizedSum *ener
  * An immersed space is drawn in triangles, each on one side of the interface. */
 typedef struct {
     Shape shape;
+    uint8_t *cell_shapes; /* SHAPE_MIXED only; a smaller cell fills its places with repeats */
     bool quadratic;
     int cell_points;
     Index point_count;

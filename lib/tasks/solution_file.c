@@ -87,8 +87,13 @@ static Status write_plot(const char *path, const System *system, Vectors vectors
     }
     Offset *cell_start = NULL;
     ALLOCATE(&scratch, cell_start, (Offset)plot.cell_count + 1);
-    for (Offset cell = 0; cell <= plot.cell_count; cell++) {
-        cell_start[cell] = cell * plot.cell_points;
+    cell_start[0] = 0;
+    for (Offset cell = 0; cell < plot.cell_count; cell++) {
+        const int size = plot.cell_shapes != NULL ? shape_info(plot.cell_shapes[cell])->corner_count
+                                                  : plot.cell_points;
+        memmove(plot.points + cell_start[cell], plot.points + cell * plot.cell_points,
+                (size_t)size * sizeof *plot.points);
+        cell_start[cell + 1] = cell_start[cell] + size;
     }
     const int quadratic_type =
         plot.shape == SHAPE_TRIANGLE ? VTK_QUADRATIC_TRIANGLE : VTK_QUADRATIC_TETRA;
@@ -98,6 +103,7 @@ static Status write_plot(const char *path, const System *system, Vectors vectors
                           .cell_count = plot.cell_count,
                           .shape = plot.shape,
                           .vtk_type = plot.quadratic ? quadratic_type : 0,
+                          .cell_shapes = plot.cell_shapes,
                           .cell_start = cell_start,
                           .connectivity = plot.points};
     const VtuArray of_cells[] = {{.name = "kappa", .reals = plot.kappa},

@@ -409,13 +409,12 @@ static Status immerse(Pool *pool, const ProblemOptions *options, Problem *proble
 Status problem_create(Pool *pool, const MeshLevels *levels, const ProblemOptions *options,
                       Problem *problem, Error *error) {
     const Mesh *const mesh = levels->meshes;
-    const bool cubes = mesh->shape == SHAPE_QUADRILATERAL || mesh->shape == SHAPE_HEXAHEDRON;
     ProblemData *data = NULL;
     ALLOCATE_ZEROED(pool, data, 1);
     data->dim = mesh->dim;
     data->level_set = options->interface;
     *problem = (Problem){.levels = levels,
-                         .element = cubes ? ELEMENT_Q1 : ELEMENT_P1,
+                         .element = element_default(mesh),
                          .dg = options->dg,
                          .data = data,
                          .edge_terms = options->edge_terms,
