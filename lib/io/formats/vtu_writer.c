@@ -3,6 +3,7 @@
 
 #include "io/formats/vtk_cells.h"
 #include "io/number.h"
+#include "mesh/polyhedra/face_lists.h"
 
 #include <string.h>
 
@@ -275,6 +276,13 @@ static Status grid_of_mesh(Pool *pool, const Mesh *mesh, VtuGrid *grid, Error *e
                       .cell_shapes = mesh->cell_shapes,
                       .cell_start = mesh->cell_start,
                       .connectivity = mesh->cell_vertices};
+    if (mesh->polyhedra != NULL) {
+        FaceLists faces;
+        TRY(mesh_list_faces(pool, mesh, &faces, error));
+        grid->cell_start = faces.cell_start;
+        grid->face_start = faces.face_start;
+        grid->connectivity = faces.vertices;
+    }
     if (mesh->grid == NULL) {
         return CAIRN_OK;
     }
@@ -318,12 +326,15 @@ Status vtu_write_mesh(const char *path, const Mesh *mesh, const VtuFields *field
     VtuFields all = fields != NULL ? *fields : (VtuFields){0};
     VtuArray *arrays = NULL;
     Index *tags = NULL;
-    ALLOCATE(&scratch, arrays, all.cell_array_count + 1);
+    ALLOCATE(&scratch, arrays, all.cell_array_count + 2);
     TRY(cell_tags(&scratch, mesh, &tags, error));
     for (int i = 0; i < all.cell_array_count; i++) {
         arrays[i] = all.cell_arrays[i];
     }
     arrays[all.cell_array_count++] = (VtuArray){.name = "region", .integers = tags};
+    if (mesh->polyhedra != NULL) { /* they do not keep the order of their file */
+        arrays[all.cell_array_count++] = (VtuArray){.name = "cell", .integers = mesh->file_cell};
+    }
     all.cell_arrays = arrays;
     Index *order = NULL;
     if (mesh->file_cell != NULL) {
