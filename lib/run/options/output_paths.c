@@ -53,7 +53,9 @@ Status check_output_option(const CairnOptions *options, const char *name, Error 
         return CAIRN_OK;
     }
     for (int i = 0; i < COUNT_OF(inputs); i++) {
-        if (check_not_input(options, inputs[i], path, error) != CAIRN_OK) {
+        /* A solution may replace the vector that it started from. */
+        const bool resumes = strcmp(inputs[i], "x0") == 0 && strcmp(name, "out") == 0;
+        if (!resumes && check_not_input(options, inputs[i], path, error) != CAIRN_OK) {
             return error_prefix(error, "--%s", name);
         }
     }

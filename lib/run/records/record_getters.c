@@ -79,8 +79,9 @@ const CairnRecord *cairn_record_object(const CairnRecord *record, const char *fi
 
 int cairn_field_added(const char *field) {
     static const char *const added[] = {
-        "field_energy", "total_low_s", "total_high_s",           "tied",    "tied_with",
-        "fluxes",       "flux_error",  "effective_conductivity", "out_mass"};
+        "field_energy", "total_low_s",   "total_high_s", "tied",
+        "tied_with",    "fluxes",        "flux_error",   "effective_conductivity",
+        "agglomerates", "agglomerate_s", "out_mass"};
     int place = COUNT_OF(added);
     while (place > 0 && strcmp(field, added[place - 1]) != 0) {
         place--;

@@ -42,8 +42,9 @@ Status record_options(json_t *record, const CairnOptions *options, Error *error)
     TRY(RECORD_SET(record, (Field){"options", given}));
     CairnOptionInfo info;
     for (int i = 0; cairn_options_describe(options, i, &info); i++) {
-        const bool is_wanted =
-            is_problem_option(info.name) || section_has(&krylov_section, info.name);
+        const bool is_wanted = is_problem_option(info.name) ||
+                               section_has(&krylov_section, info.name) ||
+                               strcmp(info.name, "x0") == 0;
         const char *name = NULL;
         const char *value = NULL;
         for (int k = 0; is_wanted && cairn_options_item(options, k, &name, &value); k++) {
