@@ -43,3 +43,37 @@ cairn_require_library(HYPRE HYPRE.h hypre)
 cairn_require_library(metis metis.h metis)
 cairn_require_library(cholmod cholmod.h suitesparse)
 cairn_require_library(umfpack umfpack.h suitesparse)
+
+# For a library that is not linked, but loaded when a file needs it. If it is found under one of the
+# further arguments, its names for pkg-config, `source` learns its path as CAIRN_NAME_LIBRARY, and
+# the list cairn_loaded_files gains its file.
+function(cairn_load_on_need name source)
+  option(CAIRN_${name} "Read the files that need the ${name} library, if it is found" ON)
+  if(CAIRN_${name})
+    unset(FOUND_${name}_FOUND CACHE)
+    pkg_search_module(FOUND_${name} QUIET ${ARGN})
+  endif()
+  if(NOT CAIRN_${name} OR NOT FOUND_${name}_FOUND)
+    message(STATUS "Building without ${name}")
+    return()
+  endif()
+  list(GET FOUND_${name}_LINK_LIBRARIES 0 file)
+  file(REAL_PATH ${file} file)
+  # The versioned name outlasts an update of the library.
+  execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${file} OUTPUT_VARIABLE headers)
+  set(path ${file})
+  if(headers MATCHES "SONAME +([^\n]+)")
+    cmake_path(REPLACE_FILENAME path ${CMAKE_MATCH_1})
+  endif()
+  list(TRANSFORM FOUND_${name}_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE includes)
+  list(REMOVE_ITEM includes -isystem/usr/include)
+  set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS "${includes}"
+                              COMPILE_DEFINITIONS CAIRN_${name}_LIBRARY="${path}")
+  set(cairn_loaded_files ${cairn_loaded_files} ${file} PARENT_SCOPE)
+endfunction()
+
+set(cairn_loaded_files "")
+cairn_load_on_need(NETCDF lib/io/arrays/netcdf_arrays.c netcdf)
+cairn_load_on_need(HDF5 lib/io/arrays/hdf5_arrays.c hdf5-serial hdf5)
+target_link_libraries(cairn_dependencies INTERFACE ${CMAKE_DL_LIBS})
+list(APPEND cairn_dependency_files ${CMAKE_DL_LIBS})

@@ -17,6 +17,13 @@ set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
 set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot")
+# No tool sees the libraries that are loaded on need.
+foreach(file ${cairn_loaded_files})
+  execute_process(COMMAND dpkg-query --search ${file} OUTPUT_VARIABLE owner ERROR_QUIET)
+  if(owner MATCHES "^([^:]+):")
+    string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", ${CMAKE_MATCH_1}")
+  endif()
+endforeach()
 # A static link needs the development files of every dependency.
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS libhypre-dev libopenmpi-dev libmetis-dev
        libsuitesparse-dev libopenblas-dev liblapacke-dev libmuparser-dev libjansson-dev libinih-dev

@@ -11,13 +11,13 @@ endforeach()
 
 # The parsers are compiled again with instrumentation. The linker takes what else they need from
 # the ordinary build.
-set(parsers core/*.c io/*.c io/formats/*.c report/*.c study/file/*.c study/published/*.c
+set(parsers core/*.c io/*.c io/*/*.c report/*.c study/file/*.c study/published/*.c
             linalg/csr.c system/preconditioner.c run/options/option_set.c run/records/results.c
             run/problem/problem_options.c fem/problem/equation.c
             mesh/builder.c mesh/checks.c mesh/elements.c mesh/faults/*.c mesh/plane.c mesh/tags.c)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/lib/)
 file(GLOB parser_sources CONFIGURE_DEPENDS ${parsers})
-list(FILTER parser_sources EXCLUDE REGEX "/(vtu_writer|drawing|gnuplot|verdicts)\\.c$")
+list(FILTER parser_sources EXCLUDE REGEX "/(vtu_writer|[a-z0-9]*_arrays|drawing|gnuplot|verdicts)\\.c$")
 add_library(cairn_fuzzed_parsers OBJECT ${parser_sources})
 target_compile_definitions(cairn_fuzzed_parsers PRIVATE __SANITIZE_ADDRESS__)
 target_link_libraries(cairn_fuzzed_parsers PUBLIC cairn_testing)

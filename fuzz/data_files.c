@@ -25,6 +25,18 @@ Status fuzz_mesh(Pool *pool, InputFile input, Error *error) {
     return CAIRN_OK;
 }
 
+/* The input holds the arrays of an XDMF file, under the names that meshio gives them. */
+Status fuzz_hdf5(Pool *pool, InputFile input, Error *error) {
+    static char xdmf[] =
+        "<Xdmf><Domain><Grid>"
+        "<Geometry Type='XY'><DataItem Format='HDF'>input.h5:/data0</DataItem></Geometry>"
+        "<Topology Type='Mixed'><DataItem Format='HDF'>input.h5:/data1</DataItem></Topology>"
+        "<Attribute Center='Cell'><DataItem Format='HDF'>input.h5:/data2</DataItem></Attribute>"
+        "</Grid></Domain></Xdmf>";
+    fuzz_save("input.h5", input.bytes, input.size);
+    return fuzz_mesh(pool, (InputFile){input.path, xdmf, sizeof xdmf - 1}, error);
+}
+
 /* The input is the files of one mesh, with a form feed after each. */
 Status fuzz_triangle(Pool *pool, InputFile input, Error *error) {
     static const char *const names[] = {"input.node", "input.ele", "input.poly", "input.face",

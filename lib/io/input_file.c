@@ -1,6 +1,7 @@
 #include "io/input_file.h"
 
 #include "core/text.h"
+#include "io/foreign.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -31,14 +32,6 @@ static const Signature byte_order_marks[] = {{"\xFF\xFE\0\0", 4, "UTF-32LE"},
                                              {"\0\0\xFE\xFF", 4, "UTF-32BE"},
                                              {"\xFF\xFE", 2, "UTF-16LE"},
                                              {"\xFE\xFF", 2, "UTF-16BE"}};
-
-static const Signature foreign_containers[] = {
-    {"PK\3\4", 4, "a zip archive: unpack it first"},
-    {"BZh9", 4, "compressed with bzip2: unpack it, or use gzip"},
-    {"\3757zXZ", 5, "compressed with xz: unpack it, or use gzip"},
-    {"\x28\xB5\x2F\xFD", 4, "compressed with zstd: unpack it, or use gzip"},
-    {"\x89HDF", 4, "an HDF5 file, which Cairn does not read"},
-    {"version https://git-lfs", 23, "a Git LFS pointer: fetch the file with 'git lfs pull'"}};
 
 static bool starts_with(const InputFile *file, const char *bytes, int length) {
     return file->size >= length && memcmp(file->bytes, bytes, length) == 0;
@@ -80,6 +73,11 @@ static Status read_whole(Pool *pool, InputFile *file, Error *error) {
     return status;
 }
 
+Offset input_inflation_limit(Offset size) {
+    return MIN(MAX_INPUT_BYTES,
+               MAX(FREE_INFLATION, MAX_INFLATION_RATIO * MIN(size, MAX_INPUT_BYTES)));
+}
+
 static void end_inflation(void *stream) {
     inflateEnd(stream);
 }
@@ -90,8 +88,7 @@ static Status inflate_whole(Pool *pool, InputFile *file, Error *error) {
     SCRATCH_POOL(scratch);
     REQUIRE(inflateInit2(&stream, 16 + MAX_WBITS) == Z_OK, CAIRN_ERROR_MEMORY, "out of memory");
     TRY(pool_defer(&scratch, end_inflation, &stream, error));
-    const Offset limit =
-        MIN(MAX_INPUT_BYTES, MAX(FREE_INFLATION, MAX_INFLATION_RATIO * file->size));
+    const Offset limit = input_inflation_limit(file->size);
     InputFile plain = {.path = file->path};
     for (Offset capacity = 0, used = 0;;) {
         RESERVE(pool, plain.bytes, capacity, MAX(plain.size, 2 * file->size) + SMALLEST_READ);
@@ -171,14 +168,7 @@ static Status load(Pool *pool, InputFile *file, Error *error) {
     if (starts_with(file, "\x1F\x8B", 2)) {
         TRY(inflate_whole(pool, file, error));
     }
-    for (int i = 0; i < COUNT_OF(foreign_containers); i++) {
-        const Signature *const container = &foreign_containers[i];
-        REQUIRE(!starts_with(file, container->bytes, container->length), CAIRN_ERROR_INPUT,
-                "this is %s", container->name);
-    }
-    enum { TAR_MAGIC = 257 };
-    REQUIRE(file->size < 512 || memcmp(file->bytes + TAR_MAGIC - 1, "\0ustar", 6) != 0,
-            CAIRN_ERROR_INPUT, "this is a tar archive: unpack it first");
+    TRY(foreign_refuse_container(file, error));
     const char *const encoding = wide_encoding(file);
     if (encoding != NULL) {
         char *const wide = file->bytes;
@@ -211,16 +201,16 @@ static bool lies_below(const char *resolved, const char *place, bool is_folder) 
     return strncmp(resolved, real, length) == 0 && resolved[length] == '/';
 }
 
-Status input_file_load_beside(Pool *pool, const char *owner, const char *name, InputFile *file,
+Status input_file_find_beside(Pool *pool, const char *owner, const char *name, InputFile *file,
                               Error *error) {
     Text folder = {.pool = pool};
     Text path = {.pool = pool};
     TRY(text_append(&folder, error, "%.*s.", folder_length(owner), owner));
     TRY(text_append(&path, error, "%.*s%s", folder_length(owner), owner, name));
     bool is_beside = name[0] != '/' && strncmp(name, "../", 3) != 0 && strstr(name, "/../") == NULL;
+    struct stat about = {0};
     if (is_beside) {
         char resolved[PATH_MAX];
-        struct stat about;
         REQUIRE(realpath(path.chars, resolved) != NULL && stat(resolved, &about) == 0,
                 CAIRN_ERROR_INPUT, "%s: cannot open the file: %s", path.chars, strerror(errno));
         is_beside = lies_below(resolved, folder.chars, true) || lies_below(resolved, owner, false);
@@ -230,7 +220,19 @@ Status input_file_load_beside(Pool *pool, const char *owner, const char *name, I
     REQUIRE(is_beside, CAIRN_ERROR_INPUT,
             "'%s' leads out of this file's folder, and only files beside it or below are read",
             name);
-    return input_file_load(pool, path.chars, file, error);
+    *file = (InputFile){.path = path.chars, .size = about.st_size};
+    return CAIRN_OK;
+}
+
+Status input_file_load_beside(Pool *pool, const char *owner, const char *name, InputFile *file,
+                              Error *error) {
+    TRY(input_file_find_beside(pool, owner, name, file, error));
+    return input_file_load(pool, file->path, file, error);
+}
+
+Status input_file_load_raw(Pool *pool, const char *path, InputFile *file, Error *error) {
+    *file = (InputFile){.path = path};
+    return read_whole(pool, file, error) == CAIRN_OK ? CAIRN_OK : error_prefix(error, "%s", path);
 }
 
 Status input_file_load_text(Pool *pool, const char *path, InputFile *file, Error *error) {

@@ -8,6 +8,9 @@
 /* The most that a file, or an array inside one, may hold once inflated. */
 #define MAX_INPUT_BYTES ((Offset)16 << 30)
 
+/* The most that a file of this size may stand for, by compression or by repeating its parts. */
+Offset input_inflation_limit(Offset size);
+
 typedef struct {
     const char *path; /* borrowed */
     char *bytes;      /* followed by a zero byte */
@@ -23,6 +26,13 @@ Status input_file_load_text(Pool *pool, const char *path, InputFile *file, Error
  * below it, also once links are followed. */
 Status input_file_load_beside(Pool *pool, const char *owner, const char *name, InputFile *file,
                               Error *error);
+
+/* The same, but the file gets only its path and its size. */
+Status input_file_find_beside(Pool *pool, const char *owner, const char *name, InputFile *file,
+                              Error *error);
+
+/* Loads the bytes as they are. */
+Status input_file_load_raw(Pool *pool, const char *path, InputFile *file, Error *error);
 
 /* Reads what an open descriptor has left into an empty file, with no conversion. */
 Status input_file_read(Pool *pool, int descriptor, InputFile *file, Error *error);

@@ -1,5 +1,6 @@
 #include "io/mesh_file.h"
 
+#include "io/foreign.h"
 #include "io/matrix_file.h"
 #include "io/mesh_reader.h"
 
@@ -9,13 +10,25 @@ typedef struct {
     bool has_cell_arrays;
 } MeshFormat;
 
+static Status refuse_foreign(MeshReader *reader, Error *error) {
+    foreign_refuse_mesh(reader->file, error);
+    return error_prefix(error, "%s", reader->file->path);
+}
+
+/* The last three go by their first character, which some foreign formats share. */
 static const MeshFormat formats[] = {
     {vtk_legacy_recognise, vtk_legacy_read, true},
-    {vtu_recognise, vtu_read, true},
-    {gmsh_recognise, gmsh_read, false},
+    {xdmf_recognise, xdmf_read, true},
+    {exodus_recognise, exodus_read, false},
     {mfem_recognise, mfem_read, false},
     {medit_recognise, medit_read, false},
+    {netgen_recognise, netgen_read, false},
+    {su2_recognise, su2_read, false},
     {triangle_recognise, triangle_read, false},
+    {foreign_mesh_recognise, refuse_foreign, true},
+    {vtu_recognise, vtu_read, true},
+    {gmsh_recognise, gmsh_read, false},
+    {abaqus_recognise, abaqus_read, false},
 };
 
 static Status find_format(const InputFile *file, const MeshFormat **format, Error *error) {
@@ -31,8 +44,9 @@ static Status find_format(const InputFile *file, const MeshFormat **format, Erro
             "%s: this is a matrix, not a mesh; a matrix is given with --matrix", file->path);
     const Excerpt start = word_excerpt(scan_line(&scanner));
     return SCAN_FAIL(&scanner,
-                     "no known mesh format starts with '%s'; Cairn reads Gmsh (.msh), MFEM, Medit, "
-                     "Triangle and TetGen (.ele with .node), legacy VTK and VTU",
+                     "no known mesh format starts with '%s'; Cairn reads Gmsh (.msh), VTK, XDMF, "
+                     "Exodus II, Abaqus (.inp), MFEM, Medit, Netgen (.vol), SU2, and Triangle and "
+                     "TetGen (.ele with .node)",
                      start.chars);
 }
 
@@ -41,7 +55,7 @@ static Status read_contents(MeshReader *reader, Error *error) {
     const MeshFormat *format = NULL;
     TRY(find_format(reader->file, &format, error));
     REQUIRE(reader->region_array == NULL || format->has_cell_arrays, CAIRN_ERROR_INPUT,
-            "%s: --region-array applies to VTK and VTU files only", reader->file->path);
+            "%s: --region-array applies to VTK and XDMF files only", reader->file->path);
     reader->points.pool = reader->scratch;
     TRY(format->read(reader, error));
     if (reader->higher_order) {

@@ -92,7 +92,7 @@ TEST(a_region_array_is_chosen_by_name) {
     assert_fails(mesh_file_read(pool, path, "materal", &mesh, NULL, error), CAIRN_ERROR_INPUT,
                  "did you mean 'Material'");
     assert_fails(mesh_file_read(pool, sample_path(pool, "medit.mesh"), "a", &mesh, NULL, error),
-                 CAIRN_ERROR_INPUT, "VTK and VTU files only");
+                 CAIRN_ERROR_INPUT, "VTK and XDMF files only");
 }
 
 TEST(higher_orders_get_a_note) {
@@ -157,7 +157,7 @@ TEST(tetgen_files_find_each_other) {
 TEST(a_refusal_names_the_line_and_the_cause) {
     static const char *const cases[][2] = {
         {"", "bad: the file is empty"},
-        {"solid part\n", "bad:1: no known mesh format starts with 'solid part'"},
+        {"some part\n", "bad:1: no known mesh format starts with 'some part'"},
         {"%%MatrixMarket matrix array real general\n", "this is a matrix"},
         {"PK\3\4", "zip archive"},
         {"\x1F\x8B\x08", "gzip data is cut off"},
