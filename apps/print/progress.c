@@ -17,6 +17,8 @@ void progress_show(void *context, CairnEvent event, const char *text) {
     progress_clear();
     if (event == CAIRN_EVENT_NOTE) {
         fprintf(stderr, "cairn: note: %s\n", text);
+    } else if (event == CAIRN_EVENT_ITERATION) {
+        fprintf(stderr, "%s\n", text);
     } else if (isatty(STDERR_FILENO)) {
         fprintf(stderr, "%.74s ...", text);
         line_is_shown = true;

@@ -4,7 +4,8 @@
 
 #include <cairn/cairn.h>
 
-/* Prints notes; on a terminal it also shows the current step, on one line that it overwrites. */
+/* Prints notes and the lines of --monitor. On a terminal it also shows the current step, on one
+ * line that it overwrites. */
 CairnListener progress_show;
 
 /* Wipes that line, before anything else is printed. */

@@ -1,6 +1,7 @@
 #include "core/pool.h"
 
 #include "core/spare_pages.h"
+#include "core/stop_flag.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -76,6 +77,9 @@ static PoolBlock *block_from_mapping(size_t bytes, bool zeroed) {
 }
 
 void *pool_allocate(Pool *pool, Offset count, size_t item_size, bool zeroed, Error *error) {
+    if (stop_flag_check(error) != CAIRN_OK) {
+        return NULL;
+    }
     PoolBlock *block = NULL;
     const size_t bytes = (size_t)count * item_size;
     if (count >= 0 && (size_t)count <= SIZE_MAX / 4 / item_size) {

@@ -45,6 +45,8 @@ Status iteration_create(Pool *pool, const System *system, const Preconditioner *
     if (options->krylov == SETTING_AUTO || preconditioner->one_pass) {
         iteration->options.krylov = pick_method(system, preconditioner, options->norm);
     }
+    REQUIRE(options->start_count <= 0 || !preconditioner->one_pass, CAIRN_ERROR_INAPPLICABLE,
+            "one pass takes no starting vector; use=guess iterates from one");
     TRY(check_method(system, preconditioner, &iteration->options, error));
     if (iteration->matrix.apply == NULL) {
         TRY(operator_from_csr(pool, &system->matrix, &iteration->matrix, error));

@@ -12,6 +12,7 @@ typedef enum {
     STOP_MAX_ITERATIONS,
     STOP_BUDGET,
     STOP_SLOW,
+    STOP_CALLED_OFF,
     STOP_DIVERGED,
     STOP_BREAKDOWN,
     STOP_INDEFINITE_MATRIX,
@@ -34,6 +35,7 @@ typedef struct {
     double reference; /* the norm of b; if 0, the first norm that a recurrence sees */
     double target;    /* relative to that: rtol, until the stopping rule asks for less */
     bool has_stepped;
+    bool is_called_off; /* by the watch */
     bool continues; /* the next run of CG takes up the last one's recurrence, if that was kept: */
     double paused_rho; /* then this is not 0, and the work vectors hold the rest */
     double deadline;

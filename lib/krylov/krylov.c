@@ -15,13 +15,22 @@ const Setting krylov_settings[] = {
     {"restart", SETTING_INTEGER, FIELD(restart), "50", "GMRES restarts after this many steps", "N",
      1, 10000},
     {"rtol", SETTING_REAL, FIELD(rtol), "1e-8", "stop when the norm has fallen by this factor", "X",
-     1e-30, 0.999},
-    {"norm", SETTING_CHOICE, FIELD(norm), "residual", "the norm that --rtol applies to",
+     0, 0.999},
+    {"atol", SETTING_REAL, FIELD(atol), "0", "or when the norm is below this", "X", 0, 1e300},
+    {"norm", SETTING_CHOICE, FIELD(norm), "residual", "the norm that --rtol and --atol apply to",
      "residual|preconditioned", 0, 0},
     {"max-iterations", SETTING_INTEGER, FIELD(max_iterations), "10000",
      "give up after this many iterations", "N", 0, 10000000},
     {0},
 };
+
+KrylovOptions krylov_options_after(const KrylovOptions *options, int count, Index rows) {
+    KrylovOptions rest = *options;
+    rest.watch.column += count;
+    rest.start_count = MAX(0, options->start_count - count);
+    rest.start = rest.start_count > 0 && rows > 0 ? options->start + (Offset)count * rows : NULL;
+    return rest;
+}
 
 /* Runs the recurrence, again from the true residual for as long as the stopping rule asks. Its
  * first run is over if the solve has a stop. */
@@ -45,31 +54,94 @@ static Status iterate(Solve *solve, double *x, KrylovResult *result, Error *erro
                : CAIRN_OK;
 }
 
+/* The absolute tolerance becomes the relative one that means the same, so that the whole of the
+ * stopping rule holds for it too. */
+static void convert_atol(Solve *solve) {
+    Iteration *const iteration = &solve->iteration;
+    KrylovOptions *const options = &iteration->options;
+    double scale = solve->rhs.scale;
+    double norm = 0;
+    if (solve->form != NULL && options->norm == NORM_RESIDUAL) {
+        scale = scale_of_vector(solve->given, solve->given->rhs);
+        for (Index i = 0; i < solve->given->matrix.rows; i++) {
+            const double entry = solve->given->rhs[i] / scale;
+            norm += entry * entry;
+        }
+        norm = sqrt(team_sum(system_team(solve->given), norm));
+    } else {
+        norm = iteration_norm(iteration, solve->rhs.values);
+    }
+    if (norm > 0) {
+        iteration->target = options->rtol = MAX(options->rtol, options->atol / scale / norm);
+    }
+    options->atol = 0;
+}
+
+/* A part in the null space would only raise the rounding floor. */
+static void take_start(const Solve *solve, const double *start, double *x) {
+    for (Index i = 0; i < solve->system->matrix.rows; i++) {
+        x[i] = solve->form != NULL && solve->form->is_fixed[i] ? 0 : start[i] / solve->rhs.scale;
+    }
+    if (solve->system->null_space.count > 0) {
+        null_space_project(&solve->system->null_space, x, solve->rhs.amounts);
+    }
+}
+
+static void start_from_zero(Solve *solve, double *x) {
+    const Index size = solve->system->matrix.rows;
+    vector_copy(size, solve->rhs.values, solve->iteration.residual);
+    vector_zero(size, x);
+    solve->iteration.history[0] = 1;
+}
+
+/* The recurrence carries the rounding of its first residual to the end. So a start that is far
+ * worse than zero is first brought down to the size of b, in runs of its own. */
+static void approach(Solve *solve, double *x) {
+    const double far = 1e3;
+    const double most_gain = 1e-10;
+    Iteration *const iteration = &solve->iteration;
+    for (int before = -1; solve->stop == STOP_NOT_YET && iteration->count > before &&
+                          iteration->history[iteration->count] > far;) {
+        before = iteration->count;
+        iteration->target = MAX(1, most_gain * iteration->history[before]);
+        const Stop stop = iteration_run(iteration, x);
+        solve->stop = stop == STOP_TOLERANCE || stop == STOP_RESTART ? STOP_NOT_YET : stop;
+        verdict_recompute(solve, x);
+    }
+    iteration->target = iteration->options.rtol;
+}
+
 static Status start(Pool *pool, Solve *solve, const Preconditioner *preconditioner, double *x,
                     Error *error) {
     Iteration *const iteration = &solve->iteration;
-    const Index size = solve->system->matrix.rows;
-    vector_copy(size, solve->rhs.values, iteration->residual);
-    const bool resumes = iteration->options.resumes;
-    if (preconditioner->start.apply == NULL && !resumes) {
-        vector_zero(size, x);
+    const bool is_given = iteration->options.start_count > 0;
+    if (iteration->options.atol > 0) {
+        convert_atol(solve);
+    }
+    if (preconditioner->start.apply == NULL && !is_given) {
+        start_from_zero(solve, x);
         return CAIRN_OK;
     }
     Operator guess = preconditioner->start;
     TRY(null_space_confine(pool, &solve->system->null_space, &guess, error));
     TRY(team_check(system_team(solve->system), error));
     iteration->reference = iteration_norm(iteration, solve->rhs.values);
-    if (resumes) {
-        for (Index i = 0; i < size; i++) {
-            x[i] = solve->form != NULL && solve->form->is_fixed[i] ? 0 : x[i] / solve->rhs.scale;
-        }
+    if (is_given) {
+        take_start(solve, iteration->options.start, x);
     } else {
         operator_apply(&guess, solve->rhs.values, x);
     }
+    vector_copy(solve->system->matrix.rows, solve->rhs.values, iteration->residual);
     verdict_recompute(solve, x);
     iteration->history[0] = iteration_norm(iteration, iteration->residual) / iteration->reference;
     if (preconditioner->one_pass) {
         iteration->options.max_iterations = 0;
+    } else if (is_given && !(solve->truth.norm * DBL_EPSILON < solve->rhs.norm)) {
+        start_from_zero(solve, x); /* b is lost in the rounding of so large a residual */
+    } else if (is_given && iteration->history[0] <= iteration->target) {
+        solve->stop = STOP_TOLERANCE;
+    } else if (is_given) {
+        approach(solve, x);
     }
     return CAIRN_OK;
 }
@@ -201,7 +273,7 @@ static Status solve_rounded(Pool *pool, Solve solve, const Preconditioner *preco
         if (result->outcome < OUTCOME_BREAKDOWN) {
             return CAIRN_OK;
         }
-        rest.resumes = false;
+        rest.start_count = 0;
     }
     solve.rounding = solve.form->rounding;
     return solve_system(pool, solve, preconditioner, &rest, x, result, error);
@@ -240,8 +312,9 @@ Status krylov_solve_together(Pool *pool, int count, const System *systems,
     int running = 0;
     for (int k = 0; k < count; k++) {
         solves[k] = solve_of(&systems[k], preconditioner);
-        TRY(prepare(&scratch, &solves[k], preconditioner, options, x[k], &results[k], error));
-        if (solves[k].rhs.norm != 0) {
+        const KrylovOptions own = krylov_options_after(options, k, systems->matrix.rows);
+        TRY(prepare(&scratch, &solves[k], preconditioner, &own, x[k], &results[k], error));
+        if (solves[k].rhs.norm != 0 && solves[k].stop == STOP_NOT_YET) {
             runs[running++] = (SharedRun){&solves[k].iteration, x[k], &solves[k].stop};
         }
     }

@@ -16,17 +16,31 @@ typedef enum {
 
 typedef enum { NORM_RESIDUAL, NORM_PRECONDITIONED } StoppingNorm;
 
+/* Is told of each step, and returns true to end the solve; all ranks must answer alike. */
+typedef struct {
+    bool (*call)(void *context, int column, int iteration, double norm); /* or NULL */
+    void *context;
+    int column;        /* the number of the right-hand side */
+    int earlier_steps; /* of a solve that this one goes on from */
+} Watch;
+
 /* The command-line options of the same names. */
 typedef struct {
     int krylov; /* a KrylovMethod, or SETTING_AUTO */
     int restart;
     double rtol;
+    double atol;
     StoppingNorm norm;
     int max_iterations;
     double limit_seconds; /* not an option: if positive, the iteration gives up after this long */
-    bool gives_up;        /* nor these: it stops once it is clearly slow, */
-    bool resumes;         /* and it starts from the x that it is given */
+    bool gives_up;        /* nor are the rest: it stops once it is clearly slow */
+    Watch watch;
+    int start_count;     /* the first so many right-hand sides have a starting vector: */
+    const double *start; /* these, one after another; they may be where the solutions go */
 } KrylovOptions;
+
+/* The options for the right-hand sides that follow the first `count`. */
+KrylovOptions krylov_options_after(const KrylovOptions *options, int count, Index rows);
 
 extern const Setting krylov_settings[];
 
@@ -34,6 +48,7 @@ typedef enum {
     OUTCOME_CONVERGED,
     OUTCOME_LIMITED, /* the recurrence met the tolerance; the true residual is at its floor */
     OUTCOME_MAX_ITERATIONS,
+    OUTCOME_STOPPED, /* by the watch */
     OUTCOME_BREAKDOWN,
     OUTCOME_NOT_SPD
 } Outcome;
@@ -61,8 +76,8 @@ typedef struct {
     ConjugateStep *steps;
 } KrylovResult;
 
-/* Solves the system from zero, or from the method's own start. How the iteration ended is a
- * result, not a failure; the pool owns its arrays and reason. */
+/* Solves the system from the start of the options, from the method's own, or from zero. How the
+ * iteration ended is a result, not a failure; the pool owns its arrays and reason. */
 Status krylov_solve(Pool *pool, const System *system, const Preconditioner *preconditioner,
                     const KrylovOptions *options, double *x, KrylovResult *result, Error *error);
 

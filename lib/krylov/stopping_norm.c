@@ -1,6 +1,7 @@
 /* What every recurrence does after a step: it notes its norm, and learns whether to stop. */
 #include "krylov/iteration.h"
 
+#include "core/stop_flag.h"
 #include "core/timer.h"
 
 #include <math.h>
@@ -27,8 +28,11 @@ static Stop judge(const Iteration *iteration, double norm) {
     if (!isfinite(norm)) {
         return STOP_BREAKDOWN;
     }
-    if (norm <= iteration->target * iteration->reference) {
+    if (norm <= MAX(iteration->target * iteration->reference, iteration->options.atol)) {
         return STOP_TOLERANCE;
+    }
+    if (iteration->is_called_off || (iteration->matrix.team == NULL && stop_flag_is_set())) {
+        return STOP_CALLED_OFF;
     }
     if (norm > diverged * iteration->reference) {
         return STOP_DIVERGED;
@@ -56,6 +60,12 @@ Stop iteration_step(Iteration *iteration, double norm) {
     iteration->has_stepped = true;
     if (iteration->history != NULL) {
         iteration->history[iteration->count] = norm / iteration->reference;
+    }
+    const Watch *const watch = &iteration->options.watch;
+    if (watch->call != NULL) {
+        iteration->is_called_off =
+            watch->call(watch->context, watch->column, watch->earlier_steps + iteration->count,
+                        norm / iteration->reference);
     }
     return judge(iteration, norm);
 }

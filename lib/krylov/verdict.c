@@ -60,6 +60,8 @@ static Outcome outcome_of_stop(Stop stop) {
     case STOP_BUDGET:
     case STOP_SLOW:
         return OUTCOME_MAX_ITERATIONS;
+    case STOP_CALLED_OFF:
+        return OUTCOME_STOPPED;
     case STOP_INDEFINITE_MATRIX:
     case STOP_INDEFINITE_PRECONDITIONER:
         return OUTCOME_NOT_SPD;
@@ -183,6 +185,11 @@ Status verdict_explain(const Solve *solve, bool one_pass, const KrylovResult *re
     const char *const advice = system_definiteness_advice(solve->system);
     if (result->outcome == OUTCOME_LIMITED) {
         return explain_limited(solve, result, text, error);
+    }
+    if (result->outcome == OUTCOME_STOPPED) {
+        return text_append(text, error,
+                           "stopped by the caller at a residual of %.1e after %d iterations",
+                           result->residual, result->iterations);
     }
     if (solve->at_floor) {
         return text_append(text, error,

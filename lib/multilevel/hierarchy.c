@@ -20,6 +20,12 @@ const Setting cycle_keys[] = {
     {"smoother", SETTING_CHOICE, FIELD(smoother), "auto",
      "gs sweeps forward before and backward after, sgs both ways on each side; blocks are DG cells",
      SMOOTHER_NAMES, 0, 0},
+    {"weight", SETTING_REAL, FIELD(weight), "auto",
+     "makes the smoother x += weight D^-1 r; auto scales jacobi by 4/3 over the l1 norms of the "
+     "rows",
+     "X", 0.01, 2},
+    {"omega", SETTING_REAL, FIELD(omega), "auto",
+     "over-relaxes the Gauss-Seidel sweeps by this factor", "X", 0.01, 1.99},
     {"sweeps", SETTING_INTEGER, FIELD(sweeps), "auto",
      "on each side of the coarse correction; the degree of chebyshev", "N", 1, MOST_SWEEPS},
     {"coarse-sweeps", SETTING_INTEGER, FIELD(coarse_sweeps), "auto",
@@ -38,6 +44,9 @@ const Setting cycle_keys[] = {
 };
 
 static void decide_settings(const System *system, CycleSettings *settings) {
+    if (settings->weight > 0) {
+        setting_decide(&settings->smoother, SMOOTHER_JACOBI);
+    }
     setting_decide(&settings->smoother, system->block_size > 1 ? SMOOTHER_BLOCK_GS : SMOOTHER_GS);
     setting_decide(&settings->sweeps, 1);
     if (settings->growth == SETTING_AUTO) {
@@ -62,6 +71,7 @@ static void release_coarsest(void *hierarchy) {
 Status hierarchy_start(const Setup *setup, CycleSettings *settings, Hierarchy **hierarchy,
                        Error *error) {
     decide_settings(setup->system, settings);
+    const bool may_fuse = settings->omega <= 0 && settings->weight <= 0 && setup->smoother == NULL;
     ALLOCATE(setup->pool, *hierarchy, 1);
     **hierarchy = (Hierarchy){
         .setup = *setup,
@@ -70,6 +80,7 @@ Status hierarchy_start(const Setup *setup, CycleSettings *settings, Hierarchy **
         .count = 1,
         .levels = {{.size = setup->system->matrix.rows, .total = system_size(setup->system)}},
         .coarsest = *setup->system,
+        .storage = may_fuse ? STORAGE_FASTEST : STORAGE_PLAIN,
     };
     return pool_defer(setup->pool, release_coarsest, *hierarchy, error);
 }
@@ -108,6 +119,18 @@ Status hierarchy_label(Hierarchy *hierarchy, const char *coarsening, const Index
     return CAIRN_OK;
 }
 
+static Status create_smoother(const Hierarchy *hierarchy, Smoother *smoother, Error *error) {
+    Pool *const pool = hierarchy->setup.pool;
+    const SmootherMaker *const own = hierarchy->setup.smoother;
+    if (own != NULL) {
+        return own->create(pool, own->context, &hierarchy->coarsest, smoother, error);
+    }
+    const CycleSettings *const settings = hierarchy->settings;
+    const SmootherRule rule = {settings->smoother, settings->weight, settings->omega};
+    return smoother_create_shuffled(pool, &hierarchy->coarsest, rule, settings->shuffle, smoother,
+                                    error);
+}
+
 Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool *coarse_pool,
                            System coarse, Error *error) {
     REQUIRE(hierarchy->count < MAX_LEVELS, CAIRN_ERROR_FAILED, "more than %d levels", MAX_LEVELS);
@@ -118,8 +141,7 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
     fine->transfer = *transfer;
     fine->sweeps = sweeps_on_level(hierarchy->settings, hierarchy->count - 1);
     if (fine->split.down == NULL && fine->legs.down == NULL) {
-        TRY(smoother_create_shuffled(pool, &hierarchy->coarsest, hierarchy->settings->smoother,
-                                     hierarchy->settings->shuffle, &fine->smoother, error));
+        TRY(create_smoother(hierarchy, &fine->smoother, error));
     }
     if (hierarchy->refit.call != NULL) {
         TRY(hierarchy->refit.call(hierarchy->refit.state, &hierarchy->coarsest, fine, error));

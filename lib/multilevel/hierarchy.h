@@ -13,6 +13,8 @@ typedef enum { CYCLE_V, CYCLE_W, CYCLE_F, CYCLE_K } CycleShape;
 typedef struct {
     int cycle;    /* a CycleShape */
     int smoother; /* a SmootherKind */
+    double weight;
+    double omega;
     int sweeps;
     int coarse_sweeps;
     int shuffle; /* a seed, or 0 */

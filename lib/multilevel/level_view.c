@@ -3,7 +3,8 @@
 static void view_level(const Hierarchy *hierarchy, int depth, LevelView *view) {
     const Level *const level = &hierarchy->levels[depth];
     view->coarsening = level->coarsening;
-    view->solver = smoother_name(hierarchy->settings->smoother);
+    view->solver =
+        hierarchy->setup.smoother != NULL ? "own" : smoother_name(hierarchy->settings->smoother);
     view->sweeps = level->sweeps;
     view->seconds = level->coarsening_seconds + level->packing_seconds;
     view->hierarchy = hierarchy;

@@ -32,6 +32,12 @@ static Status create_none(const Setup *setup, void *settings, Preconditioner *pr
     return start(setup, apply_identity, preconditioner, error);
 }
 
+static const Setting jacobi_keys[] = {
+    {"weight", SETTING_REAL, 0, "auto", "multiplies it, which matters to --krylov none; auto is 1",
+     "X", 0.01, 2},
+    {0},
+};
+
 static void apply_jacobi(void *state, const double *b, double *x) {
     const OneLevel *const level = state;
     PARALLEL_FOR (i, level->size) {
@@ -41,14 +47,14 @@ static void apply_jacobi(void *state, const double *b, double *x) {
 
 static Status create_jacobi(const Setup *setup, void *settings, Preconditioner *preconditioner,
                             Error *error) {
-    (void)settings;
+    const double weight = *(const double *)settings;
     const System *const system = setup->system;
     TRY(start(setup, apply_jacobi, preconditioner, error));
     OneLevel *const level = preconditioner->inverse.state;
     ALLOCATE(setup->pool, level->values, level->size);
     TRY(system_check_diagonal(system, &system->matrix, error));
     for (Index i = 0; i < level->size; i++) {
-        level->values[i] = 1 / csr_entry(&system->matrix, i, i);
+        level->values[i] = (weight > 0 ? weight : 1) / csr_entry(&system->matrix, i, i);
     }
     return CAIRN_OK;
 }
@@ -56,6 +62,7 @@ static Status create_jacobi(const Setup *setup, void *settings, Preconditioner *
 typedef struct {
     int sweeps;
     bool blocks;
+    double omega;
 } SgsSettings;
 
 static const Setting sgs_keys[] = {
@@ -63,6 +70,8 @@ static const Setting sgs_keys[] = {
      "this many forward, then as many backward", "N", 1, 1000},
     {"blocks", SETTING_FLAG, offsetof(SgsSettings, blocks), "no",
      "solve for the unknowns of a DG cell at once", NULL, 0, 0},
+    {"omega", SETTING_REAL, offsetof(SgsSettings, omega), "auto",
+     "the over-relaxation of SSOR; auto is 1", "X", 0.01, 1.99},
     {0},
 };
 
@@ -81,8 +90,8 @@ static Status create_sgs(const Setup *setup, void *settings, Preconditioner *pre
     ALLOCATE(setup->pool, level->values, level->size);
     /* With no coarse levels, the order that threads need would cost a quarter more iterations. */
     USE_THREADS(1);
-    TRY(smoother_create(setup->pool, setup->system, sgs->blocks ? SMOOTHER_BLOCK_GS : SMOOTHER_GS,
-                        &level->smoother, error));
+    const SmootherRule rule = {sgs->blocks ? SMOOTHER_BLOCK_GS : SMOOTHER_GS, .omega = sgs->omega};
+    TRY(smoother_create(setup->pool, setup->system, rule, &level->smoother, error));
     preconditioner->product = level->smoother.product;
     preconditioner->symmetric = setup->system->symmetric;
     return CAIRN_OK;
@@ -97,6 +106,8 @@ const Method method_none = {
 const Method method_jacobi = {
     .name = "jacobi",
     .summary = "the inverse of the diagonal",
+    .keys = (const SettingGroup[]){{jacobi_keys, 0}, {0}},
+    .settings_size = sizeof(double),
     .create = create_jacobi,
     .on_ranks = ON_RANKS_SHARES,
 };

@@ -58,10 +58,10 @@ static void draw_order(Random random, Index size, int block_size, Index *origin)
     }
 }
 
-Status smoother_create_shuffled(Pool *pool, const System *system, SmootherKind kind, int seed,
+Status smoother_create_shuffled(Pool *pool, const System *system, SmootherRule rule, int seed,
                                 Smoother *smoother, Error *error) {
     if (seed == 0) {
-        return smoother_create(pool, system, kind, smoother, error);
+        return smoother_create(pool, system, rule, smoother, error);
     }
     REQUIRE(system->border == NULL, CAIRN_ERROR_INAPPLICABLE, "shuffle needs a single rank");
     const Index size = system->matrix.rows;
@@ -77,7 +77,7 @@ Status smoother_create_shuffled(Pool *pool, const System *system, SmootherKind k
     SCRATCH_POOL(scratch);
     System shuffled = {.symmetric = system->symmetric, .block_size = system->block_size};
     TRY(csr_reorder(&scratch, &system->matrix, shuffle->origin, &shuffled.matrix, error));
-    TRY(smoother_create(pool, &shuffled, kind, &shuffle->inner, error));
+    TRY(smoother_create(pool, &shuffled, rule, &shuffle->inner, error));
     *smoother = shuffle->inner;
     smoother->state = shuffle;
     smoother->before = before;

@@ -6,7 +6,7 @@
 #include "multilevel/smoother.h"
 
 /* As smoother_create, to which a seed of 0 leaves the order. */
-Status smoother_create_shuffled(Pool *pool, const System *system, SmootherKind kind, int seed,
+Status smoother_create_shuffled(Pool *pool, const System *system, SmootherRule rule, int seed,
                                 Smoother *smoother, Error *error);
 
 #endif

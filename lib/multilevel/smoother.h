@@ -29,8 +29,21 @@ typedef struct {
     size_t bytes; /* that one sweep reads from it */
 } Smoother;
 
+/* Stands in for smoother_create. */
+typedef struct SmootherMaker {
+    const void *context;
+    Status (*create)(Pool *pool, const void *context, const System *system, Smoother *smoother,
+                     Error *error);
+} SmootherMaker;
+
+typedef struct {
+    SmootherKind kind;
+    double weight; /* if positive, Jacobi is x += weight D^-1 r, and not scaled by the l1 norms */
+    double omega;  /* if positive, Gauss-Seidel is over-relaxed by this factor */
+} SmootherRule;
+
 /* Keeps its own copy of the matrix. */
-Status smoother_create(Pool *pool, const System *system, SmootherKind kind, Smoother *smoother,
+Status smoother_create(Pool *pool, const System *system, SmootherRule rule, Smoother *smoother,
                        Error *error);
 
 #endif

@@ -42,14 +42,17 @@ void batch_solve(Pool *pool, const KrylovOptions *options, const Run *run, Batch
     batch->seconds = (timer_now() - start) / batch->count;
     /* Whatever has gone wrong is met again alone, where it is mended or reported. */
     for (int k = 0; k < batch->count; k++) {
-        batch->is_solved[k] = status == CAIRN_OK && batch->results[k].outcome <= OUTCOME_LIMITED;
+        const KrylovResult *const result = &batch->results[k];
+        batch->has_ended[k] = status == CAIRN_OK && (result->outcome <= OUTCOME_LIMITED ||
+                                                     result->outcome == OUTCOME_STOPPED);
     }
 }
 
 Status batch_finish(Pool *pool, const KrylovOptions *options, const Batch *batch, int k, Run *run,
                     Error *error) {
-    if (!batch->is_solved[k]) {
-        TRY(run_iterate(pool, &batch->systems[k], options, batch->x[k], run, error));
+    if (!batch->has_ended[k]) {
+        const KrylovOptions own = krylov_options_after(options, k, batch->systems->matrix.rows);
+        TRY(run_iterate(pool, &batch->systems[k], &own, batch->x[k], run, error));
         run->solve_seconds += batch->seconds;
         return CAIRN_OK;
     }
@@ -130,10 +133,11 @@ Status run_all_solves(Pool *pool, const CairnProblem *problem, const KrylovOptio
                 batch.systems[k].rhs = system->rhs + number * rows;
             }
         }
-        batch_solve(pool, options, run, &batch);
+        const KrylovOptions rest = krylov_options_after(options, first, (Index)rows);
+        batch_solve(pool, &rest, run, &batch);
         for (int k = 0; k < batch.count && (k == 0 || run_solved(run)); k++) {
             const Run before = *run;
-            TRY(batch_finish(pool, options, &batch, k, run, error));
+            TRY(batch_finish(pool, &rest, &batch, k, run, error));
             if (first + k > 0) {
                 add_earlier_solves(&before, run);
             }

@@ -19,7 +19,7 @@ typedef struct {
     int count;
     System systems[LANE_COUNT];
     double *x[LANE_COUNT];
-    bool is_solved[LANE_COUNT];
+    bool has_ended[LANE_COUNT];
     KrylovResult results[LANE_COUNT];
     double seconds; /* for each */
 } Batch;

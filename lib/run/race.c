@@ -5,6 +5,7 @@
 #include "run/more_solves.h"
 #include "run/profile.h"
 #include "run/records/record_options.h"
+#include "run/steering.h"
 #include "run/tune.h"
 #include "run/warm_memory.h"
 
@@ -77,6 +78,10 @@ static Status run_once(Race *state, Contestant *contestant, Timing *timing, Erro
     KrylovOptions krylov = state->options.krylov;
     const bool iterates_on_one_level = run.preconditioner.level_count == 1;
     krylov.limit_seconds = iterates_on_one_level ? one_level_share * budget : budget;
+    Audience audience = {state->given, system_team(system),
+                         .method = options_compare(state->given) ? contestant->spec : NULL,
+                         .lists_steps = state->options.monitor && is_first};
+    audience_attend(&audience, &krylov);
     TRY(run_all_solves(&scratch, state->problem, &krylov, state->solves, state->x,
                        contestant->more_solutions, &run, error));
     *timing = (Timing){run.setup_seconds, run.solve_seconds};
@@ -182,7 +187,11 @@ Status race_watched(Pool *pool, const CairnProblem *problem, const CairnOptions 
         .pool = pool, .problem = problem, .given = options, .x = x, .best_seconds = INFINITY};
     TRY(run_options_read(&scratch, options, &state.options, error));
     TRY(solves_count(problem, &state.options, &state.solves, error));
+    TRY(start_from_options(&scratch, problem, options, state.solves, &state.options.krylov, error));
     USE_THREADS(state.options.threads);
+    if (state.options.krylov.start == x) { /* which is overwritten, and needed in every run */
+        TRY(copy_rhs(&scratch, problem->system.matrix.rows, x, &state.options.krylov.start, error));
+    }
     /* No contestant should pay for the first touch of these pages. */
     vector_zero(problem->system.matrix.rows, x);
 

@@ -6,6 +6,7 @@
 #include "run/own_method.h"
 #include "system/bare/plain_form.h"
 
+#include <float.h>
 #include <math.h>
 
 Status run_keep_failure(Status status, Run *run, Error *error) {
@@ -79,8 +80,9 @@ static double seconds_ahead(const Run *run, const KrylovOptions *options) {
     const KrylovResult *const result = &run->result;
     const int half = result->iterations / 2;
     const double rate = log(result->history[half] / result->history[result->iterations]) / half;
-    const double steps = rate > 0 ? MIN(-log(options->rtol) / rate, options->max_iterations)
-                                  : options->max_iterations;
+    const double steps =
+        rate > 0 ? MIN(-log(MAX(options->rtol, DBL_EPSILON)) / rate, options->max_iterations)
+                 : options->max_iterations;
     double entries = 0;
     for (int level = 0; level < run->preconditioner.level_count; level++) {
         entries += (double)run->preconditioner.levels[level].nonzeros;
@@ -117,7 +119,9 @@ static Status switch_method(Pool *pool, const System *system, KrylovOptions opti
         return CAIRN_OK;
     }
     options.gives_up = false;
-    options.resumes = first.was_slow;
+    options.start = x;
+    options.start_count = first.was_slow;
+    options.watch.earlier_steps += first.iterations;
     options.max_iterations -= first.iterations;
     TRY(iterate(pool, system, &options, x, run, error));
     return run->has_iterated ? krylov_result_prepend(pool, &first, &run->result, error) : CAIRN_OK;

@@ -15,9 +15,11 @@ typedef struct {
     const char *pc; /* of a task that takes one method */
     TextList pcs;   /* of a task that takes several */
     KrylovOptions krylov;
+    const char *x0;
     int threads;
     int repeat; /* or SETTING_AUTO, to go by the time of each method */
     int solves;
+    bool monitor;
     bool history;
     bool level_sizes;
     bool profile;
@@ -26,6 +28,7 @@ typedef struct {
 extern const OptionSection method_section;
 extern const OptionSection method_list_section;
 extern const OptionSection krylov_section;
+extern const OptionSection steering_section;
 extern const OptionSection threads_section;
 extern const OptionSection timing_section;
 extern const OptionSection detail_section;

@@ -16,6 +16,15 @@ static const Setting method_list_settings[] = {
     {0},
 };
 
+static const Setting steering_settings[] = {
+    {"x0", SETTING_TEXT, FIELD(x0), NULL,
+     "start from this vector of the unknowns, such as the .mtx file of an earlier --out", "FILE", 0,
+     0},
+    {"monitor", SETTING_FLAG, FIELD(monitor), "no", "print each iteration's residual on stderr",
+     NULL, 0, 0},
+    {0},
+};
+
 static const Setting threads_settings[] = {
     {"threads", SETTING_INTEGER, FIELD(threads), "auto",
      "auto is 1 in a comparison, since hypre has none, and otherwise the cores, at most 8", "N", 1,
@@ -54,6 +63,7 @@ static Status check_method_spec(const char *name, const char *value, Error *erro
 const OptionSection method_section = {"Solver", method_settings, check_method_spec};
 const OptionSection method_list_section = {"Solver", method_list_settings, check_method_spec};
 const OptionSection krylov_section = {"Solver", krylov_settings, NULL};
+const OptionSection steering_section = {"Solver", steering_settings, NULL};
 const OptionSection threads_section = {"Solver", threads_settings, NULL};
 const OptionSection timing_section = {"Solver", timing_settings, NULL};
 const OptionSection detail_section = {"Output", detail_settings, NULL};
@@ -75,12 +85,15 @@ Status run_options_read(Pool *pool, const CairnOptions *options, RunOptions *run
     *run_options = (RunOptions){0};
     TRY(options_read(pool, options, method_settings, run_options, error));
     TRY(options_read(pool, options, method_list_settings, run_options, error));
+    TRY(options_read(pool, options, steering_settings, run_options, error));
     TRY(options_read(pool, options, timing_settings, run_options, error));
     TRY(options_read(pool, options, detail_settings, run_options, error));
     TRY(options_read(pool, options, krylov_settings, &run_options->krylov, error));
     if (run_options->profile || !(options_compare(options) || options_are_in_race(options))) {
         setting_decide(&run_options->repeat, 1);
     }
+    REQUIRE(run_options->krylov.rtol >= 1e-30 || run_options->krylov.atol > 0, CAIRN_ERROR_INPUT,
+            "--rtol must be at least 1e-30, unless --atol is given");
     const int krylov = run_options->krylov.krylov;
     REQUIRE(cairn_options_get(options, "restart") == NULL || krylov == SETTING_AUTO ||
                 krylov == KRYLOV_GMRES || krylov == KRYLOV_FGMRES,

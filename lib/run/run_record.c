@@ -19,11 +19,10 @@ Status problem_record(Pool *pool, const CairnProblem *problem, json_t **record, 
 }
 
 static const char *status_of(const Run *run) {
-    static const char *const outcomes[] = {[OUTCOME_CONVERGED] = "converged",
-                                           [OUTCOME_LIMITED] = "limited",
-                                           [OUTCOME_MAX_ITERATIONS] = "max_iterations",
-                                           [OUTCOME_BREAKDOWN] = "breakdown",
-                                           [OUTCOME_NOT_SPD] = "not_spd"};
+    static const char *const outcomes[] = {
+        [OUTCOME_CONVERGED] = "converged",           [OUTCOME_LIMITED] = "limited",
+        [OUTCOME_MAX_ITERATIONS] = "max_iterations", [OUTCOME_STOPPED] = "stopped",
+        [OUTCOME_BREAKDOWN] = "breakdown",           [OUTCOME_NOT_SPD] = "not_spd"};
     switch (run->failure.status) {
     case CAIRN_OK:
         return outcomes[run->result.outcome];

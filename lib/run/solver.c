@@ -3,12 +3,16 @@
 #include "core/threads.h"
 #include "multilevel/repeat.h"
 #include "run/more_solves.h"
+#include "run/steering.h"
 #include "system/bare/plain_form.h"
+
+#include <math.h>
 
 struct CairnSolver {
     Pool pool;      /* owns this struct too */
     Pool setups[2]; /* one owns the preconditioner, and the other its successor */
     const CairnProblem *problem;
+    CairnOptions *given; /* a copy, for its listener and monitor */
     RunOptions options;
     Run run;
     double *load; /* workspace for a system that has a plain form */
@@ -44,6 +48,9 @@ static Status create(const CairnProblem *problem, const CairnOptions *options, C
     ALLOCATE(&pool, *solver, 1);
     **solver = (CairnSolver){.pool = pool};
     TRY(run_options_read(&(*solver)->pool, options, &(*solver)->options, error));
+    REQUIRE((*solver)->options.x0 == NULL && options_attachments(options).start == NULL,
+            CAIRN_ERROR_INPUT, "a solver takes x0 with each solve, and not as an option");
+    TRY(options_copy(&(*solver)->pool, options, &(*solver)->given, error));
     ALLOCATE(&(*solver)->pool, (*solver)->load, problem->system.matrix.rows);
     return set_up(*solver, problem, error);
 }
@@ -84,8 +91,8 @@ void cairn_solver_destroy(CairnSolver **solver) {
 }
 
 /* For up to LANE_COUNT right-hand sides. */
-static Status solve_batch(CairnSolver *solver, int count, const double *rhs, double *x,
-                          CairnRecords *records, Error *error) {
+static Status solve_batch(CairnSolver *solver, const KrylovOptions *krylov, int count,
+                          const double *rhs, double *x, CairnRecords *records, Error *error) {
     SCRATCH_POOL(scratch);
     const Index rows = solver->problem->system.matrix.rows;
     Batch batch = {.count = count};
@@ -97,10 +104,10 @@ static Status solve_batch(CairnSolver *solver, int count, const double *rhs, dou
         }
     }
     Run *const run = &solver->run;
-    batch_solve(&scratch, &solver->options.krylov, run, &batch);
+    batch_solve(&scratch, krylov, run, &batch);
     for (int k = 0; k < count; k++) {
         run->failure.status = CAIRN_OK;
-        TRY(batch_finish(&scratch, &solver->options.krylov, &batch, k, run, error));
+        TRY(batch_finish(&scratch, krylov, &batch, k, run, error));
         json_t *record = NULL;
         TRY(run_record(&scratch, solver->problem, &solver->options, run, &record, error));
         if (rhs == NULL && run->has_iterated) {
@@ -111,31 +118,51 @@ static Status solve_batch(CairnSolver *solver, int count, const double *rhs, dou
     return CAIRN_OK;
 }
 
-Status cairn_solver_solve(CairnSolver *solver, const double *rhs, double *x, CairnRecords *records,
-                          Error *error) {
-    USE_THREADS(solver->options.threads);
-    return team_settle(solver->problem->ranks.team, solve_batch(solver, 1, rhs, x, records, error),
-                       error);
-}
-
-static Status solve_many(CairnSolver *solver, int count, const double *rhs, double *x,
-                         CairnRecords *records, Error *error) {
-    const Offset rows = solver->problem->system.matrix.rows;
+static Status solve_all(CairnSolver *solver, int count, const double *rhs, const double *x0,
+                        double *x, CairnRecords *records, Error *error) {
+    const System *const system = &solver->problem->system;
+    const Index rows = system->matrix.rows;
     REQUIRE(count >= 0, CAIRN_ERROR_INPUT, "the number of right-hand sides is %d", count);
-    REQUIRE(count == 0 || rows == 0 || rhs != NULL, CAIRN_ERROR_INPUT,
+    REQUIRE(count <= 1 || rows == 0 || rhs != NULL, CAIRN_ERROR_INPUT,
             "the right-hand sides are missing");
-    for (Offset first = 0; first < count; first += LANE_COUNT) {
-        TRY(solve_batch(solver, (int)MIN(LANE_COUNT, count - first), rhs + first * rows,
-                        x + first * rows, records, error));
+    KrylovOptions krylov = solver->options.krylov;
+    TRY(start_from_array(system, x0, count, &krylov, error));
+    /* The listener may be gone, so it hears of no progress. */
+    Audience audience = {solver->given, system_team(system), .lists_steps = solver->options.monitor,
+                         .next_progress = INFINITY};
+    audience_attend(&audience, &krylov);
+    for (int first = 0; first < count; first += LANE_COUNT) {
+        const Offset done = (Offset)first * rows;
+        const KrylovOptions rest = krylov_options_after(&krylov, first, rows);
+        TRY(solve_batch(solver, &rest, MIN(LANE_COUNT, count - first), done > 0 ? rhs + done : rhs,
+                        done > 0 ? x + done : x, records, error));
     }
     return CAIRN_OK;
 }
 
-Status cairn_solver_solve_many(CairnSolver *solver, int count, const double *rhs, double *x,
-                               CairnRecords *records, Error *error) {
+Status cairn_solver_solve_from(CairnSolver *solver, int count, const double *rhs, const double *x0,
+                               double *x, CairnRecords *records, Error *error) {
     USE_THREADS(solver->options.threads);
     return team_settle(solver->problem->ranks.team,
-                       solve_many(solver, count, rhs, x, records, error), error);
+                       solve_all(solver, count, rhs, x0, x, records, error), error);
+}
+
+Status cairn_solver_solve(CairnSolver *solver, const double *rhs, double *x, CairnRecords *records,
+                          Error *error) {
+    return cairn_solver_solve_from(solver, 1, rhs, NULL, x, records, error);
+}
+
+Status cairn_solver_solve_many(CairnSolver *solver, int count, const double *rhs, double *x,
+                               CairnRecords *records, Error *error) {
+    if (count > 0 && solver->problem->system.matrix.rows > 0 && rhs == NULL) {
+        return team_settle(solver->problem->ranks.team,
+                           FAIL(CAIRN_ERROR_INPUT, "the right-hand sides are missing"), error);
+    }
+    return cairn_solver_solve_from(solver, count, rhs, NULL, x, records, error);
+}
+
+void cairn_solver_set_monitor(CairnSolver *solver, CairnMonitor *monitor, void *context) {
+    cairn_options_set_monitor(solver->given, monitor, context);
 }
 
 void cairn_solver_apply(CairnSolver *solver, const double *r, double *z) {

@@ -51,6 +51,7 @@ typedef struct Setup {
     const Preconditioner *previous;
     Status (*repeat)(const struct Setup *setup, Preconditioner *preconditioner, Error *error);
 
+    const struct SmootherMaker *smoother; /* a caller's, for every level; or NULL */
     bool keeps_levels; /* their matrices and prolongations, for multilevel/level_view.h; one rank */
 } Setup;
 

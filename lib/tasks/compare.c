@@ -32,9 +32,8 @@ Status cairn_compare_options(CairnOptions **options, Error *error) {
     static const OptionSection report_section = {"Output", report_settings, NULL};
     static const OptionSection tune_section = {"Solver", tune_settings, NULL};
     static const OptionSection *const sections[] = {
-        PROBLEM_SECTIONS, &method_list_section, &tune_section,
-        &krylov_section,  &threads_section,     &timing_section,
-        &report_section,  &detail_section,      NULL};
+        PROBLEM_SECTIONS, &method_list_section, &tune_section,   &krylov_section, &steering_section,
+        &threads_section, &timing_section,      &report_section, &detail_section, NULL};
     static const OptionSet set = {sections, check_compare};
     return options_create(&set, options, error);
 }

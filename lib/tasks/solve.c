@@ -21,8 +21,9 @@ static Status check_solve(const CairnOptions *options, Error *error) {
 Status cairn_solve_options(CairnOptions **options, Error *error) {
     static const OptionSection out_section = {"Output", out_settings, NULL};
     static const OptionSection *const sections[] = {
-        PROBLEM_SECTIONS, &method_section, &krylov_section, &threads_section,
-        &timing_section,  &out_section,    &detail_section, NULL};
+        PROBLEM_SECTIONS,  &method_section,  &krylov_section,
+        &steering_section, &threads_section, &timing_section,
+        &out_section,      &detail_section,  NULL};
     static const OptionSet set = {sections, check_solve};
     return options_create(&set, options, error);
 }

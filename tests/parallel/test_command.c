@@ -73,6 +73,9 @@ TEST(a_matrix_file_is_solved_in_its_own_order) {
     for (Index i = 0; i < count[0]; i++) {
         assert_close(x[1][i], x[0][i], 1e-9);
     }
+    const json_t *const warm =
+        cairn_records(pool, "solve --matrix '%s' --x0 '%s' --atol 1e-7 --rtol 0", matrix, paths[0]);
+    assert_close(number_in(warm, 0, "iterations"), 0, 0);
 }
 
 TEST(a_spectrum_is_that_of_one_rank) {

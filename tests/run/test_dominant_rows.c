@@ -45,6 +45,25 @@ typedef struct {
     int solved;
 } Count;
 
+static double largest_of(Index size, const double *x) {
+    double largest = 0;
+    for (Index i = 0; i < size; i++) {
+        largest = fmax(largest, fabs(x[i]));
+    }
+    return largest;
+}
+
+/* Right where the solution is largest, which is what a few large rows ask for, and wrong elsewhere.
+ */
+static void make_tempting_start(Index size, const double *truth, uint64_t seed, double *x) {
+    Random random = {seed};
+    const double level = largest_of(size, truth) * random_real(&random, 0, 0.9);
+    const double factor = 1 - pow(10, random_real(&random, -3, 0));
+    for (Index i = 0; i < size; i++) {
+        x[i] = fabs(truth[i]) > level ? truth[i] : factor * truth[i];
+    }
+}
+
 /* Returns whether it is called solved. */
 static bool check_solution(const CairnProblem *problem, const double *truth, const char *method,
                            const char *iteration, Count *count, Error *error) {
@@ -57,6 +76,10 @@ static bool check_solution(const CairnProblem *problem, const double *truth, con
     assert_ok(cairn_options_set(options, "pc", method, error));
     assert_ok(cairn_options_set(options, "max-iterations", "1000", error));
     assert_ok(cairn_options_set(options, "threads", "1", error));
+    if (count->tried % 4 == 3) {
+        make_tempting_start(size, truth, count->seed, x);
+        cairn_options_set_start(options, x);
+    }
     assert_ok(cairn_solve(problem, options, x, records, error));
     const bool solved = cairn_record_solved(cairn_records_at(records, 0));
     double distance = 0;
@@ -156,14 +179,6 @@ static void rescale_rows(const Equations *equations, const double *value, Random
         }
         equations->rhs[i] *= factor;
     }
-}
-
-static double largest_of(Index size, const double *x) {
-    double largest = 0;
-    for (Index i = 0; i < size; i++) {
-        largest = fmax(largest, fabs(x[i]));
-    }
-    return largest;
 }
 
 static void try_as_matrix(Pool *pool, const Posed *posed, Random *random, Count *count,

@@ -48,8 +48,9 @@ CAIRN_EXPORT bool cairn_options_item(const CairnOptions *options, int index, con
 CAIRN_EXPORT CairnStatus cairn_options_check(const CairnOptions *options, CairnError *error);
 
 typedef enum {
-    CAIRN_EVENT_NOTE,    /* something about the input that the user should know */
-    CAIRN_EVENT_PROGRESS /* the step that begins now */
+    CAIRN_EVENT_NOTE,     /* something about the input that the user should know */
+    CAIRN_EVENT_PROGRESS, /* the step that begins now, or how far a long iteration has come */
+    CAIRN_EVENT_ITERATION /* each iteration's residual, if "monitor" is set */
 } CairnEvent;
 
 typedef void CairnListener(void *context, CairnEvent event, const char *text);

@@ -2,6 +2,7 @@
 #ifndef CAIRN_SOLVER_H
 #define CAIRN_SOLVER_H
 
+#include <cairn/monitor.h>
 #include <cairn/problem.h>
 #include <cairn/record.h>
 
@@ -12,7 +13,7 @@ extern "C" {
 typedef struct CairnSolver CairnSolver;
 
 /* Builds the method "pc" of options from cairn_solve_options. The problem must outlive the solver;
- * the options need not. */
+ * the options need not, but what they borrow must, and with "monitor" their listener. */
 CAIRN_EXPORT CairnStatus cairn_solver_create(const CairnProblem *problem,
                                              const CairnOptions *options, CairnSolver **solver,
                                              CairnError *error);
@@ -35,6 +36,16 @@ CAIRN_EXPORT CairnStatus cairn_solver_solve(CairnSolver *solver, const double *r
 CAIRN_EXPORT CairnStatus cairn_solver_solve_many(CairnSolver *solver, int count, const double *rhs,
                                                  double *x, CairnRecords *records,
                                                  CairnError *error);
+
+/* The same from starting vectors, which lie as the solutions do and may be `x` itself. A NULL `x0`
+ * stands for zeros, and with a count of 1 a NULL `rhs` for the problem's own. */
+CAIRN_EXPORT CairnStatus cairn_solver_solve_from(CairnSolver *solver, int count, const double *rhs,
+                                                 const double *x0, double *x, CairnRecords *records,
+                                                 CairnError *error);
+
+/* Replaces the monitor of the options, for the solves from now on. NULL removes it. */
+CAIRN_EXPORT void cairn_solver_set_monitor(CairnSolver *solver, CairnMonitor *monitor,
+                                           void *context);
 
 /* Applies the preconditioner once: z approximates the solution of A z = r. They do not overlap. */
 CAIRN_EXPORT void cairn_solver_apply(CairnSolver *solver, const double *r, double *z);

@@ -2,13 +2,13 @@
 #ifndef CAIRN_RUN_OPTIONS_ATTACHMENTS_H
 #define CAIRN_RUN_OPTIONS_ATTACHMENTS_H
 
-#include <stdbool.h>
+#include <cairn/monitor.h>
 
 typedef struct {
     const struct CairnMethod *methods;
     int method_count;
     const double *start;
-    bool (*monitor)(void *context, int iteration, double residual);
+    CairnMonitor *monitor;
     void *monitor_context;
 } Attachments;
 

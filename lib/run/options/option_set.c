@@ -16,6 +16,7 @@ struct CairnOptions {
     int count;
     Offset capacity;
     ProblemFunctions functions;
+    Attachments attachments;
     CairnListener *listener;
     void *context;
     bool are_in_race;
@@ -53,6 +54,7 @@ Status cairn_options_copy(const CairnOptions *options, CairnOptions **copy, Erro
     TRY(options_create(options->set, copy, error));
     cairn_options_listen(*copy, options->listener, options->context);
     (*copy)->functions = options->functions;
+    (*copy)->attachments = options->attachments;
     (*copy)->are_in_race = options->are_in_race;
     for (int i = 0; i < options->count; i++) {
         if (add_item(*copy, options->items[i].name, options->items[i].value, error) != CAIRN_OK) {
@@ -85,6 +87,14 @@ Status cairn_options_set_function(CairnOptions *options, const char *name, Cairn
 
 ProblemFunctions options_functions(const CairnOptions *options) {
     return options->functions;
+}
+
+Attachments options_attachments(const CairnOptions *options) {
+    return options->attachments;
+}
+
+void options_attach(CairnOptions *options, Attachments attachments) {
+    options->attachments = attachments;
 }
 
 static const Setting *find_in_table(const Setting *table, const char *name) {

@@ -4,6 +4,7 @@
 #define CAIRN_RUN_OPTIONS_OPTION_SET_H
 
 #include "fem/options/read_problem.h"
+#include "run/options/attachments.h"
 
 #include <cairn/options.h>
 
@@ -32,6 +33,9 @@ Status options_read(Pool *pool, const CairnOptions *options, const Setting *tabl
                     Error *error);
 
 ProblemFunctions options_functions(const CairnOptions *options);
+
+Attachments options_attachments(const CairnOptions *options);
+void options_attach(CairnOptions *options, Attachments attachments);
 
 bool options_have(const CairnOptions *options, const OptionSection *section);
 
