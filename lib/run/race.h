@@ -6,11 +6,11 @@
 
 typedef struct Contestant {
     const char *spec;
-    const CairnPreconditioner *own; /* or NULL */
-    double *more_solutions;         /* NULL, or room for those of the further right-hand sides */
-    const char *label;              /* in the table, if not the spec */
-    bool may_be_skipped;            /* if it would take far longer than the best so far */
-    bool will_be_tuned;             /* just before its first run, which changes spec and label */
+    const CairnMethod *own; /* or NULL */
+    double *more_solutions; /* NULL, or room for those of the further right-hand sides */
+    const char *label;      /* in the table, if not the spec */
+    bool may_be_skipped;    /* if it would take far longer than the best so far */
+    bool will_be_tuned;     /* just before its first run, which changes spec and label */
     const struct Contestant
         *untuned;    /* NULL, or an earlier one with the spec that it starts from */
     json_t *record;  /* the result; NULL until it has run */

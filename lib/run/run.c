@@ -3,7 +3,7 @@
 #include "core/spare_pages.h"
 #include "core/timer.h"
 #include "run/methods.h"
-#include "run/own_method.h"
+#include "run/own/own_method.h"
 #include "system/bare/plain_form.h"
 
 #include <float.h>
@@ -50,6 +50,15 @@ Status run_setup(Setup setup, Run *run, Error *error) {
     run->setup = setup;
     run->setup.previous = NULL;
     return run_keep_failure(status, run, error);
+}
+
+Status run_require_setup(Setup setup, Run *run, Error *error) {
+    TRY(run_setup(setup, run, error));
+    if (run->is_set_up) {
+        return CAIRN_OK;
+    }
+    *error = run->failure;
+    return error_prefix(error, "%s", run->spec);
 }
 
 /* Adds its time and messages to the run's. */

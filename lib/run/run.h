@@ -6,14 +6,15 @@
 #include "run/problem/problem_setup.h"
 #include "run/records/record_fields.h"
 
-#include <cairn/tasks.h>
+#include <cairn/method.h>
 
 /* The default of `converge`, so that the error that is measured is that of the discretisation. */
 #define CONVERGE_RTOL "1e-12"
 
 typedef struct {
-    const char *pc; /* of a task that takes one method */
-    TextList pcs;   /* of a task that takes several */
+    const char *pc;         /* of a task that takes one method */
+    const CairnMethod *own; /* or NULL; if a caller gave it, `pc` is its name */
+    TextList pcs;           /* of a task that takes several */
     KrylovOptions krylov;
     const char *x0;
     int threads;
@@ -48,7 +49,7 @@ Status options_thread_count(const CairnOptions *options, int *threads, Error *er
 
 typedef struct {
     const char *spec;
-    const CairnPreconditioner *own; /* a caller's, in place of the spec; or NULL */
+    const CairnMethod *own; /* a caller's, in place of the spec; or NULL */
     Setup setup;
     Preconditioner preconditioner;
     bool is_set_up;
@@ -70,6 +71,9 @@ typedef struct {
  * failure of the method in the run. Only bad input, such as a key that names a missing file, is
  * returned. */
 Status run_setup(Setup setup, Run *run, Error *error);
+
+/* The same, where any failure is the caller's. */
+Status run_require_setup(Setup setup, Run *run, Error *error);
 
 /* Does nothing after a failure, and treats its own likewise. If the method names a stronger one and
  * is slow, that is set up and goes on from the iterate. */

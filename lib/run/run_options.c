@@ -80,6 +80,27 @@ Status options_thread_count(const CairnOptions *options, int *threads, Error *er
     return threads_resolve(threads, error);
 }
 
+/* The caller's method of a task that takes one. */
+static Status read_own_method(Pool *pool, const CairnOptions *options, RunOptions *run_options,
+                              Error *error) {
+    const Attachments given = options_attachments(options);
+    if (given.method_count == 0 || options_compare(options)) {
+        return CAIRN_OK;
+    }
+    REQUIRE(given.method_count == 1, CAIRN_ERROR_INPUT, "only a comparison takes %d methods",
+            given.method_count);
+    CairnMethod *own = NULL;
+    ALLOCATE(pool, own, 1);
+    *own = *given.methods;
+    REQUIRE(cairn_options_get(options, "pc") == NULL ||
+                (own->pc == NULL && own->preconditioner == NULL),
+            CAIRN_ERROR_INPUT, "--pc has no effect on %s, which is a method by itself", own->name);
+    own->pc = own->pc != NULL ? own->pc : run_options->pc;
+    run_options->own = own;
+    run_options->pc = own->name;
+    return CAIRN_OK;
+}
+
 Status run_options_read(Pool *pool, const CairnOptions *options, RunOptions *run_options,
                         Error *error) {
     *run_options = (RunOptions){0};
@@ -89,6 +110,7 @@ Status run_options_read(Pool *pool, const CairnOptions *options, RunOptions *run
     TRY(options_read(pool, options, timing_settings, run_options, error));
     TRY(options_read(pool, options, detail_settings, run_options, error));
     TRY(options_read(pool, options, krylov_settings, &run_options->krylov, error));
+    TRY(read_own_method(pool, options, run_options, error));
     if (run_options->profile || !(options_compare(options) || options_are_in_race(options))) {
         setting_decide(&run_options->repeat, 1);
     }

@@ -1,8 +1,10 @@
 #include <cairn/solver.h>
 
 #include "core/threads.h"
+#include "multilevel/level_view.h"
 #include "multilevel/repeat.h"
 #include "run/more_solves.h"
+#include "run/problem/caller_csr.h"
 #include "run/steering.h"
 #include "system/bare/plain_form.h"
 
@@ -15,29 +17,34 @@ struct CairnSolver {
     CairnOptions *given; /* a copy, for its listener and monitor */
     RunOptions options;
     Run run;
+    Pool opened_pool;        /* owns the next, once a caller has asked for the levels' arrays: */
+    const Hierarchy *opened; /* the hierarchy of which `twin` is a second setup that keeps them */
+    Preconditioner twin;
     double *load; /* workspace for a system that has a plain form */
 };
+
+static Setup next_setup(const CairnSolver *solver, Pool *pool, const CairnProblem *problem) {
+    const bool repeats = solver->run.is_set_up && repeat_is_possible(&solver->run.preconditioner);
+    return (Setup){.pool = pool,
+                   .system = &problem->system,
+                   .keeps_transfers = true,
+                   .previous = repeats ? &solver->run.preconditioner : NULL,
+                   .repeat = repeat_setup};
+}
 
 /* A failure leaves the solver as it was. */
 static Status set_up(CairnSolver *solver, const CairnProblem *problem, Error *error) {
     USE_THREADS(solver->options.threads);
     const int next = solver->run.setup.pool == &solver->setups[0];
-    const bool repeats = solver->run.is_set_up && repeat_is_possible(&solver->run.preconditioner);
-    const Setup setup = {.pool = &solver->setups[next],
-                         .system = &problem->system,
-                         .keeps_transfers = true,
-                         .previous = repeats ? &solver->run.preconditioner : NULL,
-                         .repeat = repeat_setup};
-    Run run = {.spec = solver->options.pc};
-    Status status = run_setup(setup, &run, error);
-    if (status == CAIRN_OK && !run.is_set_up) {
-        *error = run.failure;
-        status = error_prefix(error, "%s", solver->options.pc);
-    }
+    Run run = {.spec = solver->options.pc, .own = solver->options.own};
+    const Status status =
+        run_require_setup(next_setup(solver, &solver->setups[next], problem), &run, error);
     pool_release(&solver->setups[status == CAIRN_OK ? !next : next]);
     if (status == CAIRN_OK) {
         solver->run = run;
         solver->problem = problem;
+        solver->opened = NULL;
+        pool_release(&solver->opened_pool);
     }
     return status;
 }
@@ -82,6 +89,7 @@ Status cairn_solver_update(CairnSolver *solver, const CairnProblem *problem, Err
 
 void cairn_solver_destroy(CairnSolver **solver) {
     if (*solver != NULL) {
+        pool_release(&(*solver)->opened_pool);
         pool_release(&(*solver)->setups[0]);
         pool_release(&(*solver)->setups[1]);
         Pool pool = (*solver)->pool;
@@ -185,4 +193,58 @@ bool cairn_solver_is_symmetric(const CairnSolver *solver) {
 
 bool cairn_solver_is_linear(const CairnSolver *solver) {
     return solver->run.preconditioner.linear;
+}
+
+static int view_levels(const CairnSolver *solver, const Preconditioner *preconditioner,
+                       LevelView views[MAX_LEVELS]) {
+    return levels_view(system_in_plain_form(&solver->problem->system), preconditioner, views);
+}
+
+bool cairn_solver_describe_level(const CairnSolver *solver, int level, CairnLevel *info) {
+    LevelView views[MAX_LEVELS];
+    if (level < 0 || level >= view_levels(solver, &solver->run.preconditioner, views)) {
+        return false;
+    }
+    const LevelView *const view = &views[level];
+    const bool is_all = level == 0 && solver->run.preconditioner.hierarchy == NULL;
+    *info = (CairnLevel){view->size.unknowns, view->size.nonzeros,
+                         view->coarsening,    view->solver,
+                         view->sweeps,        is_all ? solver->run.setup_seconds : view->seconds};
+    return true;
+}
+
+/* A setup gives the same levels each time. */
+static Status set_up_twin(CairnSolver *solver, Error *error) {
+    USE_THREADS(solver->options.threads);
+    const Run *const run = &solver->run;
+    solver->opened = NULL;
+    pool_release(&solver->opened_pool);
+    Setup setup = next_setup(solver, &solver->opened_pool, solver->problem);
+    setup.keeps_levels = true;
+    Run twin = {.spec = run->switched_from != NULL ? run->preconditioner.name : run->spec,
+                .own = run->own};
+    TRY(run_require_setup(setup, &twin, error));
+    solver->twin = twin.preconditioner;
+    solver->opened = run->preconditioner.hierarchy;
+    return CAIRN_OK;
+}
+
+Status cairn_solver_open_level(CairnSolver *solver, int level, CairnCsr *matrix,
+                               CairnCoarsening *next, Error *error) {
+    const Preconditioner *const present = &solver->run.preconditioner;
+    REQUIRE(solver->problem->ranks.team == NULL, CAIRN_ERROR_INAPPLICABLE,
+            "the levels are opened on one rank only");
+    if (present->hierarchy != NULL && present->hierarchy != solver->opened) {
+        TRY(set_up_twin(solver, error));
+    }
+    LevelView views[MAX_LEVELS];
+    const int count =
+        view_levels(solver, present->hierarchy != NULL ? &solver->twin : present, views);
+    REQUIRE(level >= 0 && level < count, CAIRN_ERROR_INPUT, "level %d is outside 0..%d", level,
+            count - 1);
+    const LevelView *const view = &views[level];
+    *matrix = caller_csr_view(&view->system.matrix);
+    *next = (CairnCoarsening){caller_csr_view(&view->prolongation), view->prolongation.columns,
+                              view->aggregates};
+    return CAIRN_OK;
 }

@@ -3,6 +3,7 @@
 #include "agglom/amg/matrix/amg.h"
 #include "baseline/direct.h"
 #include "run/methods.h"
+#include "run/own/own_method.h"
 #include "run/race.h"
 #include "run/records/results.h"
 #include "run/records/standings.h"
@@ -113,6 +114,23 @@ typedef struct {
     bool hides_history; /* which only the page wants */
 } Guests;
 
+static Status enter_guests(Pool *pool, const Guests *guests, Attachments attached,
+                           Contestant *contestants, int *count, Error *error) {
+    CairnMethod *wholes = NULL;
+    ALLOCATE(pool, wholes, guests->count);
+    for (int i = 0; i < guests->count; i++) {
+        wholes[i] =
+            (CairnMethod){guests->methods[i].name, &guests->methods[i], .trusts_flags = true};
+        TRY(own_method_check(&wholes[i], error));
+    }
+    for (int i = 0; i < guests->count + attached.method_count; i++) {
+        const CairnMethod *const own =
+            i < guests->count ? &wholes[i] : &attached.methods[i - guests->count];
+        contestants[(*count)++] = (Contestant){.spec = own->name, .own = own};
+    }
+    return CAIRN_OK;
+}
+
 static void hide_history(const Guests *guests, CairnRecords *records) {
     for (int i = 0; guests->hides_history && i < cairn_records_count(records); i++) {
         json_object_del(json_array_get(records_json(records), i), "history");
@@ -158,20 +176,17 @@ static Status compare_methods(const CairnProblem *problem, const CairnOptions *o
     while (method_table[methods] != NULL) {
         methods++;
     }
+    const Attachments attached = options_attachments(options);
     Contestant *contestants = NULL;
-    ALLOCATE(&scratch, contestants, MAX(count, 2 * methods) + guests.count);
+    ALLOCATE(&scratch, contestants, MAX(count, 2 * methods) + guests.count + attached.method_count);
     for (int i = 0; i < count; i++) {
         contestants[i] = (Contestant){.spec = run_options.pcs.items[i]};
     }
-    if (count == 0) {
+    const bool enters_all = count == 0 && !attached.methods_stand_alone;
+    if (enters_all) {
         enter_every_method(&problem->system, will_tune, contestants, &count);
     }
-    for (int i = 0; i < guests.count; i++) {
-        const CairnPreconditioner *const own = &guests.methods[i];
-        REQUIRE(own->name != NULL && own->apply != NULL, CAIRN_ERROR_INPUT,
-                "a preconditioner needs a name and a function that applies it");
-        contestants[count++] = (Contestant){.spec = own->name, .own = own};
-    }
+    TRY(enter_guests(&scratch, &guests, attached, contestants, &count, error));
     double *x = NULL;
     ALLOCATE(&scratch, x, problem->system.matrix.rows);
     for (int i = 0; will_tune && i < count; i++) {
@@ -179,7 +194,7 @@ static Status compare_methods(const CairnProblem *problem, const CairnOptions *o
     }
     const Spectator spectator = {guests.watcher != NULL ? show_standings : NULL, &guests};
     TRY(race_watched(&scratch, problem, options, contestants, count, x, spectator, error));
-    if (run_options.pcs.count == 0 && is_lu_missing(&problem->system, contestants, count)) {
+    if (enters_all && is_lu_missing(&problem->system, contestants, count)) {
         contestants[count] = (Contestant){.spec = method_lu.name};
         TRY(race(&scratch, problem, options, &contestants[count++], 1, x, error));
     }

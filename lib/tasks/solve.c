@@ -38,7 +38,7 @@ static Status solve(const CairnProblem *problem, const CairnOptions *options, do
     const Index rows = problem->system.matrix.rows;
     int solves = 0;
     TRY(solves_count(problem, &run_options, &solves, error));
-    Contestant contestant = {.spec = run_options.pc};
+    Contestant contestant = {.spec = run_options.pc, .own = run_options.own};
     double *all = x;
     if (x == NULL || (path != NULL && solves > 1)) {
         ALLOCATE(&scratch, all, (Offset)rows * (path != NULL ? solves : 1));

@@ -101,9 +101,9 @@ static Status find_spectrum(const CairnProblem *problem, const CairnOptions *opt
     if (cairn_options_get(options, "out") != NULL && wanted.estimate == ESTIMATE_LANCZOS) {
         ALLOCATE(&scratch, wanted.modes, (Offset)wanted.eigenvalues * system->matrix.rows);
     }
-    Run run = {.spec = run_options.pc};
+    Run run = {.spec = run_options.pc, .own = run_options.own};
     Spectrum spectrum = {0};
-    TRY(run_setup((Setup){&scratch, .system = system}, &run, error));
+    TRY(run_setup((Setup){&scratch, .system = &problem->system}, &run, error));
     const double start = timer_now();
     if (run.is_set_up) {
         const Status status = compute(&scratch, system, &run.preconditioner, &wanted,

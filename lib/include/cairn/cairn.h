@@ -9,6 +9,7 @@
 
 #include <cairn/agglomerate.h>
 #include <cairn/interrupt.h>
+#include <cairn/method.h>
 #include <cairn/monitor.h>
 #include <cairn/options.h>
 #include <cairn/problem.h>

@@ -48,18 +48,19 @@ CAIRN_EXPORT CairnStatus cairn_problem_from_csr_with_nodes(const CairnCsr *matri
                                                            CairnProblem **problem,
                                                            CairnError *error);
 
-/* A mesh of triangles, quadrilaterals, tetrahedra or hexahedra, numbered from 0, with the corners
- * in VTK order. Options refer to regions and boundaries by their tags. */
+/* A mesh of triangles and quadrilaterals, or of tetrahedra, pyramids, prisms and hexahedra,
+ * numbered from 0, with the corners in VTK order. A cell or facet that has fewer corners than
+ * places ends in -1s. Options refer to regions and boundaries by their tags. */
 typedef struct {
     int dim;
     int32_t vertex_count;
     const double *coordinates; /* dim for each vertex */
-    int cell_corners;          /* 3 or 4 in 2D, 4 or 8 in 3D */
+    int cell_corners;          /* places: 3 or 4 in 2D; 4, 5, 6 or 8 in 3D */
     int32_t cell_count;
     const int32_t *cells;  /* cell_corners for each cell */
     const int *cell_tags;  /* or NULL: every cell has tag 1 */
     int32_t facet_count;   /* of tagged boundary facets; may be 0 */
-    const int32_t *facets; /* 2 corners for each in 2D, 3 or 4 in 3D */
+    const int32_t *facets; /* places for each: 2 in 2D, 3 for tetrahedra, else 4 */
     const int *facet_tags;
 } CairnMeshArrays;
 
@@ -68,12 +69,37 @@ CAIRN_EXPORT CairnStatus cairn_problem_from_mesh(const CairnMeshArrays *mesh,
                                                  const CairnOptions *options,
                                                  CairnProblem **problem, CairnError *error);
 
+/* A mesh file that has been read, with the names of its regions and boundaries. */
+typedef struct CairnMesh CairnMesh;
+
+/* The options are those of cairn_info_options. */
+CAIRN_EXPORT CairnStatus cairn_mesh_read(const char *path, const CairnOptions *options,
+                                         CairnMesh **mesh, CairnError *error);
+CAIRN_EXPORT void cairn_mesh_destroy(CairnMesh **mesh);
+
+/* Arrays that the mesh owns. The cells are in the order of the file, and the vertices are those
+ * that they use, in Cairn's own order. The facets are those with a tag, and each has its first.
+ * With polygons the rows are as long as need be; with polyhedra, whose corners have no order, at
+ * least 9. */
+CAIRN_EXPORT CairnMeshArrays cairn_mesh_arrays(const CairnMesh *mesh);
+
+/* As cairn_problem_create with that file as "mesh". The mesh must outlive the problem. */
+CAIRN_EXPORT CairnStatus cairn_problem_on_mesh(const CairnMesh *mesh, const CairnOptions *options,
+                                               CairnProblem **problem, CairnError *error);
+
 CAIRN_EXPORT void cairn_problem_destroy(CairnProblem **problem);
 
 /* The assembled system, which the problem owns. Its rows are the unknowns; on a mesh their order
  * is Cairn's own. */
 CAIRN_EXPORT CairnCsr cairn_problem_matrix(const CairnProblem *problem);
 CAIRN_EXPORT const double *cairn_problem_rhs(const CairnProblem *problem);
+
+/* The finite element function with the unknowns `x` and the Dirichlet values, at `count` points of
+ * `dim` coordinates each. That is 3, or the mesh's own. A point outside the mesh gets NaN, and one
+ * where the function jumps the mean over the cells that meet there. One rank only. */
+CAIRN_EXPORT CairnStatus cairn_problem_evaluate(const CairnProblem *problem, const double *x,
+                                                int64_t count, int dim, const double *points,
+                                                double *values, CairnError *error);
 
 #ifdef __cplusplus
 }

@@ -2,6 +2,7 @@
 #ifndef CAIRN_SOLVER_H
 #define CAIRN_SOLVER_H
 
+#include <cairn/method.h>
 #include <cairn/monitor.h>
 #include <cairn/problem.h>
 #include <cairn/record.h>
@@ -54,6 +55,27 @@ CAIRN_EXPORT void cairn_solver_apply(CairnSolver *solver, const double *r, doubl
  * method. */
 CAIRN_EXPORT bool cairn_solver_is_symmetric(const CairnSolver *solver);
 CAIRN_EXPORT bool cairn_solver_is_linear(const CairnSolver *solver);
+
+/* A row of the table of levels. Of those inside hypre only the sizes are known. */
+typedef struct {
+    int64_t unknowns;
+    int64_t nonzeros;
+    const char *coarsening; /* how the next level was made, or NULL */
+    const char *solver;     /* the smoother, or the method that takes the last level; or NULL */
+    int sweeps;
+    double setup_seconds;
+} CairnLevel;
+
+/* Enumerates the levels from 0, the finest; false past the end. */
+CAIRN_EXPORT bool cairn_solver_describe_level(const CairnSolver *solver, int level,
+                                              CairnLevel *info);
+
+/* The matrix of a level, and how the next is made from it; all zero inside hypre. The finest of a
+ * bare matrix is its plain form. The cycle keeps no such arrays, so the first call costs a second
+ * setup. They last until the next update, or until "auto" moves on to another method. One rank
+ * only. */
+CAIRN_EXPORT CairnStatus cairn_solver_open_level(CairnSolver *solver, int level, CairnCsr *matrix,
+                                                 CairnCoarsening *next, CairnError *error);
 
 #ifdef __cplusplus
 }

@@ -4,35 +4,9 @@
 #include "core/timer.h"
 #include "mesh/builder.h"
 #include "run/options/thread_count.h"
+#include "run/problem/caller_csr.h"
 #include "run/problem/given_nodes.h"
 #include "run/run.h"
-
-static Status copy_matrix(Pool *pool, const CairnCsr *given, Csr *matrix, Error *error) {
-    const Index rows = given->rows;
-    REQUIRE(rows >= 0 && given->row_start != NULL && given->row_start[0] == 0, CAIRN_ERROR_INPUT,
-            "a matrix needs a count of rows, and offsets that start from 0");
-    for (Index i = 0; i < rows; i++) {
-        REQUIRE(given->row_start[i] <= given->row_start[i + 1], CAIRN_ERROR_INPUT,
-                "row %d of the matrix ends before it starts", i);
-    }
-    const Offset entries = given->row_start[rows];
-    REQUIRE(entries == 0 || (given->column != NULL && given->value != NULL), CAIRN_ERROR_INPUT,
-            "the matrix has no columns or no values");
-    SCRATCH_POOL(scratch);
-    Index *row = NULL;
-    ALLOCATE(&scratch, row, entries);
-    for (Index i = 0; i < rows; i++) {
-        for (Offset k = given->row_start[i]; k < given->row_start[i + 1]; k++) {
-            REQUIRE(given->column[k] >= 0 && given->column[k] < rows, CAIRN_ERROR_INPUT,
-                    "row %d of the matrix has column %d, outside 0..%d", i, given->column[k],
-                    rows - 1);
-            row[k] = i;
-        }
-    }
-    TRY(csr_from_triplets(pool, rows, rows, entries, row, given->column, given->value, matrix,
-                          error));
-    return csr_validate(matrix, error);
-}
 
 typedef struct {
     const CairnCsr *matrix;
@@ -47,7 +21,7 @@ static Status build_from_csr(CairnProblem *problem, const void *context, Error *
     Pool *const pool = &problem->pool;
     System *const system = &problem->system;
     *system = (System){.block_size = 1};
-    TRY(copy_matrix(pool, input->matrix, &system->matrix, error));
+    TRY(caller_csr_copy(pool, input->matrix, input->matrix->rows, &system->matrix, error));
     const Index rows = system->matrix.rows;
     TRY(copy_rhs(pool, rows, input->rhs, &system->rhs, error));
     TRY(nodes_from_given(pool, NULL, rows, input->nodes, NULL, &system->nodes, error));
@@ -68,35 +42,56 @@ Status cairn_problem_from_csr_with_nodes(const CairnCsr *matrix, const double *r
     return problem_build(build_from_csr, &(MatrixInput){matrix, rhs, nodes}, problem, error);
 }
 
-static Status check_corners(const char *what, const Index *corners, Offset count, int each,
-                            Index vertex_count, Error *error) {
-    for (Offset k = 0; k < count * each; k++) {
-        REQUIRE(corners[k] >= 0 && corners[k] < vertex_count, CAIRN_ERROR_INPUT,
-                "%s %lld has vertex %d, outside 0..%d", what, (long long)(k / each), corners[k],
-                vertex_count - 1);
+/* How many of a row's places hold vertices; -1 fills the others. */
+static int count_corners(const Index *row, int places) {
+    while (places > 0 && row[places - 1] == -1) {
+        places--;
+    }
+    return places;
+}
+
+/* SHAPE_MIXED if there is none. */
+static Shape shape_with(int dim, int corners) {
+    Shape shape = 0;
+    while (shape < SHAPE_MIXED && (shape_info(shape)->dim != dim || corners == 0 ||
+                                   shape_info(shape)->corner_count != corners)) {
+        shape++;
+    }
+    return shape;
+}
+
+static Status add_rows(MeshBuilder *builder, const CairnMeshArrays *mesh, int dim, Offset count,
+                       int places, const Index *rows, const int *tags, Error *error) {
+    const char *const what = dim == mesh->dim ? "cell" : "facet";
+    for (Offset i = 0; i < count; i++) {
+        const Index *const row = rows + i * places;
+        const int corners = count_corners(row, places);
+        const Shape shape = shape_with(dim, corners);
+        const int checked = shape != SHAPE_MIXED ? corners : places;
+        for (int k = 0; k < checked; k++) {
+            REQUIRE(row[k] >= 0 && row[k] < mesh->vertex_count, CAIRN_ERROR_INPUT,
+                    "%s %lld has vertex %d, outside 0..%d", what, (long long)i, row[k],
+                    mesh->vertex_count - 1);
+        }
+        const int tag = tags != NULL ? tags[i] : 1;
+        TRY(dim == 1 ? mesh_builder_add_segment(builder, row, &tag, 1, error)
+                     : mesh_builder_add_element(builder, shape, row, corners, &tag, 1, error));
     }
     return CAIRN_OK;
 }
 
-static int facet_corners_of(const CairnMeshArrays *mesh) {
-    return mesh->cell_corners == mesh->dim + 1 ? mesh->dim : mesh->cell_corners / 2;
-}
-
 static Status check_mesh(const CairnMeshArrays *mesh, Error *error) {
     REQUIRE(mesh->dim == 2 || mesh->dim == 3, CAIRN_ERROR_INPUT, "a mesh has 2 or 3 dimensions");
-    REQUIRE(mesh->cell_corners == mesh->dim + 1 || mesh->cell_corners == 1 << mesh->dim,
-            CAIRN_ERROR_INPUT, "a cell in %dD has %d or %d corners, not %d", mesh->dim,
-            mesh->dim + 1, 1 << mesh->dim, mesh->cell_corners);
+    REQUIRE(shape_with(mesh->dim, mesh->cell_corners) != SHAPE_MIXED, CAIRN_ERROR_INPUT,
+            "a cell in %dD has %s corners, not %d", mesh->dim,
+            mesh->dim == 2 ? "3 or 4" : "4, 5, 6 or 8", mesh->cell_corners);
     REQUIRE(mesh->vertex_count > 0 && mesh->coordinates != NULL && mesh->cell_count > 0 &&
                 mesh->cells != NULL,
             CAIRN_ERROR_INPUT, "the mesh has no vertices or no cells");
     REQUIRE(mesh->facet_count == 0 ||
                 (mesh->facet_count > 0 && mesh->facets != NULL && mesh->facet_tags != NULL),
             CAIRN_ERROR_INPUT, "the boundary facets need corners and tags");
-    TRY(check_corners("cell", mesh->cells, mesh->cell_count, mesh->cell_corners, mesh->vertex_count,
-                      error));
-    return check_corners("facet", mesh->facets, mesh->facet_count, facet_corners_of(mesh),
-                         mesh->vertex_count, error);
+    return CAIRN_OK;
 }
 
 static Status build_mesh(Pool *pool, const CairnMeshArrays *given, bool merge_points, Mesh *mesh,
@@ -110,22 +105,12 @@ static Status build_mesh(Pool *pool, const CairnMeshArrays *given, bool merge_po
         const double position[3] = {at[0], at[1], given->dim == 3 ? at[2] : 0};
         TRY(mesh_builder_add_point(builder, position, error));
     }
-    const int corners = given->cell_corners;
-    const bool simplices = corners == given->dim + 1;
-    const Shape plane = simplices ? SHAPE_TRIANGLE : SHAPE_QUADRILATERAL;
-    const Shape solid = simplices ? SHAPE_TETRAHEDRON : SHAPE_HEXAHEDRON;
-    for (Offset cell = 0; cell < given->cell_count; cell++) {
-        const int tag = given->cell_tags != NULL ? given->cell_tags[cell] : 1;
-        TRY(mesh_builder_add_element(builder, given->dim == 2 ? plane : solid,
-                                     given->cells + cell * corners, corners, &tag, 1, error));
-    }
-    const int each = facet_corners_of(given);
-    for (Offset facet = 0; facet < given->facet_count; facet++) {
-        const Index *const ends = given->facets + facet * each;
-        const int *const tag = &given->facet_tags[facet];
-        TRY(given->dim == 2 ? mesh_builder_add_segment(builder, ends, tag, 1, error)
-                            : mesh_builder_add_element(builder, plane, ends, each, tag, 1, error));
-    }
+    const int dim = given->dim;
+    const int facet_places = dim == 3 && given->cell_corners > 4 ? 4 : dim;
+    TRY(add_rows(builder, given, dim, given->cell_count, given->cell_corners, given->cells,
+                 given->cell_tags, error));
+    TRY(add_rows(builder, given, dim - 1, given->facet_count, facet_places, given->facets,
+                 given->facet_tags, error));
     if (merge_points) {
         mesh_builder_merge_points(builder);
     }
