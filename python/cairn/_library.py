@@ -4,7 +4,6 @@ import ctypes
 import functools
 import json
 import os
-import warnings
 import weakref
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,6 @@ from typing import Any
 Record = dict[str, Any]
 
 _KINDS = ("ok", "input", "output", "memory", "not_spd", "inapplicable", "failed")
-_NOTE = 0
 
 
 class CairnError(Exception):
@@ -24,11 +22,12 @@ class CairnError(Exception):
 
 
 class NotSolved(CairnError):
-    """A run that ended without a solution. `record` tells how."""
+    """A run that ended without a solution. `record` tells how, and `x` is the last iterate."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record, x: Any = None) -> None:
         super().__init__(record["status"], f"{record['status']}: {record['reason']}")
         self.record = record
+        self.x = x
 
 
 class _Error(ctypes.Structure):
@@ -37,9 +36,11 @@ class _Error(ctypes.Structure):
 
 @functools.cache
 def library() -> ctypes.CDLL:
-    """The one that CAIRN_LIBRARY names, that of this checkout, or the installed one."""
-    built = Path(__file__).resolve().parents[2] / "build" / "libcairn.so"
-    path = os.environ.get("CAIRN_LIBRARY") or (str(built) if built.exists() else "libcairn.so.0")
+    """The one that CAIRN_LIBRARY names, the package's own, the checkout's or the installed one."""
+    package = Path(__file__).resolve().parent
+    nearby = [package / "libcairn.so", package.parents[1] / "build" / "libcairn.so"]
+    path = os.environ.get("CAIRN_LIBRARY") or next(
+        (str(place) for place in nearby if place.exists()), "libcairn.so.0")
     try:
         # The plugins of Open MPI, which hypre starts, need its symbols.
         loaded = ctypes.CDLL(path, mode=ctypes.RTLD_GLOBAL)
@@ -58,28 +59,29 @@ def call(name: str, *arguments: object) -> None:
         raise CairnError(_KINDS[status], error.message.decode(errors="replace"))
 
 
-class Handle:
-    """Owns what a function of the library creates."""
+def holds(name: str, *arguments: object) -> bool:
+    """Calls a function that answers yes or no."""
+    function = getattr(library(), f"cairn_{name}")
+    function.restype = ctypes.c_bool
+    return bool(function(*arguments))
 
-    def __init__(self, kind: str, create: str, *arguments: object) -> None:
+
+class Handle:
+    """Owns what a function of the library creates, and keeps what that borrows."""
+
+    are_destroyed = True  # once nothing refers to them
+
+    def __init__(self, kind: str, create: str, *arguments: object, keep: object = None) -> None:
         self._as_parameter_ = ctypes.c_void_p()
+        self.kept = [keep]
         address = ctypes.byref(self._as_parameter_)
         call(create, *arguments, address)
-        weakref.finalize(self, getattr(library(), f"cairn_{kind}_destroy"), address)
+        weakref.finalize(self, Handle._destroy, kind, address)
 
-
-def _warn(context: int | None, event: int, text: bytes) -> None:
-    if event == _NOTE:
-        warnings.warn(text.decode(errors="replace"), stacklevel=4)
-
-
-_listener = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int, ctypes.c_char_p)(_warn)
-
-
-def create_options(task: str) -> Handle:
-    options = Handle("options", f"{task}_options")
-    library().cairn_options_listen(options, _listener, None)
-    return options
+    @staticmethod
+    def _destroy(kind: str, address: object) -> None:
+        if Handle.are_destroyed:
+            getattr(library(), f"cairn_{kind}_destroy")(address)
 
 
 def make_records() -> Handle:

@@ -1,16 +1,22 @@
 """From keyword arguments to the library's options, whose values are texts."""
 
 import ctypes
+import functools
 import os
 import tempfile
-import warnings
 import weakref
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from ._library import CairnError, Handle, call, create_options, library
-from ._problem import NODE_KEYWORDS, Mesh, Reals, reals
+from ._arrays import Reals, reals
+from ._callbacks import coefficient, monitor
+from ._library import CairnError, Handle, call, holds, library
+from ._matrix import NODE_KEYWORDS
+from ._mesh import Mesh
+from ._method import PART_KEYWORDS, Method, MethodStructure
+from ._work import listener, note
 
 _TEXT = (str, bytes, os.PathLike)
 
@@ -23,17 +29,23 @@ class _OptionInfo(ctypes.Structure):
     ]
 
 
-def _is_single(options: Handle, name: str) -> bool:
-    """Whether this is an option that a second value would replace."""
-    describe = library().cairn_options_describe
-    describe.restype = ctypes.c_bool
-    info = _OptionInfo()
+@functools.cache
+def _known(task: str) -> dict[str, _OptionInfo]:
+    options = Handle("options", f"{task}_options")
+    found: dict[str, _OptionInfo] = {}
     index = 0
-    while describe(options, index, ctypes.byref(info)):
-        if info.name.decode() == name:
-            return not info.repeats
+    while holds("options_describe", options, index, ctypes.byref(info := _OptionInfo())):
+        found[info.name.decode()] = info
         index += 1
-    return False
+    return found
+
+
+def describes_problem(keyword: str) -> bool | None:
+    """Whether the keyword describes the problem, or the run; None if `solve` has no such."""
+    if keyword in (*PART_KEYWORDS, "callback"):
+        return False
+    info = _known("solve").get(keyword.replace("_", "-"))
+    return None if info is None else info.section not in (b"Solver", b"Output")
 
 
 def _items(name: str, value: object) -> list[object]:
@@ -114,13 +126,46 @@ def _kappa_option(options: Handle, items: list[object], mesh: Mesh) -> tuple[str
     return "kappa-file", _save_columns(options, kappa.reshape(cells, -1).T)
 
 
-def make_options(task: str, given: Mapping[str, object], system: object) -> Handle:
+def _attach_methods(task: str, options: Handle, given: dict[str, Any]) -> None:
+    """Takes one's own methods, and the keywords that make one, out of what is given."""
+    pc = given.pop("pc", None)
+    entries = [] if pc is None else list(pc) if isinstance(pc, (list, tuple)) else [pc]
+    names = [entry for entry in entries if not isinstance(entry, Method)]
+    methods = [entry for entry in entries if isinstance(entry, Method)]
+    if any(callable(name) or np.ndim(name) == 2 for name in names):
+        raise CairnError("input", "pc takes names and Methods; use Method(preconditioner=...)")
+    parts = {key: part for key in PART_KEYWORDS if (part := given.pop(key, None)) is not None}
+    if parts:
+        base = names.pop() if task != "compare" and len(names) == 1 else None
+        methods.append(Method(**parts, pc=base))
+    if names:
+        given["pc"] = names if isinstance(pc, (list, tuple)) else pc
+    structures = [MethodStructure(method) for method in methods]
+    array = (MethodStructure * len(methods))(*structures)
+    options.kept += [structures, array]
+    call("options_set_methods", options, array, len(methods), bool(entries))
+
+
+def make_options(task: str, keywords: Mapping[str, object], system: object) -> Handle:
     """A list of texts repeats an option, and an underscore stands for a dash."""
-    options = create_options(task)
+    options = Handle("options", f"{task}_options")
+    library().cairn_options_listen(options, listener, None)
+    given: dict[str, Any] = dict(keywords)
+    if task in ("solve", "compare", "spectrum", "explain"):
+        _attach_methods(task, options, given)
+    if task in ("solve", "compare"):
+        options.kept.append(monitor(given.pop("callback", None)))
+        library().cairn_options_set_monitor(options, options.kept[-1], None)
     for keyword, value in given.items():
         if keyword in NODE_KEYWORDS and task != "agglomerate":
             continue  # the problem takes these, as arrays
         name = keyword.replace("_", "-")
+        if callable(value):
+            if system is not None and not isinstance(system, Mesh):
+                raise CairnError("input", f"--{name} takes no function with a matrix")
+            options.kept.append(coefficient(name, value))
+            call("options_set_function", options, name.encode(), options.kept[-1], None)
+            continue
         items = _items(name, value)
         if not _repeats_option(items):
             if name != "kappa" or not isinstance(system, Mesh):
@@ -130,11 +175,11 @@ def make_options(task: str, given: Mapping[str, object], system: object) -> Hand
             if name == "kappa-file" and "kappa_file" in given:
                 raise CairnError("input", "--kappa has values for the cells, and so has kappa_file")
             items = [text]
-        elif len(items) > 1 and _is_single(options, name):
+        elif len(items) > 1 and name in _known(task) and not _known(task)[name].repeats:
             raise CairnError("input", f"--{name} takes one value, not a list of {len(items)}")
         elif name == "kappa" and any("=" not in str(item) for item in items[1:]):
-            warnings.warn("a kappa that names no region replaces those before it; "
-                          "a tensor of formulas is one text, such as '[1,1+x]'", stacklevel=4)
+            note("a kappa that names no region replaces those before it; "
+                 "a tensor of formulas is one text, such as '[1,1+x]'")
         for item in items:
             call("options_set", options, name.encode(), _text(name, item))
     return options

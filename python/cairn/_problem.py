@@ -1,162 +1,131 @@
-"""From arrays to the library's matrices and meshes. The library trusts the sizes that it is given,
-so they are checked here."""
+"""Assembled problems."""
 
 import ctypes
+import functools
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy.sparse
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ._library import CairnError, Handle, library
-
-Reals = NDArray[np.float64]
-Indices = NDArray[np.int32]
-
-# The keywords that describe the unknowns of a matrix. The command takes files for them.
-NODE_KEYWORDS = ("block_size", "coordinates", "near_null")
+from ._arrays import Csr, Reals, address, copy_from, reals
+from ._library import CairnError, Handle, call, library
+from ._matrix import NODE_KEYWORDS, matrix_problem
+from ._mesh import Mesh, MeshArrays, mesh_of
+from ._options import describes_problem, make_options
+from ._work import interruptible
 
 
-@dataclass(frozen=True)
-class Mesh:
-    """Triangles, quadrilaterals, tetrahedra or hexahedra, with corners in VTK order, from 0."""
+@interruptible
+def read_mesh(path: str | os.PathLike[str], **options: object) -> Mesh:
+    """Reads any format that the command does, with the options of `cairn info`.
 
-    points: ArrayLike
-    cells: ArrayLike
-    cell_tags: ArrayLike | None = None
-    facets: ArrayLike | None = None
-    facet_tags: ArrayLike | None = None
-
-
-class _Csr(ctypes.Structure):
-    _fields_ = [
-        ("rows", ctypes.c_int32),
-        ("row_start", ctypes.c_void_p),
-        ("column", ctypes.c_void_p),
-        ("value", ctypes.c_void_p),
-    ]
+    The cells keep the order of the file; the points are those that cells use, in Cairn's order.
+    """
+    settings = make_options("info", options, None)
+    return mesh_of(Handle("mesh", "mesh_read", os.fsencode(path), settings))
 
 
-class _Nodes(ctypes.Structure):
-    """Keeps the arrays that it points to."""
-
-    _fields_ = [
-        ("block_size", ctypes.c_int),
-        ("dim", ctypes.c_int),
-        ("point_count", ctypes.c_int32),
-        ("coordinates", ctypes.c_void_p),
-        ("near_null_count", ctypes.c_int),
-        ("near_null", ctypes.c_void_p),
-    ]
-
-    def __init__(self, rows: int, block_size: object = None, coordinates: object = None,
-                 near_null: object = None) -> None:
-        super().__init__()
-        if block_size is not None:
-            self.block_size = _indices("block_size", [block_size], 1)[0]
-            if self.block_size < 1:
-                raise CairnError("input", f"block_size must be at least 1, not {block_size}")
-        if coordinates is not None:
-            self._points = reals("coordinates", coordinates, None, None)
-            self.point_count, self.dim = self._points.shape
-            self.coordinates = address(self._points)
-        if near_null is not None:
-            columns = np.asarray(near_null)
-            columns = columns[:, None] if columns.ndim == 1 else columns
-            self._vectors = np.ascontiguousarray(reals("near_null", columns, rows, None).T)
-            self.near_null_count = len(self._vectors)
-            self.near_null = address(self._vectors)
-
-
-class MeshArrays(ctypes.Structure):
-    """Keeps the arrays that it points to."""
-
-    _fields_ = [
-        ("dim", ctypes.c_int),
-        ("vertex_count", ctypes.c_int32),
-        ("coordinates", ctypes.c_void_p),
-        ("cell_corners", ctypes.c_int),
-        ("cell_count", ctypes.c_int32),
-        ("cells", ctypes.c_void_p),
-        ("cell_tags", ctypes.c_void_p),
-        ("facet_count", ctypes.c_int32),
-        ("facets", ctypes.c_void_p),
-        ("facet_tags", ctypes.c_void_p),
-    ]
-
-    def __init__(self, mesh: Mesh) -> None:
-        points = reals("points", mesh.points, None, None)
-        cells = _indices("cells", mesh.cells, None, None)
-        dim, corners = points.shape[1], cells.shape[1]
-        tags = facets = facet_tags = None
-        if mesh.cell_tags is not None:
-            tags = _indices("cell_tags", mesh.cell_tags, len(cells))
-        if mesh.facets is not None or mesh.facet_tags is not None:
-            each = dim if corners == dim + 1 else corners // 2
-            facets = _indices("facets", mesh.facets, None, each)
-            facet_tags = _indices("facet_tags", mesh.facet_tags, len(facets))
-        self._arrays = (points, cells, tags, facets, facet_tags)
-        super().__init__(
-            dim, len(points), address(points), corners, len(cells), address(cells), address(tags),
-            0 if facets is None else len(facets), address(facets), address(facet_tags),
-        )
-
-
-def address(array: NDArray[Any] | None) -> ctypes.c_void_p:
-    return ctypes.c_void_p(None if array is None else array.ctypes.data)
-
-
-def _checked(name: str, values: object, kinds: str, shape: tuple[int | None, ...]) -> NDArray[Any]:
-    array = np.asarray(values)
-    if array.dtype.kind not in kinds:
-        raise CairnError("input", f"{name} cannot have the type {array.dtype}")
-    if array.ndim != len(shape) or any(n not in (None, m) for n, m in zip(shape, array.shape)):
-        wanted = " x ".join("any" if n is None else str(n) for n in shape)
-        raise CairnError("input", f"{name} has the shape {array.shape}, and must have {wanted}")
-    return array
-
-
-def reals(name: str, values: object, *shape: int | None) -> Reals:
-    return np.ascontiguousarray(_checked(name, values, "iuf", shape), dtype=np.float64)
-
-
-def _indices(name: str, values: object, *shape: int | None) -> Indices:
-    array = _checked(name, values, "iu", shape)
-    narrow = np.ascontiguousarray(array, dtype=np.int32)
-    if not np.array_equal(narrow, array):
-        raise CairnError("input", f"{name} has numbers beyond 32 bits")
-    return narrow
-
-
-def matrix_problem(matrix: Any, rhs: ArrayLike | None, nodes: Mapping[str, object]) -> Handle:
-    rows = scipy.sparse.csr_matrix(matrix)
-    size = rows.shape[0]
-    if rows.shape[1] != size or size >= 2**31:
-        raise CairnError("input", f"the matrix must be square and below 2^31, not {rows.shape}")
-    start = np.ascontiguousarray(_checked("indptr", rows.indptr, "iu", (size + 1,)), np.int64)
-    column = _indices("indices", rows.indices[:start[-1]], start[-1])
-    value = reals("the matrix", rows.data[:start[-1]], start[-1])
-    b = None if rhs is None else reals("the right-hand side", rhs, size)
-    view = _Csr(size, address(start), address(column), address(value))
-    return Handle("problem", "problem_from_csr_with_nodes", ctypes.byref(view), address(b),
-                  ctypes.byref(_Nodes(size, **nodes)))
-
-
-def make_problem(system: Any, rhs: ArrayLike | None, options: Handle,
-                 given: Mapping[str, object]) -> Handle:
+def _create(system: Any, rhs: ArrayLike | None, options: Handle,
+            given: Mapping[str, object]) -> Handle:
     nodes = {key: given[key] for key in NODE_KEYWORDS if given.get(key) is not None}
-    if not isinstance(system, Mesh):
+    if system is not None and not isinstance(system, Mesh):
         return matrix_problem(system, rhs, nodes)
     if nodes:
         raise CairnError("input", f"{min(nodes)} needs a matrix; on a mesh the unknowns are known")
     if rhs is not None:
         raise CairnError("input", "on a mesh the right-hand side is the option source")
+    if system is None:
+        return Handle("problem", "problem_create", options)
+    if system._handle is not None:
+        return Handle("problem", "problem_on_mesh", system._handle, options, keep=system._handle)
     return Handle("problem", "problem_from_mesh", ctypes.byref(MeshArrays(system)), options)
 
 
-def unknown_count(problem: Handle) -> int:
-    matrix_of = library().cairn_problem_matrix
-    matrix_of.restype = _Csr
-    return int(matrix_of(problem).rows)
+class Problem:
+    """An assembled system, which every task takes in place of a matrix or a mesh.
+
+    `system` is a matrix, a Mesh or the path of a mesh file; or None, if an option such as `box`
+    names the problem.
+    """
+
+    _handle: Handle
+    _mesh: Mesh | None
+
+    @interruptible
+    def __init__(self, system: Any = None, rhs: ArrayLike | None = None, **options: object) -> None:
+        for keyword in options:
+            if keyword != "threads" and describes_problem(keyword) is False:
+                raise CairnError("input", f"{keyword} is an option of a run, not of a Problem")
+        problem, _ = prepare("solve", system, rhs, options)
+        self._handle, self._mesh = problem._handle, problem._mesh
+
+    def _matrix(self) -> Csr:
+        matrix_of = library().cairn_problem_matrix
+        matrix_of.restype = Csr
+        view: Csr = matrix_of(self._handle)
+        return view
+
+    @property
+    def size(self) -> int:
+        """The number of unknowns."""
+        return int(self._matrix().rows)
+
+    @functools.cached_property
+    def A(self) -> Any:
+        """A copy of the matrix. On a mesh, Dirichlet values are no unknowns."""
+        return self._matrix().to_scipy()
+
+    @functools.cached_property
+    def b(self) -> Reals:
+        """A copy of the right-hand side."""
+        rhs_of = library().cairn_problem_rhs
+        rhs_of.restype = ctypes.c_void_p
+        return copy_from(rhs_of(self._handle), self.size, np.float64)
+
+    @interruptible
+    def evaluate(self, x: ArrayLike, points: ArrayLike | None = None) -> Reals:
+        """The function with the unknowns x at each row of `points`, by default the mesh's own.
+
+        It has the Dirichlet values, is NaN outside the mesh, and the mean where it jumps.
+        """
+        if points is None and self._mesh is None:
+            raise CairnError("input", "only a problem on a Mesh has points of its own")
+        places = reals("points", self._mesh.points if self._mesh and points is None else points,
+                       None, None)
+        unknowns = reals("x", x, self.size)
+        values = np.empty(len(places))
+        call("problem_evaluate", self._handle, address(unknowns), ctypes.c_int64(len(places)),
+             places.shape[1], address(places), address(values))
+        return values
+
+
+def prepare(task: str, system: Any, rhs: ArrayLike | None,
+            given: Mapping[str, object]) -> tuple[Problem, Handle]:
+    """The problem, which is assembled unless it is one already, and the options of the task."""
+    if isinstance(system, Problem):
+        for keyword in [*given, *([] if rhs is None else ["rhs"])]:
+            if describes_problem(keyword):
+                raise CairnError("input", f"{keyword} cannot change a Problem; make a new one")
+        return system, make_options(task, given, None)
+    if isinstance(system, (str, os.PathLike)):
+        given = dict(given)
+        reading = {key: given.pop(key) for key in ("merge_points", "region_array") if key in given}
+        system = read_mesh(system, **reading)
+    options = make_options(task, given, system)
+    if system is not None and not isinstance(system, Mesh):
+        # The library then refuses the options that only a mesh can use.
+        call("options_check", make_options(task, {**given, "matrix": "given"}, system))
+    # Threads would only queue for Python's lock.
+    is_alone = "threads" not in given and any(
+        callable(value) and describes_problem(key) for key, value in given.items())
+    if is_alone:
+        call("options_set", options, b"threads", b"1")
+    problem = Problem.__new__(Problem)
+    problem._handle = _create(system, rhs, options, given)
+    problem._handle.kept.append(options)  # for its functions
+    problem._mesh = system if isinstance(system, Mesh) else None
+    if is_alone:
+        library().cairn_options_unset(options, b"threads")
+    return problem, options

@@ -1,95 +1,96 @@
 """The tasks. Their keyword arguments are the options of the command of the same name."""
 
 import ctypes
-import threading
-from collections.abc import Mapping
+import os
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
-from ._library import CairnError, Handle, NotSolved, Record, call, library
-from ._library import make_records, read_records
+from ._arrays import Indices, Reals, address, reals
+from ._library import CairnError, Handle, Record, call, library, make_records, read_records
+from ._mesh import Mesh, MeshArrays
 from ._options import make_options
-from ._problem import Indices, Mesh, MeshArrays, Reals, address, make_problem, reals, unknown_count
+from ._problem import Problem, prepare
+from ._solver import RUN_KEYWORDS, Solver, require_answer
+from ._work import interruptible
 
 _MOST_LEVELS = 40
 
 
-def _prepare(task: str, system: Any, rhs: ArrayLike | None,
-             given: Mapping[str, object]) -> tuple[Handle, Handle]:
-    options = make_options(task, given, system)
-    if not isinstance(system, Mesh):
-        # The library then refuses the options that only a mesh can use.
-        call("options_check", make_options(task, {**given, "matrix": "given"}, system))
-    return make_problem(system, rhs, options, given), options
+def _prepare_from(task: str, system: Any, rhs: ArrayLike | None, x0: object,
+                  given: dict[str, object]) -> tuple[Problem, Handle]:
+    """x0 is an array, a file or None."""
+    if isinstance(x0, (str, os.PathLike)):
+        return prepare(task, system, rhs, {**given, "x0": x0})
+    problem, settings = prepare(task, system, rhs, given)
+    if x0 is not None:
+        start = reals("x0", x0, problem.size)
+        settings.kept.append(start)
+        library().cairn_options_set_start(settings, address(start))
+    return problem, settings
 
 
-def _require_solved(record: Record) -> Record:
-    if record["status"] not in ("converged", "limited"):
-        raise NotSolved(record)
-    return record
-
-
-def solve(system: Any, rhs: ArrayLike | None = None, **options: object) -> tuple[Reals, Record]:
-    """Solves with a matrix, or on a Mesh. Returns the unknowns and the record of the run.
-
-    Raises NotSolved unless the status is "converged" or "limited".
-    """
-    problem, settings = _prepare("solve", system, rhs, options)
+def _run(task: str, problem: Problem, settings: Handle, *arguments: object) -> list[Record]:
     records = make_records()
-    x = np.zeros(unknown_count(problem))
-    call("solve", problem, settings, address(x), records)
-    return x, _require_solved(read_records(records)[0])
+    call(task, problem._handle, settings, *arguments, records)
+    return read_records(records)
 
 
+@interruptible
+def solve(system: Any = None, rhs: ArrayLike | None = None, *, x0: object = None,
+          at: ArrayLike | None = None, **options: object) -> tuple[Reals, Record]:
+    """Solves with a matrix, on a Mesh or a Problem. Returns the unknowns and the record of the run.
+
+    With `at`, a row for each point, it returns the solution there in place of the unknowns.
+    `callback` is as for Solver.solve, and so is NotSolved.
+    """
+    problem, settings = _prepare_from("solve", system, rhs, x0, options)
+    x = np.zeros(problem.size)
+    record = require_answer(_run("solve", problem, settings, address(x))[0], x)
+    return x if at is None else problem.evaluate(x, at), record
+
+
+@interruptible
 def solve_many(system: Any, rhs: ArrayLike, **options: object) -> tuple[Reals, list[Record]]:
     """Solves for each column of `rhs` with one setup, up to eight in each pass over the matrix.
 
     Returns the solutions as columns, and a record for each. Raises NotSolved as solve does.
     """
-    for keyword in ("out", "profile", "repeat", "solves"):
-        if options.get(keyword) is not None:
-            raise CairnError("input", f"{keyword} is an option of solve, and not of solve_many")
-    problem, settings = _prepare("solve", system, None, options)
-    loads = np.ascontiguousarray(reals("the right-hand side", rhs, unknown_count(problem), None).T)
-    x = np.zeros_like(loads)
-    records = make_records()
-    solver = Handle("solver", "solver_create", problem, settings)
-    call("solver_solve_many", solver, len(loads), address(loads), address(x), records)
-    return x.T, [_require_solved(record) for record in read_records(records)]
+    steering: dict[str, Any] = {key: options.pop(key, None) for key in ("x0", "callback")}
+    loads = reals("the right-hand side", rhs, None, None)
+    return Solver(system, **options).solve(loads, **steering)
 
 
-def compare(system: Any, rhs: ArrayLike | None = None, **options: object) -> list[Record]:
-    """Races the methods in the list `pc`, or all of them. The fastest comes first."""
-    problem, settings = _prepare("compare", system, rhs, options)
-    records = make_records()
-    call("compare", problem, settings, records)
-    return read_records(records)
+@interruptible
+def compare(system: Any = None, rhs: ArrayLike | None = None, *, x0: object = None,
+            **options: object) -> list[Record]:
+    """Races the names and Methods in the list `pc`, or all methods. The fastest comes first."""
+    return _run("compare", *_prepare_from("compare", system, rhs, x0, options))
 
 
+@interruptible
+def spectrum(system: Any = None, rhs: ArrayLike | None = None, **options: object) -> Record:
+    """The extreme eigenvalues of the matrix under the method `pc`, and its condition numbers."""
+    return _run("spectrum", *prepare("spectrum", system, rhs, options))[0]
+
+
+@interruptible
+def explain(system: Any = None, rhs: ArrayLike | None = None, **options: object) -> Record:
+    """Why the method `pc` is as slow as it is: see the record's `causes` and `advice`."""
+    return _run("explain", *prepare("explain", system, rhs, options))[0]
+
+
+@interruptible
 def preconditioner(matrix: Any, **options: object) -> Any:
     """One application of the method `pc` as a LinearOperator, for the `M` of SciPy's solvers."""
-    problem, settings = _prepare("solve", matrix, None, options)
-    size = unknown_count(problem)
-    # The solver borrows the problem, so the operator holds both.
-    handles = (Handle("solver", "solver_create", problem, settings), problem)
-    lock = threading.Lock()
-
-    def apply(vector: ArrayLike) -> Reals:
-        r = reals("the vector", np.ravel(vector), size)
-        z = np.empty(size)
-        with lock:
-            library().cairn_solver_apply(handles[0], address(r), address(z))
-        return z
-
-    is_symmetric = library().cairn_solver_is_symmetric
-    is_symmetric.restype = ctypes.c_bool
-    transposed = apply if is_symmetric(handles[0]) else None
-    return LinearOperator((size, size), matvec=apply, rmatvec=transposed, dtype=np.float64)
+    solver = Solver(matrix, **{key: options[key] for key in options if key not in RUN_KEYWORDS})
+    return LinearOperator((solver.problem.size,) * 2, matvec=solver.apply, dtype=np.float64,
+                          rmatvec=solver.apply if solver.is_symmetric else None)
 
 
+@interruptible
 def agglomerate(mesh: Mesh, **options: object) -> tuple[Indices, list[Record]]:
     """Returns the agglomerate of each cell, in a row for each level, and the levels' records."""
     if not isinstance(mesh, Mesh):
