@@ -2,6 +2,7 @@
 
 #include "core/threads.h"
 #include "mesh/checks.h"
+#include "mesh/collapsed.h"
 #include "mesh/curve.h"
 #include "mesh/elements.h"
 #include "mesh/faults/merge.h"
@@ -170,6 +171,8 @@ static Status build_vertices(Pool *pool, MeshBuilder *builder, Index *vertex_of,
         TRY(elements_merge_points(builder->points, builder->point_count, marked, cells, facets,
                                   error));
     }
+    TRY(elements_reduce_collapsed(builder->pool, cells, error));
+    TRY(elements_reduce_collapsed(builder->pool, facets, error));
     builder->loose_elements = count_loose(facets, marked, builder->point_count);
     for (Index point = 0; point < builder->point_count; point++) {
         vertex_of[point] = NO_INDEX;

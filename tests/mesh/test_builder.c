@@ -157,7 +157,7 @@ TEST(faulty_cells_are_named_by_their_place_in_the_file) {
     assert_refused(lattice, "t 4 5 8 t 0 1 11", "cell 2 refers to a point");
     assert_refused(lattice, "t 4 5 8 t 6 7 8 t 0 1 2", "cell 2 is degenerate: it has zero area");
     assert_refused(lattice, "t 0 1 2", "cell 1 is degenerate");
-    assert_refused(lattice, "q 0 1 4 0", "lists a vertex twice");
+    assert_refused(lattice, "q 0 1 0 4", "lists a vertex twice");
     assert_refused(lattice, "t 4 5 8 t 0 1 3 t 8 5 4", "cell 3 is a duplicate of cell 1");
     assert_refused(lattice, "t 0 1 3 t 1 3 4 t 3 1 0", "cell 3 is a duplicate of cell 1");
     assert_refused(lattice, "t 1 3 8 t 1 3 4 t 0 1 3", "cells 1, 2 and 3 share one facet");
