@@ -2,7 +2,7 @@
 
 #include "io/foreign.h"
 #include "io/matrix_file.h"
-#include "io/mesh_reader.h"
+#include "io/voxels/voxel_file.h"
 
 typedef struct {
     bool (*recognise)(const InputFile *file);
@@ -17,6 +17,7 @@ static Status refuse_foreign(MeshReader *reader, Error *error) {
 
 /* The last three go by their first character, which some foreign formats share. */
 static const MeshFormat formats[] = {
+    {npy_recognise, npy_read, false},
     {vtk_legacy_recognise, vtk_legacy_read, true},
     {xdmf_recognise, xdmf_read, true},
     {exodus_recognise, exodus_read, false},
@@ -73,6 +74,13 @@ Status mesh_file_consume(Pool *pool, Pool *workspace, const InputFile *file,
         .pool = pool, .scratch = workspace, .file = file, .region_array = options.region_array};
     TRY(mesh_builder_create(&scratch, &reader.builder, error));
     TRY(read_contents(&reader, error));
+    if (reader.voxels.dim > 0) {
+        TRY(voxel_file_to_box(&reader, mesh, error));
+        if (report != NULL) {
+            *report = reader.report;
+        }
+        return CAIRN_OK;
+    }
     pool_release(workspace);
     if (options.merge_points) {
         mesh_builder_merge_points(reader.builder);

@@ -2,11 +2,12 @@
 
 #include "fem/immersed/cuts.h"
 #include "fem/immersed/interface.h"
+#include "fem/options/kappa_files.h"
 #include "fem/options/names.h"
 #include "fem/problem/data.h"
 #include "fem/problem/medium.h"
 #include "fem/space/element.h"
-#include "io/number_list.h"
+#include "mesh/removal.h"
 
 #include <string.h>
 
@@ -22,7 +23,8 @@ const Setting problem_settings[] = {
      "[xx,yy,zz,xy,xz,yz] a full one",
      "[REGION=]EXPR", 0, 0},
     {"kappa-file", SETTING_TEXT, FIELD(kappa_file), NULL,
-     "kappa for each cell before refinement (x fastest on a box), in one file or one for each axis",
+     "kappa for each cell before refinement (x fastest on a box), in one file or one for each "
+     "axis; an image (.npy, .vti) also gives the box",
      "F[,F[,F]]", 0, 0},
     {"medium", SETTING_CHOICE, FIELD(medium.kind), "none", "a seeded kappa, on any mesh",
      "none|inclusions|channels|checkerboard|lognormal|anisotropy", 0, 0},
@@ -184,44 +186,6 @@ static Status read_field(Pool *pool, const Mesh *mesh, TextList items, Field fie
     return CAIRN_OK;
 }
 
-static Status read_kappa_files(Pool *pool, const Mesh *mesh, const char *names, ProblemData *data,
-                               Error *error) {
-    TextList paths;
-    TRY(text_split(pool, names, ',', &paths, error));
-    REQUIRE(paths.count == 1 || paths.count == mesh->dim, CAIRN_ERROR_INPUT,
-            "give one file, or one for each of the %d axes", mesh->dim);
-    const Grid *const grid = mesh->grid;
-    Index expected = grid ? grid->cells[0] * grid->cells[1] * grid->cells[2] : mesh->cell_count;
-    for (int axis = 0; axis < mesh->dim; axis++) {
-        if (axis > 0 &&
-            (paths.count == 1 || strcmp(paths.items[axis], paths.items[axis - 1]) == 0)) {
-            data->file_kappa[axis] = data->file_kappa[axis - 1];
-            continue;
-        }
-        const char *const path = paths.items[axis];
-        NumberList list;
-        TRY(number_list_read(pool, path, &list, error));
-        /* A box takes a value for each square or for each triangle, so this slip would fit. */
-        REQUIRE(list.columns != 2 || list.count / 2 != expected ||
-                    !(list.comma_pairs || number_list_counts_rows(&list)),
-                CAIRN_ERROR_INPUT,
-                "%s seems to have decimal commas or row numbers: write one value on each line, "
-                "with a decimal point",
-                path);
-        expected = axis == 0 && list.count == mesh->cell_count ? list.count : expected;
-        REQUIRE(list.count == expected, CAIRN_ERROR_INPUT,
-                "%s holds %d values, but there are %d cells before refinement", path, list.count,
-                expected);
-        for (Index i = 0; i < list.count; i++) {
-            REQUIRE(list.values[i] > 0, CAIRN_ERROR_INPUT,
-                    "%s: kappa must be positive, but value %d is %g", path, i + 1, list.values[i]);
-        }
-        data->file_kappa[axis] = list.values;
-    }
-    data->cells_per_value = mesh->cell_count / expected;
-    return CAIRN_OK;
-}
-
 static Status check_constants(const Material *material, int dim, Error *error) {
     if (!material->kappa.varies && material->kappa.kind != KAPPA_FILE) {
         Tensor tensor;
@@ -260,7 +224,7 @@ static Status read_materials(Pool *pool, const Mesh *mesh, const ProblemOptions 
     Material plain = {.kappa = {.entry[0].constant = 1, .text = "1"},
                       .field[FIELD_SOURCE].constant = 1};
     if (options->kappa_file != NULL) {
-        TRY(within("kappa-file", read_kappa_files(pool, mesh, options->kappa_file, data, error),
+        TRY(within("kappa-file", kappa_files_read(pool, mesh, options->kappa_file, data, error),
                    error));
         plain.kappa = (Kappa){.kind = KAPPA_FILE};
     }
@@ -325,6 +289,11 @@ typedef struct {
     const char *item;
 } ConditionUse;
 
+/* What --remove lays bare has no flux, unless a condition names it. */
+static bool is_plain_boundary(const Mesh *mesh, Index patch) {
+    return mesh_patch_place(mesh, patch) == PATCH_OUTER && !mesh_patch_is_cut(mesh, patch);
+}
+
 static Status read_condition(Pool *pool, const Mesh *mesh, ConditionUse use, ProblemData *data,
                              ConditionUse *set_by, Error *error) {
     SCRATCH_POOL(scratch);
@@ -336,7 +305,7 @@ static Status read_condition(Pool *pool, const Mesh *mesh, ConditionUse use, Pro
             ? parse_robin(pool, data, assignment.text, &condition, error)
             : names_parse(pool, data, assignment.text, &condition.value, error));
     for (Index p = 0; p < mesh->patch_count; p++) {
-        if (assignment.named ? assignment.selected[p] : mesh_patch_place(mesh, p) == PATCH_OUTER) {
+        if (assignment.named ? assignment.selected[p] : is_plain_boundary(mesh, p)) {
             data->conditions[p] = condition;
             set_by[p] = use;
         }
@@ -385,7 +354,7 @@ static Status read_boundary(Pool *pool, const Mesh *mesh, const ProblemOptions *
                    read_condition(pool, mesh, use, data, set_by, error), error));
     }
     for (Index p = 0; p < mesh->patch_count; p++) {
-        data->conditions[p].dirichlet |= count == 0 && mesh_patch_place(mesh, p) == PATCH_OUTER;
+        data->conditions[p].dirichlet |= count == 0 && is_plain_boundary(mesh, p);
         if (set_by[p].item != NULL) {
             TRY(check_applicable(mesh, p, set_by[p], error));
         }
