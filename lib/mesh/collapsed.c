@@ -114,17 +114,16 @@ static Shape reduce(const Elements *list, Index element, Index reduced[MAX_CORNE
 }
 
 static bool needs_reducing(const Elements *list) {
-    bool found = false;
-    const bool simplices = !list->mixed && shape_is_simplex(list->shape);
-    for (Index element = 0; !simplices && element < list->count; element++) {
-        const Shape shape = shape_at(list, element);
-        if (shape_info(shape)->dim == 3 && shape_info(shape)->corner_count == 0) {
-            return false;
-        }
-        Index reduced[MAX_CORNERS];
-        found |= reduce(list, element, reduced) != shape;
+    if (list->ends_face != NULL || (!list->mixed && shape_is_simplex(list->shape))) {
+        return false;
     }
-    return found;
+    for (Index element = 0; element < list->count; element++) {
+        Index reduced[MAX_CORNERS];
+        if (reduce(list, element, reduced) != shape_at(list, element)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 Status elements_reduce_collapsed(Pool *pool, Elements *list, Error *error) {

@@ -15,7 +15,7 @@ static inline Offset mesh_corner_total(const Mesh *mesh) {
  * whichever further cells tell that a vertex of those lies on a patch. A part with no cell
  * gets the first one. Cells and vertices keep their order, and `origins` gets the number of each
  * cell in `whole`. The cuts are not listed as boundary, and an inner facet may have one of its
- * two sides only. The labels are borrowed. */
+ * two sides only. The labels are borrowed. The mesh must have no polyhedra. */
 Status mesh_take_part(Pool *pool, const Mesh *whole, const Index *label, Index wanted, int layers,
                       Mesh *part, Index **origins, Error *error);
 

@@ -107,9 +107,28 @@ static Status broadcast_labels(Pool *pool, const Ranks *ranks, int count, MeshLa
     return CAIRN_OK;
 }
 
+/* The other arrays have arrived. */
+static Status broadcast_polyhedra(Pool *pool, const Ranks *ranks, Mesh *mesh, Error *error) {
+    Polyhedra *solids = NULL;
+    ALLOCATE_ZEROED(pool, solids, 1);
+    if (ranks->rank == 0) {
+        *solids = *mesh->polyhedra;
+    }
+    const size_t sides = (size_t)mesh_side_start(mesh, mesh->cell_count);
+    const Array arrays[] = {{&solids->sides, sides * sizeof(PolyhedronSide)},
+                            {&solids->face_start, (sides + 1) * sizeof(Offset)},
+                            {&solids->volumes, (size_t)mesh->cell_count * sizeof(double)}};
+    TRY(move_arrays(pool, ranks, EVERY_RANK, arrays, COUNT_OF(arrays), error));
+    const Array faces = {&solids->face_vertices, (size_t)solids->face_start[sides] * sizeof(Index)};
+    mesh->polyhedra = solids;
+    return move_arrays(pool, ranks, EVERY_RANK, &faces, 1, error);
+}
+
 Status mesh_broadcast(Pool *pool, const Ranks *ranks, bool with_arrays, Mesh *mesh, Error *error) {
     TRY(team_check(ranks->team, error));
+    const Removal *const removal = mesh->removal; /* each rank has its own */
     move_bytes(ranks, EVERY_RANK, (char *)mesh, sizeof *mesh);
+    mesh->removal = removal;
     Array arrays[MOST_ARRAYS];
     int count = list_arrays(mesh, move_sizes(ranks, EVERY_RANK, mesh), arrays);
     if (mesh->file_cell != NULL) {
@@ -120,8 +139,11 @@ Status mesh_broadcast(Pool *pool, const Ranks *ranks, bool with_arrays, Mesh *me
     }
     TRY(broadcast_labels(pool, ranks, mesh->region_label_count, &mesh->region_labels, error));
     TRY(broadcast_labels(pool, ranks, mesh->patch_label_count, &mesh->patch_labels, error));
-    return move_arrays(pool, ranks, EVERY_RANK, arrays,
-                       with_arrays ? count : mesh->shape == SHAPE_MIXED, error);
+    const bool sends_polyhedra = with_arrays && mesh->polyhedra != NULL;
+    mesh->polyhedra = ranks->rank == 0 ? mesh->polyhedra : NULL;
+    TRY(move_arrays(pool, ranks, EVERY_RANK, arrays,
+                    with_arrays ? count : mesh->shape == SHAPE_MIXED, error));
+    return sends_polyhedra ? broadcast_polyhedra(pool, ranks, mesh, error) : CAIRN_OK;
 }
 
 static Status take_part(Pool *pool, const MeshLevels *levels, const Index *owners, int rank,
