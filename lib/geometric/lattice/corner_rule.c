@@ -11,7 +11,8 @@ static const double largest_mismatch = 1e-8;
 bool corner_rule_holds(const Space *fine) {
     const Problem *const problem = fine->problem;
     bool holds = fine->element == ELEMENT_P1 && fine->continuity == CONTINUITY_PLAIN &&
-                 fine->mesh->grid == NULL && problem->levels->rule == REFINEMENT_RED;
+                 fine->mesh->grid == NULL && problem->levels->rule == REFINEMENT_RED &&
+                 !problem_has_robin(problem);
     for (Index region = 0; holds && region < fine->mesh->region_count; region++) {
         const Material *const material = &problem->data->materials[region];
         holds = !material->kappa.varies && expression_is_zero(&material->field[FIELD_RHO]);
