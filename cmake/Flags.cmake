@@ -10,17 +10,31 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   add_compile_options(-O3 -DNDEBUG)
 endif()
 
+# Tuning for the sparse loops alone.
+file(GLOB_RECURSE sparse_sources CONFIGURE_DEPENDS lib/linalg/*.c lib/geometric/lattice/*.c)
+list(APPEND sparse_sources agglom/amg/smoothed_prolongation.c agglom/partition/aggregation.c
+                           lib/krylov/residual.c)
+
+# Intel's Skylake family decodes a loop anew on each turn if its branch crosses 32 bytes.
+include(CheckCCompilerFlag)
+check_c_compiler_flag(-Wa,-mbranches-within-32B-boundaries CAIRN_CAN_ALIGN_BRANCHES)
+if(CAIRN_CAN_ALIGN_BRANCHES)
+  set_property(SOURCE ${sparse_sources} APPEND PROPERTY COMPILE_OPTIONS
+               -Wa,-mbranches-within-32B-boundaries -falign-loops=32)
+endif()
+
 # GCC would vectorise short sparse rows with gather instructions, which are slower than loads.
 # Loops marked "omp simd" are still vectorised.
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
-  set_source_files_properties(lib/linalg/csr.c
-                              lib/linalg/kernels/kernel_triangle.c lib/linalg/product.c
-                              PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-ftree-slp-vectorize")
+  set_property(SOURCE lib/linalg/csr.c lib/linalg/kernels/kernel_triangle.c lib/linalg/product.c
+                      lib/linalg/split/half_product.c agglom/amg/smoothed_prolongation.c
+                      agglom/partition/aggregation.c lib/krylov/residual.c
+               APPEND PROPERTY COMPILE_OPTIONS -fno-tree-vectorize -ftree-slp-vectorize)
 endif()
 
 # These pass vectors to inline functions only, so no calling convention matters.
-set_source_files_properties(lib/linalg/kernels/stencil_narrow.c lib/linalg/kernels/stencil_wide.c
-                            PROPERTIES COMPILE_OPTIONS -Wno-psabi)
+set_property(SOURCE lib/linalg/kernels/stencil_narrow.c lib/linalg/kernels/stencil_wide.c
+             APPEND PROPERTY COMPILE_OPTIONS -Wno-psabi)
 
 if(CAIRN_WERROR)
   add_compile_options(-Werror)

@@ -2,6 +2,7 @@
 
 #include "core/parts.h"
 #include "core/threads.h"
+#include "linalg/accumulator.h"
 #include "system/distribution.h"
 
 #include <math.h>
@@ -15,36 +16,19 @@ typedef struct {
     Csr slices[MAX_THREADS];
 } SmoothingJob;
 
-/* The row being formed: its aggregates as they are met, and the weight of every aggregate. */
-typedef struct {
-    Index *column;
-    Index length;
-    double *weight;
-    Index *last_row; /* that met each aggregate, from 1 */
-    Index number;    /* of this row, from 1 */
-} Row;
-
-static inline void add_weight(Row *row, Index aggregate, double weight) {
-    if (aggregate != NO_INDEX) {
-        row->column[row->length] = aggregate;
-        row->length += row->last_row[aggregate] != row->number;
-        row->last_row[aggregate] = row->number;
-        row->weight[aggregate] += weight;
-    }
-}
-
-static inline void add_filtered(const SmoothingJob *job, Index i, Row *row) {
-    const Strength *const strength = job->rule->strength;
-    const Index *const label = job->aggregates->label;
+SPECIALISED void add_filtered(const ProlongationRule *rule, const Index *label, Index i,
+                              Accumulator *row) {
+    const Strength *const strength = rule->strength;
     const Link *const links = strength->links + strength->start[i];
+    const Index count = strength->count[i];
     double total = 0;
-    for (Index k = 0; k < strength->count[i]; k++) {
+    for (Index k = 0; k < count; k++) {
         total += fabsf(links[k].share);
     }
-    add_weight(row, label[i], 1 - job->rule->damping);
-    const double scale = job->rule->damping * strength->pull[i] / total;
-    for (Index k = 0; k < strength->count[i]; k++) {
-        add_weight(row, label[links[k].column], scale * fabsf(links[k].share));
+    accumulator_add(row, label[i], count > 0 ? 1 - rule->damping : 1);
+    const double scale = rule->damping * strength->pull[i] / total;
+    for (Index k = 0; k < count; k++) {
+        accumulator_add(row, label[links[k].column], scale * fabsf(links[k].share));
     }
 }
 
@@ -52,72 +36,80 @@ static double row_scale(const Csr *matrix, Smoothing smoothing, Index row) {
     return smoothing == SMOOTHING_SCALED ? 1 / csr_entry(matrix, row, row) : 1;
 }
 
-static inline void add_unfiltered(const SmoothingJob *job, Index i, Row *row) {
+SPECIALISED void add_unfiltered(const SmoothingJob *job, const Index *label, Index i,
+                                Accumulator *row) {
     const Csr *const matrix = job->matrix;
-    const Index *const label = job->aggregates->label;
-    add_weight(row, label[i], 1);
-    if (job->rule->smoothing != SMOOTHING_NONE) {
-        const double scale = -job->step * row_scale(matrix, job->rule->smoothing, i);
-        for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
-            add_weight(row, label[matrix->column[k]], scale * matrix->value[k]);
-        }
+    const double scale = -job->step * row_scale(matrix, job->rule->smoothing, i);
+    accumulator_add(row, label[i], 1);
+    for (Offset k = matrix->row_start[i]; k < matrix->row_start[i + 1]; k++) {
+        accumulator_add(row, label[matrix->column[k]], scale * matrix->value[k]);
     }
 }
 
-/* Moves the weights that survive truncation to `value`, and clears the row for the next. */
-static inline Index finish_row(const Row *row, double truncation, double *value) {
+/* Of three weights or more, the small ones go. Two are a slope, and the own one, which comes first,
+ * keeps the columns independent. Returns how many stay. */
+SPECIALISED Offset truncate_row(Offset length, double truncation, Index *column, double *value) {
     double largest = 0;
+    double second = 0;
     double sum = 0;
-    for (Index k = 0; k < row->length; k++) {
-        largest = MAX(largest, fabs(row->weight[row->column[k]]));
-        sum += row->weight[row->column[k]];
+    for (Offset k = 0; k < length; k++) {
+        second = MAX(second, MIN(largest, fabs(value[k])));
+        largest = MAX(largest, fabs(value[k]));
+        sum += value[k];
     }
-    Index kept = 0;
-    double kept_sum = 0;
-    for (Index k = 0; k < row->length; k++) {
-        const Index aggregate = row->column[k];
-        const double weight = row->weight[aggregate];
-        const bool keep = fabs(weight) > truncation * largest;
-        row->weight[aggregate] = 0;
-        row->column[kept] = aggregate;
-        value[kept] = weight;
+    const double bound = MIN(truncation * largest, second);
+    Offset kept = 1;
+    double kept_sum = value[0];
+    for (Offset k = 1; k < length; k++) {
+        const bool keep = fabs(value[k]) >= bound && value[k] != 0;
+        column[kept] = column[k];
+        value[kept] = value[k];
+        kept_sum += keep ? value[k] : 0;
         kept += keep;
-        kept_sum += keep * weight;
     }
-    for (Index k = 0; kept < row->length && kept_sum > 0 && k < kept; k++) {
-        value[k] *= sum / kept_sum;
+    const double scale = kept_sum > 0 ? sum / kept_sum : 1;
+    for (Offset k = 0; k < kept; k++) {
+        value[k] *= scale;
     }
-    csr_sort_row(row->column, value, kept);
     return kept;
 }
 
-static Status smooth_part(Pool *pool, void *context, int part, Error *error) {
+VECTORISED static Status smooth_part(Pool *pool, void *context, int part, Error *error) {
     SmoothingJob *const job = context;
+    const ProlongationRule rule = *job->rule;
+    const Index *const label = job->aggregates->label;
     const Range rows = part_range(job->matrix->rows, job->parts, part);
     const Index row_count = rows.end - rows.begin;
-    const Offset room =
-        job->matrix->row_start[rows.end] - job->matrix->row_start[rows.begin] + row_count + 1;
-    Csr *const slice = &job->slices[part];
-    TRY(csr_allocate(pool, row_count, job->aggregates->count, room, slice, error));
+    const Offset neighbours = job->matrix->row_start[rows.end] - job->matrix->row_start[rows.begin];
+    const Offset room = (rule.smoothing != SMOOTHING_NONE ? neighbours : 0) + row_count + 1;
+    TRY(csr_allocate(pool, row_count, job->aggregates->count, room, &job->slices[part], error));
+    const Csr slice = job->slices[part];
     SCRATCH_POOL(scratch);
-    Row row = {0};
-    ALLOCATE_ZEROED(&scratch, row.weight, job->aggregates->count);
-    ALLOCATE_ZEROED(&scratch, row.last_row, job->aggregates->count);
+    Accumulator created;
+    TRY(accumulator_create_for_labels(&scratch, job->aggregates->count, &created, error));
+    Accumulator row = created;
 
     Offset filled = 0;
     for (Index i = rows.begin; i < rows.end; i++) {
-        row.column = slice->column + filled;
-        row.length = 0;
-        row.number = i + 1;
-        if (job->rule->smoothing == SMOOTHING_FILTERED && job->rule->strength->count[i] == 0) {
-            add_weight(&row, job->aggregates->label[i], 1);
-        } else if (job->rule->smoothing == SMOOTHING_FILTERED) {
-            add_filtered(job, i, &row);
+        row.columns = slice.column + filled;
+        row.count = 0;
+        if (rule.smoothing == SMOOTHING_NONE) {
+            accumulator_add(&row, label[i], 1);
+        } else if (rule.smoothing == SMOOTHING_FILTERED) {
+            add_filtered(&rule, label, i, &row);
         } else {
-            add_unfiltered(job, i, &row);
+            add_unfiltered(job, label, i, &row);
         }
-        filled += finish_row(&row, job->rule->truncation, slice->value + filled);
-        slice->row_start[i - rows.begin + 1] = filled;
+        double *const value = slice.value + filled;
+        for (Offset k = 0; k < row.count; k++) {
+            value[k] = accumulator_take(&row, row.columns[k]);
+        }
+        if (row.count > 2) {
+            row.count = truncate_row(row.count, rule.truncation, row.columns, value);
+        }
+        csr_sort_row(row.columns, value, row.count);
+        filled += row.count;
+        slice.row_start[i - rows.begin + 1] = filled;
     }
     return CAIRN_OK;
 }

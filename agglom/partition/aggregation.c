@@ -8,35 +8,51 @@
 static const double dominance = 0.1;
 
 static double strongest_coupling(const Csr *matrix, Index row) {
-    double strongest = 0;
+    double least = 0;
     for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
-        strongest = MAX(strongest, -matrix->value[k]);
+        least = MIN(least, matrix->value[k]);
     }
-    return strongest;
+    return 0 - least;
 }
 
-/* Returns the end of the row's links. */
-static inline Offset link_row(const Csr *matrix, const double *strongest, double threshold,
-                              Index row, Offset next, const Strength *strength) {
-    strength->start[row] = next;
-    const double scale = 1 / strongest[row];
+/* Returns the end of the row's links. They first list their places in the row, so that the weak
+ * entries cost only a comparison. */
+SPECIALISED Offset link_row(Csr matrix, const double *strongest, double threshold, Index row,
+                            Offset next, Strength strength) {
+    const Index *const column = matrix.column + matrix.row_start[row];
+    const double *const value = matrix.value + matrix.row_start[row];
+    const Offset length = matrix.row_start[row + 1] - matrix.row_start[row];
+    Link *const links = strength.links + next;
+    const double bound = -threshold * strongest[row];
+    Offset count = 0;
     double row_sum = 0;
+    for (Offset k = 0; k < length; k++) {
+        links[count].column = (Index)k;
+        count += value[k] < bound;
+        row_sum += value[k];
+    }
+    const double scale = 1 / strongest[row];
     double linked = 0;
-    for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
-        const Index column = matrix->column[k];
-        const double coupling = -matrix->value[k];
-        const bool strong = coupling > threshold * strongest[row];
-        const double direction = coupling - threshold * strongest[column];
-        strength->links[next] = (Link){column, (float)copysign(coupling * scale, direction)};
-        next += strong;
-        linked += strong * coupling;
-        row_sum -= coupling;
+    for (Offset k = 0; k < count; k++) {
+        const Index neighbour = column[links[k].column];
+        const double coupling = -value[links[k].column];
+        const double direction = coupling - threshold * strongest[neighbour];
+        links[k] = (Link){neighbour, (float)copysign(coupling * scale, direction)};
+        linked += coupling;
     }
     const double pull = linked > 0 ? linked / (linked + MAX(row_sum, 0)) : 0;
-    strength->pull[row] = pull;
-    next = pull > dominance ? next : strength->start[row];
-    strength->count[row] = (Index)(next - strength->start[row]);
-    return next;
+    strength.start[row] = next;
+    strength.pull[row] = pull;
+    strength.count[row] = pull > dominance ? (Index)count : 0;
+    return next + strength.count[row];
+}
+
+VECTORISED static void link_rows(Csr matrix, const double *strongest, double threshold, Range rows,
+                                 Strength strength) {
+    Offset next = matrix.row_start[rows.begin];
+    for (Index i = rows.begin; i < rows.end; i++) {
+        next = link_row(matrix, strongest, threshold, i, next, strength);
+    }
 }
 
 Status strength_create(Pool *pool, const Csr *matrix, double threshold, Strength *strength,
@@ -54,11 +70,7 @@ Status strength_create(Pool *pool, const Csr *matrix, double threshold, Strength
     }
     const int parts = parts_for(matrix->rows);
     FOR_EACH_PART (part, parts) {
-        const Range rows = part_range(matrix->rows, parts, part);
-        Offset next = matrix->row_start[rows.begin];
-        for (Index i = rows.begin; i < rows.end; i++) {
-            next = link_row(matrix, strongest, threshold, i, next, strength);
-        }
+        link_rows(*matrix, strongest, threshold, part_range(matrix->rows, parts, part), *strength);
     }
     return CAIRN_OK;
 }

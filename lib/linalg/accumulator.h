@@ -25,6 +25,14 @@ static inline Status accumulator_create(Pool *pool, Index width, Accumulator *ro
     return CAIRN_OK;
 }
 
+/* One that also takes the column NO_INDEX, and never lists it. */
+static inline Status accumulator_create_for_labels(Pool *pool, Index width, Accumulator *row,
+                                                   Error *error) {
+    TRY(accumulator_create(pool, width + 1, row, error));
+    *row->value++ = 0;
+    return CAIRN_OK;
+}
+
 /* Whether a column is new cannot be predicted, so it is always written, and counted without a
  * branch. */
 SPECIALISED void accumulator_add(Accumulator *sum, Index column, double value) {

@@ -33,16 +33,20 @@ static void decide_by_traits(const System *system, const MatrixTraits *traits,
     }
 }
 
+static void decide_real(double *setting, double choice) {
+    *setting = *setting == SETTING_AUTO ? choice : *setting;
+}
+
 static void decide_the_rest(const Smooth *smooth, AmgSettings *settings) {
     setting_decide(&settings->aggregates, AGGREGATES_GREEDY);
     if (settings->aggregates != AGGREGATES_GREEDY) {
         setting_decide(&settings->size, settings->aggregates == AGGREGATES_METIS ? 12 : 4);
     }
-    if (settings->threshold == SETTING_AUTO) {
-        settings->threshold = smooth->nodes.vector_count > 0             ? 0.1
-                              : settings->strength == STRENGTH_EVOLUTION ? 0.6
-                                                                         : 0.3;
-    }
+    const bool has_vectors = smooth->nodes.vector_count > 0;
+    const bool evolves = settings->strength == STRENGTH_EVOLUTION;
+    decide_real(&settings->threshold, has_vectors ? 0.1 : evolves ? 0.6 : 0.3);
+    decide_real(&settings->damping, has_vectors || evolves ? 0.75 : 0.85);
+    decide_real(&settings->truncation, evolves ? 0.1 : 0.15);
 }
 
 /* Replaces the traits by those that the matrix has relative to the candidate. */

@@ -13,18 +13,36 @@ static const double telling_sum_among_positive = -0.5;
 /* One step may shrink an entry to this share of itself, and no further. */
 static const double least_share = 1e-2;
 
+static bool row_tells(const Csr *seen, Index row, double share) {
+    double sum = 0;
+    for (Offset k = seen->row_start[row]; k < seen->row_start[row + 1]; k++) {
+        sum += seen->value[k];
+    }
+    if (sum >= 0 || sum >= share * csr_entry(seen, row, row)) {
+        return false;
+    }
+    const double positive = (csr_row_magnitude(seen, row) + sum) / 2 - csr_entry(seen, row, row);
+    return sum + 2 * positive < share * csr_entry(seen, row, row);
+}
+
+/* The rows on the rim of a rescaled region touch each other, and those of obtuse cells seldom do.
+ */
 bool candidate_is_called_for(const System *system, const Csr *seen, bool has_positive_entries) {
     const double share = has_positive_entries ? telling_sum_among_positive : telling_sum;
-    double telling = 0;
-    for (Index i = 0; i < system->matrix.rows; i++) {
-        double sum = 0;
-        for (Offset k = seen->row_start[i]; k < seen->row_start[i + 1]; k++) {
-            sum += seen->value[k] * (seen->value[k] > 0 && seen->column[k] != i ? 3 : 1);
-        }
-        telling += sum < 0 && sum < share * csr_entry(seen, i, i);
-    }
+    const Index rows = system->matrix.rows;
     /* As many as lie along the rim of a small region. */
-    return team_sum(system_team(system), telling) > sqrt((double)system_share(system).total) / 4;
+    const double enough = sqrt((double)system_share(system).total) / 4;
+    double telling = 0;
+    for (Index i = 0; i < rows && telling <= enough; i++) {
+        const Offset end = row_tells(seen, i, share) ? seen->row_start[i + 1] : 0;
+        bool has_company = false;
+        for (Offset k = seen->row_start[i]; k < end && !has_company; k++) {
+            const Index j = seen->column[k];
+            has_company = j != i && j < rows && row_tells(seen, j, share);
+        }
+        telling += has_company;
+    }
+    return team_sum(system_team(system), telling) > enough;
 }
 
 void candidate_guess(const System *system, const Csr *seen, double *candidate) {

@@ -68,7 +68,7 @@ static Offset likely_half(const HalfJob *job) {
     return (Offset)((double)csr_entries(matrix) * MIN(1, 4 * kept)) / job->parts;
 }
 
-/* Labels need no intermediate row. One more column takes those that have none. */
+/* Labels need no intermediate row. */
 VECTORISED static Status multiply_labelled(Pool *pool, void *context, int part, Error *error) {
     HalfJob *const job = context;
     const Csr left = *job->factors.restriction;
@@ -78,10 +78,8 @@ VECTORISED static Status multiply_labelled(Pool *pool, void *context, int part, 
     const Range rows = part_range(left.rows, job->parts, part);
     SCRATCH_POOL(scratch);
     Accumulator created;
-    TRY(accumulator_create(&scratch, left.rows + 1, &created, error));
+    TRY(accumulator_create_for_labels(&scratch, left.rows, &created, error));
     Accumulator sum = created;
-    sum.value++;
-    sum.value[NO_INDEX] = 0; /* so it is never listed */
     Csr *const half = &job->halves[part];
     Offset capacity = likely_half(job);
     TRY(csr_allocate(pool, rows.end - rows.begin, left.rows, capacity, half, error));
