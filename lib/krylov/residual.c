@@ -4,20 +4,32 @@
 #include "linalg/vector.h"
 
 #include <math.h>
+#include <string.h>
 
+enum { BATCH = 256 };
+
+/* Rows are summed one by one, and then judged side by side. */
 typedef struct {
-    double residual;
-    double magnitude;
-    double links; /* the negative entries */
-} Row;
+    double residual[BATCH];
+    double magnitude[BATCH];
+    double links[BATCH]; /* twice the negative entries */
+} Batch;
 
-SPECIALISED void subtract_row(const Csr *matrix, Index row, const double *x, Row *sums) {
-    for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
-        const double value = matrix->value[k];
-        const double term = value * x[matrix->column[k]];
-        sums->residual -= term;
-        sums->magnitude += fabs(term);
-        sums->links += fabs(value) - value;
+SPECIALISED void subtract_rows(Csr matrix, Range rows, const double *x, Batch *batch) {
+    for (Index i = 0; i < rows.end - rows.begin; i++) {
+        double residual = batch->residual[i];
+        double magnitude = batch->magnitude[i];
+        double negative = 0;
+        const Offset *const start = matrix.row_start + rows.begin + i;
+        for (Offset k = start[0]; k < start[1]; k++) {
+            const double term = matrix.value[k] * x[matrix.column[k]];
+            residual -= term;
+            magnitude += fabs(term);
+            negative += fabs(matrix.value[k]) - matrix.value[k];
+        }
+        batch->residual[i] = residual;
+        batch->magnitude[i] = magnitude;
+        batch->links[i] += negative;
     }
 }
 
@@ -37,35 +49,63 @@ enum {
     TOTALS
 };
 
-VECTORISED static void recompute_rows(const System *system, Range range, const double *b,
-                                      const double *x, double *restrict r, double *totals) {
-    const Border *const border = system->border;
-    double sums[TOTALS] = {0};
+SPECIALISED void judge_rows(const Batch *batch, Index count, const double *b, const double *x,
+                            double *restrict r, double *totals) {
+    double square = 0;
+    double drift = 0;
+    double magnitude = 0;
+    double energy = 0;
+    double solution = 0;
+    double signal = 0;
+    double by_load = 0;
     double softest = INFINITY;
-    for (Index i = range.begin; i < range.end; i++) {
-        Row row = {b[i], fabs(b[i]), 0};
-        subtract_row(&system->matrix, i, x, &row);
-        if (border != NULL) {
-            subtract_row(&border->block.foreign, i, border->values, &row);
-        }
-        sums[RESIDUAL] += row.residual * row.residual;
-        sums[DRIFT] += (row.residual - r[i]) * (row.residual - r[i]);
-        sums[MAGNITUDE] += row.magnitude * row.magnitude;
-        sums[ENERGY] += b[i] * x[i];
-        sums[SOLUTION] += x[i] * x[i];
-        if (fabs(row.residual) > ROW_NOISE * row.magnitude) {
-            const double by_load = row.residual / b[i];
-            sums[SIGNAL] += row.residual * row.residual;
-            sums[BY_LOAD] += by_load * by_load;
-        }
-        softest = row.links > 0 ? MIN(softest, row.links) : softest;
-        sums[PUSH] = MAX(sums[PUSH], b[i]);
-        sums[PULL] = MAX(sums[PULL], -b[i]);
-        r[i] = row.residual;
+    double push = totals[PUSH];
+    double pull = totals[PULL];
+#pragma omp simd reduction(+ : square, drift, magnitude, energy, solution, signal, by_load)        \
+    reduction(min : softest) reduction(max : push, pull)
+    for (Index i = 0; i < count; i++) {
+        const double residual = batch->residual[i];
+        const double share = residual / b[i];
+        const bool is_signal = fabs(residual) > ROW_NOISE * batch->magnitude[i];
+        square += residual * residual;
+        drift += (residual - r[i]) * (residual - r[i]);
+        magnitude += batch->magnitude[i] * batch->magnitude[i];
+        energy += b[i] * x[i];
+        solution += x[i] * x[i];
+        signal += is_signal ? residual * residual : 0;
+        by_load += is_signal ? share * share : 0;
+        softest = MIN(softest, batch->links[i] > 0 ? batch->links[i] : INFINITY);
+        push = MAX(push, b[i]);
+        pull = MAX(pull, -b[i]);
+        r[i] = residual;
     }
-    sums[SOFTNESS] = 1 / softest;
-    for (int k = 0; k < TOTALS; k++) {
-        totals[k] = sums[k];
+    const double found[LARGEST] = {square, drift, magnitude, energy, solution, signal, by_load};
+    for (int k = 0; k < LARGEST; k++) {
+        totals[k] += found[k];
+    }
+    totals[SOFTNESS] = MAX(totals[SOFTNESS], 1 / softest);
+    totals[PUSH] = push;
+    totals[PULL] = pull;
+}
+
+VECTORISED static void recompute_rows(const System *system, Range range, const double *b,
+                                      const double *x, double *r, double *totals) {
+    memset(totals, 0, TOTALS * sizeof *totals);
+    for (Range rows = {0, range.begin}; rows.end < range.end;) {
+        rows = (Range){rows.end, rows.end + MIN(BATCH, range.end - rows.end)};
+        const Index count = rows.end - rows.begin;
+        Batch batch;
+#pragma omp simd
+        for (Index i = 0; i < count; i++) {
+            batch.residual[i] = b[rows.begin + i];
+            batch.magnitude[i] = fabs(b[rows.begin + i]);
+            batch.links[i] = 0;
+        }
+        subtract_rows(system->matrix, rows, x, &batch);
+        if (system->border != NULL) {
+            subtract_rows(system->border->block.foreign, rows, system->border->values, &batch);
+        }
+        judge_rows(&batch, count, b + rows.begin, x + rows.begin, r + rows.begin, totals);
     }
 }
 

@@ -85,7 +85,12 @@ static void copy_lane(const Recurrence *cg, int k, const double *wide, double *n
     }
 }
 
-/* A run that pauses leaves its residual in the first work vector, and its image in the second. */
+/* The first work vector is p, and the second its image. A pause needs only one of them, and keeps
+ * the residual in the other. */
+static double *paused_residual(const Recurrence *cg, int k) {
+    return cg->lanes[k].iteration->work[cg->cycle->legs->multiplies];
+}
+
 static void judge_residual(Recurrence *cg, int k) {
     Lane *const lane = &cg->lanes[k];
     Iteration *const iteration = lane->iteration;
@@ -94,8 +99,8 @@ static void judge_residual(Recurrence *cg, int k) {
         lane->stop = iteration_step(iteration, sqrt(cg->sums.square[k]));
     }
     if (lane->stop != STOP_NOT_YET && euclidean && iteration->count >= WORTH_CONTINUING) {
-        copy_lane(cg, k, cg->vectors.r, iteration->work[0]);
         copy_lane(cg, k, cg->vectors.image, iteration->work[1]);
+        copy_lane(cg, k, cg->vectors.r, paused_residual(cg, k));
         iteration->paused_rho = lane->rho;
     }
 }
@@ -129,7 +134,7 @@ static void begin(Recurrence *cg, int k) {
     }
 }
 
-/* A first lane with a rho continues from its image. */
+/* A first lane with a rho continues from its last direction. */
 static void run(Recurrence *cg) {
     const double *beta = cg->lanes[0].rho != 0 ? cg->beta : NULL;
     go_down(cg, NULL);
@@ -161,12 +166,12 @@ Stop split_cg_run(Iteration *iteration, double *x) {
     iteration->continues = false;
     iteration->paused_rho = 0;
     if (cg.lanes[0].rho != 0) {
-        vector_copy(iteration->matrix.size, iteration->work[0], iteration->residual);
+        vector_copy(iteration->matrix.size, paused_residual(&cg, 0), iteration->residual);
     }
     cg.vectors.b = cg.vectors.r = iteration->residual;
     cg.vectors.p = iteration->work[0];
     cg.vectors.image = iteration->work[1];
-    cg.vectors.swept = iteration->work[2];
+    cg.vectors.swept = iteration->work[cycle->legs->multiplies ? 1 : 2];
     cg.vectors.x = x;
     run(&cg);
     return cg.lanes[0].stop;

@@ -17,10 +17,7 @@ static Status kernel_create(Pool *pool, const KernelSource *source, bool symmetr
     }
     source = source->by_points ? &scalar : source;
     if (symmetric && source->block_size == 1 && source->range.end > source->range.begin) {
-        TRY(kernel_create_runs(pool, source, kernel, error));
-        if (kernel->state == NULL) {
-            TRY(kernel_create_stencil(pool, source, kernel, error));
-        }
+        TRY(kernel_create_banded(pool, source, kernel, error));
     }
     if (symmetric && kernel->state == NULL) {
         TRY(kernel_create_triangle(pool, source, kernel, error));

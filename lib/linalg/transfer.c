@@ -14,6 +14,6 @@ Status transfer_from_csr(Pool *pool, const Csr *restriction, Transfer *transfer,
     Restriction *state = NULL;
     ALLOCATE(pool, state, 1);
     const size_t bytes = (size_t)csr_entries(restriction) * (sizeof(Index) + sizeof(double));
-    *transfer = (Transfer){state, gather, spread, bytes};
+    *transfer = (Transfer){state, gather, spread, .bytes = bytes};
     return restriction_create(pool, restriction, state, error);
 }

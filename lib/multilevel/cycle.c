@@ -51,15 +51,6 @@ static void visit_split(const Cycle *cycle, int depth, CycleShape shape, SplitVe
     legs->up(legs->state, &vectors, NULL, &sums);
 }
 
-static double visit_by_legs(const Cycle *cycle, int depth, CycleShape shape, const double *b,
-                            double *x) {
-    const Legs *const legs = &cycle->hierarchy->levels[depth].legs;
-    const Vectors *const own = &cycle->levels[depth];
-    legs->down(legs->state, b, x, own->work, own[1].rhs);
-    solve_level(cycle, depth + 1, shape);
-    return legs->up(legs->state, b, own[1].solution, x, own->work);
-}
-
 /* x = B b on this level. */
 static void visit(const Cycle *cycle, int depth, CycleShape shape, const double *b, double *x) {
     const Hierarchy *const hierarchy = cycle->hierarchy;
@@ -67,8 +58,6 @@ static void visit(const Cycle *cycle, int depth, CycleShape shape, const double 
     const Vectors *const own = &cycle->levels[depth];
     if (depth == hierarchy->count - 1) {
         operator_apply(&hierarchy->coarse_solver.inverse, b, x);
-    } else if (level->legs.down != NULL) {
-        visit_by_legs(cycle, depth, shape, b, x);
     } else if (is_split(cycle, depth)) {
         SplitVectors vectors = split_vectors(cycle, depth);
         vectors.b = b;
@@ -157,7 +146,7 @@ static bool takes_lanes(const Cycle *cycle, int depth) {
 static void solve_level(const Cycle *cycle, int depth, CycleShape shape) {
     if (cycle->width > 1 && !takes_lanes(cycle, depth)) {
         solve_lane_by_lane(cycle, depth, shape);
-    } else if (shape == CYCLE_V || depth == cycle->hierarchy->count - 1) {
+    } else if (!cycle_repeats(shape, depth) || depth == cycle->hierarchy->count - 1) {
         visit(cycle, depth, shape, cycle->levels[depth].rhs, cycle->levels[depth].solution);
     } else if (shape == CYCLE_K) {
         visit_with_weights(cycle, depth);
@@ -169,11 +158,6 @@ static void solve_level(const Cycle *cycle, int depth, CycleShape shape) {
 static void apply(void *state, const double *b, double *x) {
     const Cycle *const cycle = state;
     visit(cycle, 0, cycle->hierarchy->settings->cycle, b, x);
-}
-
-static double apply_dot(void *state, const double *b, double *x) {
-    const Cycle *const cycle = state;
-    return visit_by_legs(cycle, 0, cycle->hierarchy->settings->cycle, b, x);
 }
 
 static void correct(void *state, SplitSums *sums) {
@@ -227,7 +211,7 @@ static Status allocate(Pool *pool, const Hierarchy *hierarchy, const Cycle *narr
             }
             ALLOCATE(pool, own->work, entries);
         }
-        const bool repeats = shape != CYCLE_V && depth > 0 && depth < hierarchy->count - 1;
+        const bool repeats = cycle_repeats(shape, depth) && depth < hierarchy->count - 1;
         ALLOCATE(pool, own->second, repeats ? entries : 0);
         ALLOCATE(pool, own->image, repeats && shape == CYCLE_K ? entries : 0);
         ALLOCATE(pool, own->windows, level->split.window_size * cycle->width);
@@ -277,9 +261,7 @@ Status cycle_create(Hierarchy *hierarchy, Preconditioner *preconditioner, Error 
     /* An F-cycle follows an F with a V, which is not the same read backwards. */
     preconditioner->symmetric &= shape != CYCLE_F;
     preconditioner->inverse = (Operator){.size = size, .state = cycle, .apply = apply};
-    if (hierarchy->levels[0].legs.down != NULL) {
-        preconditioner->inverse.apply_dot = apply_dot;
-    } else if (is_split(cycle, 0)) {
+    if (is_split(cycle, 0)) {
         SplitCycle *opened = NULL;
         ALLOCATE(pool, opened, 1);
         *opened = open_up(cycle);

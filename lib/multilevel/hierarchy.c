@@ -2,6 +2,7 @@
 
 #include "core/timer.h"
 #include "linalg/product.h"
+#include "linalg/split/stencil_legs.h"
 #include "multilevel/coarse_null_space.h"
 #include "multilevel/shuffled.h"
 #include "system/distribution.h"
@@ -15,8 +16,8 @@ enum { DEFAULT_COARSE_SIZE = 400, LARGEST_DIRECT_SOLVE = 3000, MOST_SWEEPS = 409
 
 const Setting cycle_keys[] = {
     {"cycle", SETTING_CHOICE, FIELD(cycle), "auto",
-     "the shape of the cycle; k is w with Krylov weights; auto takes w where it is cheap",
-     "v|w|f|k", 0, 0},
+     "the shape of the cycle; k is w with Krylov weights, hybrid is w on every second level",
+     "v|w|f|k|hybrid", 0, 0},
     {"smoother", SETTING_CHOICE, FIELD(smoother), "auto",
      "gs sweeps forward before and backward after, sgs both ways on each side; blocks are DG cells",
      SMOOTHER_NAMES, 0, 0},
@@ -131,6 +132,28 @@ static Status create_smoother(const Hierarchy *hierarchy, Smoother *smoother, Er
                                     error);
 }
 
+/* Whether the coarsest level is to have what legs do: one Gauss-Seidel sweep each way. */
+static bool suits_legs(const Hierarchy *hierarchy) {
+    const CycleSettings *const settings = hierarchy->settings;
+    const System *const system = &hierarchy->coarsest;
+    const bool sweeps_blocks = settings->smoother == SMOOTHER_BLOCK_GS ||
+                               (settings->smoother == SMOOTHER_GS && system->block_size == 1);
+    return sweeps_blocks && system->symmetric && settings->shuffle == 0 &&
+           sweeps_on_level(settings, hierarchy->count - 1) == 1 && hierarchy->refit.call == NULL &&
+           hierarchy->storage != STORAGE_PLAIN;
+}
+
+Status hierarchy_pack_stencil(Hierarchy *hierarchy, Error *error) {
+    Level *const level = &hierarchy->levels[hierarchy->count - 1];
+    const System *const system = &hierarchy->coarsest;
+    const bool may_be_one = !level->was_offered && suits_legs(hierarchy) &&
+                            system->block_size == 1 && system->border == NULL;
+    level->was_offered = true;
+    const KernelSource source = {&system->matrix, {0, system->matrix.rows}, .block_size = 1};
+    return may_be_one ? kernel_create_banded(hierarchy->setup.pool, &source, &level->stencil, error)
+                      : CAIRN_OK;
+}
+
 Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool *coarse_pool,
                            System coarse, Error *error) {
     REQUIRE(hierarchy->count < MAX_LEVELS, CAIRN_ERROR_FAILED, "more than %d levels", MAX_LEVELS);
@@ -140,7 +163,12 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
     fine->coarsening_seconds = coarsened - hierarchy->last_added;
     fine->transfer = *transfer;
     fine->sweeps = sweeps_on_level(hierarchy->settings, hierarchy->count - 1);
-    if (fine->split.down == NULL && fine->legs.down == NULL) {
+    TRY(fine->split.down == NULL ? hierarchy_pack_stencil(hierarchy, error) : CAIRN_OK);
+    if (fine->stencil.state != NULL) {
+        fine->smoother = (Smoother){.storage = fine->stencil.storage, .bytes = fine->stencil.bytes};
+        TRY(stencil_legs_create(pool, fine->stencil.state, transfer, &fine->split,
+                                &fine->smoother.product, error));
+    } else if (fine->split.down == NULL) {
         TRY(create_smoother(hierarchy, &fine->smoother, error));
     }
     if (hierarchy->refit.call != NULL) {
@@ -170,19 +198,15 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
 }
 
 /* All ranks answer alike. */
-static Status decide_split(const Hierarchy *hierarchy, const Coarsening *coarsening, bool *splits,
+static Status decide_split(Hierarchy *hierarchy, const Coarsening *coarsening, bool *splits,
                            Error *error) {
-    const CycleSettings *const settings = hierarchy->settings;
     const System *const system = &hierarchy->coarsest;
-    const bool sweeps_blocks = settings->smoother == SMOOTHER_BLOCK_GS ||
-                               (settings->smoother == SMOOTHER_GS && system->block_size == 1);
-    *splits = sweeps_blocks && system->symmetric && settings->shuffle == 0 &&
-              sweeps_on_level(settings, hierarchy->count - 1) == 1 &&
-              coarsening->matrix.row_start == NULL && hierarchy->refit.call == NULL &&
-              hierarchy->storage != STORAGE_PLAIN;
+    *splits = suits_legs(hierarchy) && coarsening->matrix.row_start == NULL;
     if (*splits && hierarchy->storage == STORAGE_FASTEST) {
+        TRY(hierarchy_pack_stencil(hierarchy, error));
         TRY(team_check(system_team(system), error));
-        *splits = split_level_pays(system, &coarsening->prolongation, hierarchy->count == 1);
+        *splits = hierarchy->levels[hierarchy->count - 1].stencil.state == NULL &&
+                  split_level_pays(system, &coarsening->prolongation, hierarchy->count == 1);
     }
     return CAIRN_OK;
 }
@@ -299,7 +323,8 @@ static Status create_coarse_solver(Hierarchy *hierarchy, Error *error) {
     return status;
 }
 
-/* A W-cycle saves about a third of the iterations, and so pays while it adds less than that. */
+/* A W-cycle saves about a third of the iterations, and so pays while it adds less than that. Near
+ * that limit, as on a plane grid, the hybrid one saves as many for less. */
 CycleShape hierarchy_cheap_cycle(const Hierarchy *hierarchy, int ranks) {
     /* In a visit to the coarsest level, all wait while one rank exchanges two messages with each.
      * One from another node takes as long as a sweep over this many entries. */
@@ -313,7 +338,8 @@ CycleShape hierarchy_cheap_cycle(const Hierarchy *hierarchy, int ranks) {
         work[CYCLE_V] += visit;
         work[CYCLE_W] += ldexp(visit, depth);
     }
-    return work[CYCLE_W] < 1.33 * work[CYCLE_V] ? CYCLE_W : CYCLE_V;
+    const double cost = work[CYCLE_W] / work[CYCLE_V];
+    return cost < 1.2 ? CYCLE_W : cost < 1.33 ? CYCLE_HYBRID : CYCLE_V;
 }
 
 Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error) {

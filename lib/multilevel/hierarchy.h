@@ -3,10 +3,17 @@
 #ifndef CAIRN_MULTILEVEL_HIERARCHY_H
 #define CAIRN_MULTILEVEL_HIERARCHY_H
 
+#include "linalg/kernels/kernel.h"
 #include "linalg/transfer.h"
 #include "multilevel/split_level.h"
 
-typedef enum { CYCLE_V, CYCLE_W, CYCLE_F, CYCLE_K } CycleShape;
+typedef enum { CYCLE_V, CYCLE_W, CYCLE_F, CYCLE_K, CYCLE_HYBRID } CycleShape;
+
+/* Whether a level between the finest and the coarsest gets two visits for each of the one above.
+ * Vassilevski's hybrid cycle does that on every second level. */
+static inline bool cycle_repeats(CycleShape shape, int depth) {
+    return shape == CYCLE_HYBRID ? depth % 2 == 1 : shape != CYCLE_V && depth > 0;
+}
 
 /* The keys that all multilevel methods share. A method may decide those that are still "auto"
  * before it starts its hierarchy, which decides the rest. */
@@ -38,19 +45,6 @@ typedef struct Coarsening {
     const Numbering *columns;
 } Coarsening;
 
-/* The two legs of a cycle's visit to a level, for a storage that fuses sweeps and transfers.
- * Between them x and the workspace belong to the storage, and need not hold the iterate and its
- * residual. */
-typedef struct {
-    void *state;
-    /* Smooths A x = b from x = 0, and restricts the residual. */
-    void (*down)(void *state, const double *b, double *x, double *work, double *coarse_b);
-    /* Adds the prolonged correction and smooths back. Returns the rank's share of b . x. */
-    double (*up)(void *state, const double *b, const double *coarse_x, double *x, double *work);
-    const char *storage;
-    size_t bytes; /* that one leg reads, besides the vectors */
-} Legs;
-
 typedef struct {
     Index size;             /* of the rank's part */
     LevelSize total;        /* over all ranks */
@@ -63,10 +57,10 @@ typedef struct {
     Transfer transfer; /* between this level and the next coarser one */
     Smoother smoother;
     int sweeps;
-    Legs legs; /* optional: what the cycle calls in place of those three */
-    SplitLegs
-        split;   /* likewise; a level with these has no transfer, and only the smoother's product */
-    double *rhs; /* on the finest level the caller's vectors serve for rhs and solution */
+    Kernel stencil;   /* all zero unless hierarchy_pack_stencil has found one */
+    bool was_offered; /* to that */
+    SplitLegs split;  /* optional: what the cycle calls in place of the transfer and the sweeps */
+    double *rhs;      /* on the finest level the caller's vectors serve for rhs and solution */
     double *solution;
     double *residual;
     double coarsening_seconds; /* for the transfer and the next matrix */
@@ -110,6 +104,9 @@ Status hierarchy_label(Hierarchy *hierarchy, const char *coarsening, const Index
 
 Status hierarchy_add(Hierarchy *hierarchy, const Coarsening *coarsening, Error *error);
 
+/* Gives the coarsest level its `stencil`, if its matrix is one and the legs may sweep it. */
+Status hierarchy_pack_stencil(Hierarchy *hierarchy, Error *error);
+
 /* Adds a level whose transfer is made already. The hierarchy takes over `coarse_pool`, which must
  * own the matrix of `coarse`. Its other fields that count are the block size and the border. */
 Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool *coarse_pool,
@@ -120,7 +117,7 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
 Status hierarchy_coarsen_own(Hierarchy *hierarchy, const Coarsening *coarsening, Transfer *transfer,
                              Pool *coarse_pool, Csr *coarse, Error *error);
 
-/* The default shape, V or W, on this many ranks. */
+/* The default shape, V, W or hybrid, on this many ranks. */
 CycleShape hierarchy_cheap_cycle(const Hierarchy *hierarchy, int ranks);
 
 /* Builds the coarse solver, and fills in all of the preconditioner but its `inverse`. */

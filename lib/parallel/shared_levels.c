@@ -42,7 +42,7 @@ static Status add_finished(Hierarchy *hierarchy, const SharedTransfer *given, Po
     *shared = *given;
     System coarse = {.matrix = matrix->own, .block_size = block_size};
     TRY(border_create(pool, system_team(&hierarchy->coarsest), matrix, &coarse.border, error));
-    const Transfer transfer = {shared, gather, spread, shared->own.bytes};
+    const Transfer transfer = {shared, gather, spread, .bytes = shared->own.bytes};
     return hierarchy_add_level(hierarchy, &transfer, coarse_pool, coarse, error);
 }
 

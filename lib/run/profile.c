@@ -78,26 +78,6 @@ static void timed_spread(void *state, const double *coarse, double *fine) {
                level->transfer_bytes + (double)sizeof(double) * level->inner.size);
 }
 
-static double leg_bytes(const Level *level) {
-    return (double)level->legs.bytes + (double)sizeof(double) * 2 * level->size;
-}
-
-static void timed_down(void *state, const double *b, double *x, double *work, double *coarse_b) {
-    TimedLevel *const level = state;
-    const double start = timer_now();
-    level->inner.legs.down(level->inner.legs.state, b, x, work, coarse_b);
-    count_call(&level->down, start, leg_bytes(&level->inner));
-}
-
-static double timed_up(void *state, const double *b, const double *coarse_x, double *x,
-                       double *work) {
-    TimedLevel *const level = state;
-    const double start = timer_now();
-    const double product = level->inner.legs.up(level->inner.legs.state, b, coarse_x, x, work);
-    count_call(&level->up, start, leg_bytes(&level->inner));
-    return product;
-}
-
 /* A step reads three vectors more, and writes two. */
 static double split_bytes(const Level *level, const SplitVectors *vectors, bool steps) {
     return level_bytes(level, (steps ? 8 : 3) * vectors->width);
@@ -150,11 +130,6 @@ static void wrap_level(Level *level, TimedLevel *timed) {
     level->smoother.before = timed_before;
     level->smoother.after = timed_after;
     level->transfer = (Transfer){.state = timed, .gather = timed_gather, .spread = timed_spread};
-    if (level->legs.down != NULL) {
-        level->legs.state = timed;
-        level->legs.down = timed_down;
-        level->legs.up = timed_up;
-    }
     if (level->split.down != NULL) {
         level->split.state = timed;
         level->split.down = timed_split_down;
@@ -244,10 +219,8 @@ static Status list_solve(Listing *listing, const Profile *profile, double total,
         TRY(list(listing, "solve", depth, "restrict", NULL, level->gather, error));
         TRY(list(listing, "solve", depth, "prolong", NULL, level->spread, error));
         TRY(list(listing, "solve", depth, "post-smooth", storage, level->after, error));
-        const char *const fused =
-            level->inner.legs.down != NULL ? level->inner.legs.storage : storage;
-        TRY(list(listing, "solve", depth, "smooth, restrict", fused, level->down, error));
-        TRY(list(listing, "solve", depth, "prolong, smooth", fused, level->up, error));
+        TRY(list(listing, "solve", depth, "smooth, restrict", storage, level->down, error));
+        TRY(list(listing, "solve", depth, "prolong, smooth", storage, level->up, error));
         TRY(list(listing, "solve", depth, "residual", storage, level->product.tally, error));
     }
     TRY(list(listing, "solve", profile->count, profile->count > 0 ? "coarsest" : "method", NULL,

@@ -1,6 +1,7 @@
 #include "core/threads.h"
-#include "geometric/lattice/lattice_legs.h"
+#include "geometric/lattice/lattice_transfer.h"
 #include "linalg/random_matrices.h"
+#include "linalg/split/stencil_legs.h"
 #include "linalg/vector.h"
 #include "support/testing.h"
 
@@ -94,7 +95,7 @@ TEST(stencil_transfers_and_products_match_their_matrices) {
 /* In any order of the rows the way down restricts a true residual, the way up is its adjoint, and
  * the solution is a fixed point. One thread must also keep the plain kernel's order. */
 static void check_legs(Pool *pool, Error *error, Random *random, const Csr *matrix,
-                       const Transfer *transfer, const Legs *legs) {
+                       const Transfer *transfer, const SplitLegs *legs) {
     const Index rows = matrix->rows;
     const LatticeTransfer *const steps = transfer->state;
     const Index coarse_rows = lattice_size(&steps->steps[steps->count - 1].coarse);
@@ -102,8 +103,12 @@ static void check_legs(Pool *pool, Error *error, Random *random, const Csr *matr
     double *const x = seeded_vector(pool, random, rows);
     double *const work = seeded_vector(pool, random, rows);
     double *const coarse = seeded_vector(pool, random, coarse_rows);
+    double *const correction = seeded_vector(pool, random, coarse_rows);
     double *const expected = NEW_ARRAY(double, rows);
-    legs->down(legs->state, b, x, work, coarse);
+    SplitVectors vectors = {1, b, .swept = x, work, x, .coarse_r = coarse, correction};
+    SplitSums sums;
+    legs->down(legs->state, &vectors, NULL, &sums);
+    assert_close(sums.square[0], vector_dot(rows, b, b), 1e-12);
     csr_multiply(matrix, x, work);
     vector_combine(rows, 1, b, -1, work);
     transfer->gather(transfer->state, work, expected);
@@ -117,24 +122,59 @@ static void check_legs(Pool *pool, Error *error, Random *random, const Csr *matr
     }
 
     const double *const u = seeded_vector(pool, random, rows);
-    const double *const correction = seeded_vector(pool, random, coarse_rows);
     const double adjoint = vector_dot(rows, u, x) + vector_dot(coarse_rows, correction, coarse);
     vector_zero(rows, x);
-    const double product = legs->up(legs->state, u, correction, x, work);
+    vectors.b = u;
+    legs->up(legs->state, &vectors, NULL, &sums);
     assert_close(vector_dot(rows, b, x), adjoint, 1e-10);
-    assert_close(product, vector_dot(rows, u, x), 1e-10);
 
     vector_copy(rows, u, x);
     vector_copy(rows, u, expected);
     transfer->spread(transfer->state, correction, expected);
     double *const image = NEW_ARRAY(double, rows);
     csr_multiply(matrix, expected, image);
-    const Operator by_stencil = lattice_legs_smoother(legs).product;
-    assert_close(operator_apply_dot(&by_stencil, expected, work), vector_dot(rows, expected, image),
-                 1e-12);
-    assert_between(relative_gap(rows, work, image), 0, 1e-14);
-    legs->up(legs->state, image, correction, x, work);
+    vectors.b = image;
+    legs->up(legs->state, &vectors, NULL, &sums);
     assert_between(relative_gap(rows, x, expected), 0, 1e-13);
+}
+
+/* A turn and a step of CG, with the image in the place of the swept vector. */
+static void check_step_in_legs(Pool *pool, Error *error, Random *random, const Csr *matrix,
+                               Index coarse_rows, const SplitLegs *legs) {
+    const Index rows = matrix->rows;
+    const double alpha = 0.3;
+    const double beta = 0.7;
+    double *const r = seeded_vector(pool, random, rows);
+    double *const p = seeded_vector(pool, random, rows);
+    double *const x = NEW_ARRAY(double, rows);
+    double *const z = NEW_ARRAY(double, rows);
+    double *const swept = NEW_ARRAY(double, rows);
+    double *const held = NEW_ARRAY(double, rows);
+    double *const image = NEW_ARRAY(double, rows);
+    double *const coarse = NEW_ARRAY(double, coarse_rows);
+    const double *const correction = seeded_vector(pool, random, coarse_rows);
+    SplitVectors vectors = {1, r, r, z, held, z, .coarse_r = coarse, correction};
+    SplitSums sums;
+    legs->down(legs->state, &vectors, NULL, &sums);
+    vector_copy(rows, z, swept);
+    const double rho = sums.energy[0] + vector_dot(coarse_rows, coarse, correction);
+    legs->up(legs->state, &vectors, NULL, &sums);
+    assert_close(vector_dot(rows, r, z), rho, 1e-10);
+
+    vector_combine(rows, beta, p, 1, z);
+    csr_multiply(matrix, z, image);
+    vectors = (SplitVectors){1, r, r, swept, held, p, swept, x, coarse, .coarse_x = correction};
+    legs->up(legs->state, &vectors, &beta, &sums);
+    assert_between(relative_gap(rows, p, z), 0, 1e-14);
+    assert_close(sums.curvature[0], vector_dot(rows, z, image), 1e-12);
+
+    vector_combine(rows, 1, r, -alpha, image);
+    vector_combine(rows, alpha, p, 0, z);
+    vector_zero(rows, x);
+    legs->down(legs->state, &vectors, &alpha, &sums);
+    assert_between(relative_gap(rows, r, image), 0, 1e-13);
+    assert_between(relative_gap(rows, x, z), 0, 1e-14);
+    assert_close(sums.square[0], vector_dot(rows, r, r), 1e-12);
 }
 
 TEST(fused_legs_are_sweeps_and_transfers_on_any_threads) {
@@ -155,10 +195,20 @@ TEST(fused_legs_are_sweeps_and_transfers_on_any_threads) {
         assert_ok(lattice_transfer(pool, steps, 1 + (trial % 3 == 0), &transfer, error));
         const Csr matrix = compact_matrix(pool, error, &lattice, trial % 4 < 2 ? 0 : INDEX_MAX);
         const Kernel kernel = pack(pool, error, &matrix);
-        Legs legs;
-        assert_ok(lattice_legs_create(pool, &kernel, transfer.state, &legs, error));
-        assert_non_null(legs.state);
+        transfer.lines = trial % 5 > 0 ? transfer.lines : NULL;
+        SplitLegs legs;
+        Operator product;
+        assert_ok(stencil_legs_create(pool, kernel.state, &transfer, &legs, &product, error));
         check_legs(pool, error, &random, &matrix, &transfer, &legs);
+        check_step_in_legs(pool, error, &random, &matrix,
+                           lattice_size(&steps[trial % 3 == 0].coarse), &legs);
+        const double *const u = seeded_vector(pool, &random, matrix.rows);
+        double *const found = NEW_ARRAY(double, matrix.rows);
+        double *const image = NEW_ARRAY(double, matrix.rows);
+        csr_multiply(&matrix, u, image);
+        assert_close(operator_apply_dot(&product, u, found), vector_dot(matrix.rows, u, image),
+                     1e-12);
+        assert_between(relative_gap(matrix.rows, found, image), 0, 1e-14);
     }
 }
 

@@ -102,9 +102,10 @@ static void compare_storages(Pool *pool, Error *error, Case test, const char *wo
 TEST(every_block_size_and_shape_gives_the_plain_cycle) {
     USE_THREADS(1);
     const int sizes[] = {1, 2, 3, 4, 6, 10};
-    const char *const shapes[] = {"cycle=v", "cycle=w", "cycle=f", "cycle=k"};
+    const char *const shapes[] = {"cycle=v", "cycle=w", "cycle=f", "cycle=k", "cycle=hybrid"};
     for (int k = 0; k < COUNT_OF(sizes) * COUNT_OF(shapes) * 2; k++) {
-        const Case test = {1800, sizes[k / 8], k % 2, shapes[k / 2 % 4]};
+        const Case test = {1800, sizes[k / 2 / COUNT_OF(shapes)], k % 2,
+                           shapes[k / 2 % COUNT_OF(shapes)]};
         compare_storages(pool, error, test, k % 3 == 0 ? "norm=preconditioned" : "rtol=1e-9");
     }
 }

@@ -2,7 +2,8 @@
 
 #include "core/random.h"
 #include "geometric/lattice/lattice_label.h"
-#include "geometric/lattice/lattice_legs.h"
+#include "geometric/lattice/lattice_transfer.h"
+#include "linalg/kernels/stencil.h"
 #include "linalg/product.h"
 
 #include <math.h>
@@ -86,42 +87,16 @@ Status lattice_coarsen_own(const Hierarchy *hierarchy, unsigned axes, const Sten
     return lattice_transfer(hierarchy->setup.pool, steps, count, transfer, error);
 }
 
-/* Leaves the kernel all zero unless the next level is smoothed as the legs do it. */
-static Status pack_for_legs(Pool *pool, const Hierarchy *hierarchy, Kernel *kernel, Error *error) {
-    const CycleSettings *const settings = hierarchy->settings;
-    const System *const system = &hierarchy->coarsest;
-    const bool sweeps_once =
-        settings->sweeps == 1 && settings->growth == 1 && settings->coarse_sweeps <= 1;
-    if ((settings->smoother != SMOOTHER_GS && settings->smoother != SMOOTHER_BLOCK_GS) ||
-        !sweeps_once || settings->shuffle != 0 || hierarchy->refit.call != NULL ||
-        !system->symmetric || hierarchy->storage == STORAGE_PLAIN) {
-        return CAIRN_OK;
-    }
-    const KernelSource source = {&system->matrix, {0, system->matrix.rows}, .block_size = 1};
-    TRY(kernel_create_runs(pool, &source, kernel, error));
-    return kernel->state != NULL ? CAIRN_OK : kernel_create_stencil(pool, &source, kernel, error);
-}
-
 static Status add_level(Hierarchy *hierarchy, Lattice *lattice, Error *error) {
-    Level *const level = &hierarchy->levels[hierarchy->count - 1];
-    SCRATCH_POOL(storage);
     SCRATCH_POOL(coarse_pool);
     Transfer transfer;
     System coarse = {.block_size = 1};
-    Kernel kernel = {0};
-    TRY(pack_for_legs(&storage, hierarchy, &kernel, error));
-    TRY(lattice_coarsen_own(hierarchy, lattice_choose_axes(lattice), kernel.state, lattice,
-                            &transfer, &coarse_pool, &coarse.matrix, error));
-    if (kernel.state != NULL) {
-        TRY(lattice_legs_create(&storage, &kernel, transfer.state, &level->legs, error));
-    }
+    TRY(hierarchy_pack_stencil(hierarchy, error));
+    const Stencil *const stencil = hierarchy->levels[hierarchy->count - 1].stencil.state;
+    TRY(lattice_coarsen_own(hierarchy, lattice_choose_axes(lattice), stencil, lattice, &transfer,
+                            &coarse_pool, &coarse.matrix, error));
     TRY(lattice_label(hierarchy, transfer.state, error));
-    TRY(hierarchy_add_level(hierarchy, &transfer, &coarse_pool, coarse, error));
-    if (level->legs.down != NULL) {
-        pool_adopt(hierarchy->setup.pool, &storage);
-        level->smoother = lattice_legs_smoother(&level->legs);
-    }
-    return CAIRN_OK;
+    return hierarchy_add_level(hierarchy, &transfer, &coarse_pool, coarse, error);
 }
 
 Status lattice_add_levels(Hierarchy *hierarchy, const Lattice *finest, Error *error) {

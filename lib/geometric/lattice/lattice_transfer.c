@@ -139,24 +139,30 @@ static void gather_step(const LatticeTransfer *transfer, int k, const double *fi
     }
 }
 
-double *lattice_begin_gather(const LatticeTransfer *transfer, double *coarse) {
+static Range lines_of(const LatticeTransfer *transfer, Range rows) {
+    return (Range){rows.begin / transfer->lines.length, rows.end / transfer->lines.length};
+}
+
+static double *begin_gather(void *state, double *coarse) {
+    const LatticeTransfer *const transfer = state;
     double *const sums = below_step(transfer, 0, coarse);
     vector_zero(lattice_size(&transfer->steps[0].coarse), sums);
     return sums;
 }
 
-void lattice_gather_lines(const LatticeTransfer *transfer, Range lines, const double *values,
-                          double *sums) {
-    gather_lines(transfer, 0, lines, (Range){0, INDEX_MAX}, values, sums);
+static void gather_rows(void *state, Range rows, const double *values, double *sums) {
+    gather_lines(state, 0, lines_of(state, rows), (Range){0, INDEX_MAX}, values, sums);
 }
 
-void lattice_end_gather(const LatticeTransfer *transfer, double *coarse) {
+static void end_gather(void *state, double *coarse) {
+    const LatticeTransfer *const transfer = state;
     for (int k = 1; k < transfer->count; k++) {
         gather_step(transfer, k, transfer->between[k - 1], below_step(transfer, k, coarse));
     }
 }
 
-const double *lattice_begin_spread(const LatticeTransfer *transfer, const double *coarse) {
+static const double *begin_spread(void *state, const double *coarse) {
+    const LatticeTransfer *const transfer = state;
     for (int k = transfer->count - 1; k > 0; k--) {
         vector_zero(lattice_size(&transfer->steps[k].fine), transfer->between[k - 1]);
         spread_step(transfer, k, coarse, transfer->between[k - 1]);
@@ -165,18 +171,17 @@ const double *lattice_begin_spread(const LatticeTransfer *transfer, const double
     return coarse;
 }
 
-void lattice_spread_lines(const LatticeTransfer *transfer, Range lines, const double *values,
-                          double *fine) {
-    spread_lines(transfer, 0, lines, values, fine);
+static void spread_rows(void *state, Range rows, const double *values, double *fine) {
+    spread_lines(state, 0, lines_of(state, rows), values, fine);
 }
 
 static void gather(void *state, const double *fine, double *coarse) {
     gather_step(state, 0, fine, below_step(state, 0, coarse));
-    lattice_end_gather(state, coarse);
+    end_gather(state, coarse);
 }
 
 static void spread(void *state, const double *coarse, double *fine) {
-    spread_step(state, 0, lattice_begin_spread(state, coarse), fine);
+    spread_step(state, 0, begin_spread(state, coarse), fine);
 }
 
 Status lattice_transfer(Pool *pool, const LatticeStep *steps, int count, Transfer *transfer,
@@ -198,6 +203,10 @@ Status lattice_transfer(Pool *pool, const LatticeStep *steps, int count, Transfe
             }
         }
     }
-    *transfer = (Transfer){.state = state, .gather = gather, .spread = spread};
+    const Axis *const axes = steps->fine.axes;
+    const Index to_diagonal = axes[2].count > 1 ? axes[1].count + 1 : 1;
+    state->lines = (LineTransfer){axes[0].count, to_diagonal,  begin_gather, gather_rows,
+                                  end_gather,    begin_spread, spread_rows};
+    *transfer = (Transfer){state, gather, spread, .lines = &state->lines};
     return CAIRN_OK;
 }

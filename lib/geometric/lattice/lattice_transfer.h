@@ -29,30 +29,12 @@ typedef struct {
     Index (*parents[3])[2]; /* lattice_parent_line, for each fine line of each step */
     double *between[2];     /* the vectors between consecutive steps */
     double *zeros;          /* stands for a line of fixed vertices */
+    LineTransfer lines;     /* takes the first step so, and the others whole */
 } LatticeTransfer;
 
 /* The product of up to three steps, finest first, applied as stencils. The transfer's state is a
  * LatticeTransfer. */
 Status lattice_transfer(Pool *pool, const LatticeStep *steps, int count, Transfer *transfer,
                         Error *error);
-
-/* For a caller that takes the first step itself, some lines at a time. */
-
-/* Returns a vector of zeros, to which the first step is to add. */
-double *lattice_begin_gather(const LatticeTransfer *transfer, double *coarse);
-
-/* sums += P' values, where `values` starts at the first of these fine lines. */
-void lattice_gather_lines(const LatticeTransfer *transfer, Range lines, const double *values,
-                          double *sums);
-
-/* Takes the other steps. */
-void lattice_end_gather(const LatticeTransfer *transfer, double *coarse);
-
-/* Takes the other steps, and returns the vector that the first is to spread. */
-const double *lattice_begin_spread(const LatticeTransfer *transfer, const double *coarse);
-
-/* fine += P values, on these fine lines. */
-void lattice_spread_lines(const LatticeTransfer *transfer, Range lines, const double *values,
-                          double *fine);
 
 #endif

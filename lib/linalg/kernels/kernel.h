@@ -60,4 +60,11 @@ Status kernel_create_stencil(Pool *pool, const KernelSource *source, Kernel *ker
  * kernel all zero if the matrix is not of that kind. */
 Status kernel_create_runs(Pool *pool, const KernelSource *source, Kernel *kernel, Error *error);
 
+/* The better of those two that fits, if any. */
+static inline Status kernel_create_banded(Pool *pool, const KernelSource *source, Kernel *kernel,
+                                          Error *error) {
+    TRY(kernel_create_runs(pool, source, kernel, error));
+    return kernel->state != NULL ? CAIRN_OK : kernel_create_stencil(pool, source, kernel, error);
+}
+
 #endif

@@ -54,21 +54,24 @@ static inline double side_times(const Stencil *stencil, const Stretch *stretch, 
            (span).inner.end - (span).inner.begin, (given) + (span).inner.begin,                    \
            (result) + ((span).inner.begin - (first)))
 
-void stencil_sweep_forward(const Stencil *stencil, Range rows, const double *b, double *x) {
+double stencil_sweep_forward(const Stencil *stencil, Range rows, const double *b, double *x) {
+    double energy = 0;
     for (Index i = rows.begin; i < rows.end;) {
         const Span span = span_at(stencil, rows, i);
         const Stretch *const stretch = span.stretch;
         while (i < span.rows.end) {
             if (i == span.inner.begin) {
-                ON_INNER_ROWS(stencil->loops->forward, span, b, x, 0);
+                energy += ON_INNER_ROWS(stencil->loops->forward, span, b, x, 0);
                 i = span.inner.end;
             } else {
-                x[i] = (b[i] - side_times(stencil, stretch, -1, i, x)) *
-                       stretch->weights->inverse[i - stretch->origin];
+                const double rest = b[i] - side_times(stencil, stretch, -1, i, x);
+                x[i] = rest * stretch->weights->inverse[i - stretch->origin];
+                energy += rest * x[i];
                 i++;
             }
         }
     }
+    return energy;
 }
 
 void stencil_residual(const Stencil *stencil, Range rows, const double *x, double *r) {
@@ -86,25 +89,22 @@ void stencil_residual(const Stencil *stencil, Range rows, const double *x, doubl
     }
 }
 
-double stencil_sweep_backward(const Stencil *stencil, Range rows, const double *b, double *x) {
-    double product = 0;
+void stencil_sweep_backward(const Stencil *stencil, Range rows, const double *b, double *x) {
     for (Index i = rows.end - 1; i >= rows.begin;) {
         const Span span = span_at(stencil, rows, i);
         const Stretch *const stretch = span.stretch;
         while (i >= span.rows.begin) {
             if (range_contains(span.inner, i)) {
-                product += ON_INNER_ROWS(stencil->loops->backward, span, b, x, 0);
+                ON_INNER_ROWS(stencil->loops->backward, span, b, x, 0);
                 i = span.inner.begin - 1;
             } else {
                 x[i] = (b[i] - side_times(stencil, stretch, -1, i, x) -
                         side_times(stencil, stretch, 1, i, x)) *
                        stretch->weights->inverse[i - stretch->origin];
-                product += b[i] * x[i];
                 i--;
             }
         }
     }
-    return product;
 }
 
 double stencil_multiply(const Stencil *stencil, Range rows, const double *x, double *y) {

@@ -35,10 +35,10 @@ static inline Offset reach_of(const Bands *bands) {
  * start. Their weights begin at `place`, and all the neighbours that the bands name exist. */
 typedef struct {
     int lanes;
-    void (*forward)(const Weights *weights, Offset place, Offset rows, const double *b, double *x);
+    double (*forward)(const Weights *weights, Offset place, Offset rows, const double *b,
+                      double *x);
     void (*residual)(const Weights *weights, Offset place, Offset rows, const double *x, double *r);
-    double (*backward)(const Weights *weights, Offset place, Offset rows, const double *b,
-                       double *x);
+    void (*backward)(const Weights *weights, Offset place, Offset rows, const double *b, double *x);
     double (*multiply)(const Weights *weights, Offset place, Offset rows, const double *x,
                        double *y);
 } StencilLoops;
@@ -78,15 +78,15 @@ bool stencil_shares_weights(const Stencil *stencil, Range rows, Index shift);
 /* The following work on some rows of whole vectors, so that a caller can use each result while it
  * is cached. */
 
-/* x = D^-1 (b - L x), in ascending order. */
-void stencil_sweep_forward(const Stencil *stencil, Range rows, const double *b, double *x);
+/* x = D^-1 (b - L x), in ascending order. Returns these rows' share of x . D x. */
+double stencil_sweep_forward(const Stencil *stencil, Range rows, const double *b, double *x);
 
 /* -U x, the residual of that sweep once it has passed these rows by `reach`. r[0] takes the first
  * of them. */
 void stencil_residual(const Stencil *stencil, Range rows, const double *x, double *r);
 
-/* x = D^-1 (b - L x - U x), in descending order. Returns these rows' share of b . x. */
-double stencil_sweep_backward(const Stencil *stencil, Range rows, const double *b, double *x);
+/* x = D^-1 (b - L x - U x), in descending order. */
+void stencil_sweep_backward(const Stencil *stencil, Range rows, const double *b, double *x);
 
 /* A x, likewise from y[0] on. Returns these rows' share of x . A x. */
 double stencil_multiply(const Stencil *stencil, Range rows, const double *x, double *y);

@@ -150,21 +150,26 @@ SPECIALISED Vector image_vector(int count, Rows rows, const double *x) {
 #define WEIGHTS_AT(i) rows_at(count, weights, place + (i))
 #define INNER_WEIGHTS_AT(i) (uniform ? inner : WEIGHTS_AT(i))
 
-SPECIALISED void forward_rows(int count, bool uniform, const Weights *weights, Offset place,
-                              Offset rows, const double *b, double *x) {
+SPECIALISED double forward_rows(int count, bool uniform, const Weights *weights, Offset place,
+                                Offset rows, const double *b, double *x) {
     const Offset last = rows - LANES;
     const Rows inner = WEIGHTS_AT(uniform ? 1 : 0);
     Vector swept = forward_vector(count, WEIGHTS_AT(0), b, x, ones * x[-1]);
+    Vector energies = WEIGHTS_AT(0).diagonal * swept * swept;
     *(Vector *)x = swept;
-    for (Offset i = LANES; i < last; i += LANES) {
-        __builtin_prefetch(b + i + AHEAD);
-        __builtin_prefetch(x + i + AHEAD);
+    Offset i = LANES;
+    for (; i < last; i += LANES) {
+        __builtin_prefetch(b + i + FAR_AHEAD, 0, SECOND_CACHE);
+        __builtin_prefetch(x + i + FAR_AHEAD, 0, SECOND_CACHE);
         const Vector before = PICK(swept, EACH_LANE(ALWAYS, LANES - 1));
         swept = forward_vector(count, INNER_WEIGHTS_AT(i), b + i, x + i, before);
+        energies += INNER_WEIGHTS_AT(i).diagonal * swept * swept;
         *(Vector *)(x + i) = swept;
     }
-    *(Vector *)(x + last) =
-        forward_vector(count, WEIGHTS_AT(last), b + last, x + last, ones * x[last - 1]);
+    swept = forward_vector(count, WEIGHTS_AT(last), b + last, x + last, ones * x[last - 1]);
+    energies += last_lanes(rows - i, WEIGHTS_AT(last).diagonal * swept * swept, zeros);
+    *(Vector *)(x + last) = swept;
+    return sum_of_lanes(energies);
 }
 
 SPECIALISED void residual_rows(int count, bool uniform, const Weights *weights, Offset place,
@@ -179,13 +184,12 @@ SPECIALISED void residual_rows(int count, bool uniform, const Weights *weights, 
     *(Vector *)(r + last) = residual_vector(count, WEIGHTS_AT(last), x + last);
 }
 
-SPECIALISED double backward_rows(int count, bool uniform, const Weights *weights, Offset place,
-                                 Offset rows, const double *b, double *x) {
+SPECIALISED void backward_rows(int count, bool uniform, const Weights *weights, Offset place,
+                               Offset rows, const double *b, double *x) {
     const Offset last = rows - LANES;
     const Offset rest = (rows - 1) / LANES * LANES;
     const Rows inner = WEIGHTS_AT(uniform ? 1 : 0);
     const Vector top = backward_vector(count, WEIGHTS_AT(last), b + last, x + last, ones * x[rows]);
-    Vector products = last_lanes(rows - rest, top * AT(b + last), zeros);
     *(Vector *)(x + last) = last_lanes(rows - rest, top, AT(x + last));
     Vector after = ones * x[rest];
     const double *const coming = x - reach_of(&weights->lower) - FAR_AHEAD;
@@ -193,15 +197,12 @@ SPECIALISED double backward_rows(int count, bool uniform, const Weights *weights
         __builtin_prefetch(b + i - AHEAD);
         __builtin_prefetch(coming + i, 0, SECOND_CACHE);
         const Vector swept = backward_vector(count, INNER_WEIGHTS_AT(i), b + i, x + i, after);
-        products += swept * AT(b + i);
         *(Vector *)(x + i) = swept;
         after = PICK(swept, EACH_LANE(ALWAYS, 0));
     }
     if (rest > 0) {
         *(Vector *)x = backward_vector(count, WEIGHTS_AT(0), b, x, after);
-        products += AT(x) * AT(b);
     }
-    return sum_of_lanes(products);
 }
 
 SPECIALISED double multiply_rows(int count, bool uniform, const Weights *weights, Offset place,
@@ -245,9 +246,9 @@ static inline bool has_fixed_count(const Weights *weights) {
          : WITH_COUNT((weights)->lower.far_count, false, function, weights, place, rows,           \
                       __VA_ARGS__))
 
-LOOP static void forward(const Weights *weights, Offset place, Offset rows, const double *b,
-                         double *x) {
-    DISPATCH(forward_rows, weights, place, rows, b, x);
+LOOP static double forward(const Weights *weights, Offset place, Offset rows, const double *b,
+                           double *x) {
+    return DISPATCH(forward_rows, weights, place, rows, b, x);
 }
 
 LOOP static void residual(const Weights *weights, Offset place, Offset rows, const double *x,
@@ -255,9 +256,9 @@ LOOP static void residual(const Weights *weights, Offset place, Offset rows, con
     DISPATCH(residual_rows, weights, place, rows, x, r);
 }
 
-LOOP static double backward(const Weights *weights, Offset place, Offset rows, const double *b,
-                            double *x) {
-    return DISPATCH(backward_rows, weights, place, rows, b, x);
+LOOP static void backward(const Weights *weights, Offset place, Offset rows, const double *b,
+                          double *x) {
+    DISPATCH(backward_rows, weights, place, rows, b, x);
 }
 
 LOOP static double multiply(const Weights *weights, Offset place, Offset rows, const double *x,

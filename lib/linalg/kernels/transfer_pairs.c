@@ -145,9 +145,10 @@ Status transfer_from_pairs(Pool *pool, const Csr *prolongation, Transfer *transf
         }
     }
     TRY(find_strays(&storage, state, error));
-    *transfer = copies ? (Transfer){state, gather_copies, spread_copies,
-                                    (size_t)state->rows * sizeof(Index)}
-                       : (Transfer){state, gather, spread, (size_t)state->rows * sizeof(Pair)};
+    *transfer =
+        copies ? (Transfer){state, gather_copies, spread_copies,
+                            .bytes = (size_t)state->rows * sizeof(Index)}
+               : (Transfer){state, gather, spread, .bytes = (size_t)state->rows * sizeof(Pair)};
     pool_adopt(pool, &storage);
     return CAIRN_OK;
 }

@@ -12,6 +12,8 @@ typedef struct {
     void (*up)(void *state, const SplitVectors *vectors, const double *beta, SplitSums *sums);
     Offset window_size;
     bool takes_lanes; /* never on several ranks, whose messages carry one */
+    /* The image is A p itself. It may then be `swept`, and the next way up needs p in its place. */
+    bool multiplies;
 } SplitLegs;
 
 typedef struct SplitCycle {
