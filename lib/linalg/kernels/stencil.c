@@ -48,11 +48,15 @@ static inline double side_times(const Stencil *stencil, const Stretch *stretch, 
     return room > 0 ? sum + bands->next[place] * x[i + side] : sum;
 }
 
-/* Calls one of the loops for the inner rows of a span; `result` starts at row `first`. */
-#define ON_INNER_ROWS(loop, span, given, result, first)                                            \
-    (loop)((span).stretch->weights, (span).inner.begin - (span).stretch->origin,                   \
-           (span).inner.end - (span).inner.begin, (given) + (span).inner.begin,                    \
-           (result) + ((span).inner.begin - (first)))
+/* The first arguments of a loop, for the inner rows of a span; `result` starts at row `first`. */
+#define INNER_ROWS(span, given, result, first)                                                     \
+    (span).stretch->weights, (span).inner.begin - (span).stretch->origin,                          \
+        (span).inner.end - (span).inner.begin, (given) + (span).inner.begin,                       \
+        (result) + ((span).inner.begin - (first))
+
+static inline Coming coming_from(Coming coming, Index row) {
+    return (Coming){coming.first + row, coming.second + row};
+}
 
 double stencil_sweep_forward(const Stencil *stencil, Range rows, const double *b, double *x) {
     double energy = 0;
@@ -61,7 +65,7 @@ double stencil_sweep_forward(const Stencil *stencil, Range rows, const double *b
         const Stretch *const stretch = span.stretch;
         while (i < span.rows.end) {
             if (i == span.inner.begin) {
-                energy += ON_INNER_ROWS(stencil->loops->forward, span, b, x, 0);
+                energy += stencil->loops->forward(INNER_ROWS(span, b, x, 0));
                 i = span.inner.end;
             } else {
                 const double rest = b[i] - side_times(stencil, stretch, -1, i, x);
@@ -74,12 +78,14 @@ double stencil_sweep_forward(const Stencil *stencil, Range rows, const double *b
     return energy;
 }
 
-void stencil_residual(const Stencil *stencil, Range rows, const double *x, double *r) {
+void stencil_residual(const Stencil *stencil, Range rows, const double *x, double *r,
+                      Coming coming) {
     for (Index i = rows.begin; i < rows.end;) {
         const Span span = span_at(stencil, rows, i);
         while (i < span.rows.end) {
             if (i == span.inner.begin) {
-                ON_INNER_ROWS(stencil->loops->residual, span, x, r, rows.begin);
+                stencil->loops->residual(INNER_ROWS(span, x, r, rows.begin),
+                                         coming_from(coming, i));
                 i = span.inner.end;
             } else {
                 r[i - rows.begin] = -side_times(stencil, span.stretch, 1, i, x);
@@ -95,7 +101,7 @@ void stencil_sweep_backward(const Stencil *stencil, Range rows, const double *b,
         const Stretch *const stretch = span.stretch;
         while (i >= span.rows.begin) {
             if (range_contains(span.inner, i)) {
-                ON_INNER_ROWS(stencil->loops->backward, span, b, x, 0);
+                stencil->loops->backward(INNER_ROWS(span, b, x, 0));
                 i = span.inner.begin - 1;
             } else {
                 x[i] = (b[i] - side_times(stencil, stretch, -1, i, x) -
@@ -107,14 +113,16 @@ void stencil_sweep_backward(const Stencil *stencil, Range rows, const double *b,
     }
 }
 
-double stencil_multiply(const Stencil *stencil, Range rows, const double *x, double *y) {
+double stencil_multiply(const Stencil *stencil, Range rows, const double *x, double *y,
+                        Coming coming) {
     double energy = 0;
     for (Index i = rows.begin; i < rows.end;) {
         const Span span = span_at(stencil, rows, i);
         const Stretch *const stretch = span.stretch;
         while (i < span.rows.end) {
             if (i == span.inner.begin) {
-                energy += ON_INNER_ROWS(stencil->loops->multiply, span, x, y, rows.begin);
+                energy += stencil->loops->multiply(INNER_ROWS(span, x, y, rows.begin),
+                                                   coming_from(coming, i));
                 i = span.inner.end;
             } else {
                 y[i - rows.begin] = stretch->weights->diagonal[i - stretch->origin] * x[i] +
@@ -128,6 +136,11 @@ double stencil_multiply(const Stencil *stencil, Range rows, const double *x, dou
     return energy;
 }
 
+double stencil_multiply_onward(const Stencil *stencil, Range rows, const double *x, double *y) {
+    const Coming coming = {x + stencil->reach + AHEAD, y + AHEAD};
+    return stencil_multiply(stencil, rows, x, y + rows.begin, coming);
+}
+
 /* The residual follows the sweep as a wavefront, while x and the bands are still cached. */
 static void forward(const void *state, const double *b, double *x, double *r) {
     const Stencil *const stencil = state;
@@ -138,7 +151,8 @@ static void forward(const void *state, const double *b, double *x, double *r) {
         for (; behind < end &&
                MIN(behind->rows.end + stencil->reach, stencil->size) <= stretch->rows.end;
              behind++) {
-            stencil_residual(stencil, behind->rows, x, r + behind->rows.begin);
+            stencil_residual(stencil, behind->rows, x, r + behind->rows.begin,
+                             (Coming){r + AHEAD, r + AHEAD});
         }
     }
 }
@@ -152,7 +166,7 @@ static void backward(const void *state, const double *b, double *x, double *work
 
 static double multiply(const void *state, const double *x, double *y) {
     const Stencil *const stencil = state;
-    return stencil_multiply(stencil, (Range){0, stencil->size}, x, y);
+    return stencil_multiply_onward(stencil, (Range){0, stencil->size}, x, y);
 }
 
 /* A far band must not join two rows of one vector. */

@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-enum { MAX_FAR_BANDS = 13, STRETCH_ROWS = 128 };
+enum { MAX_FAR_BANDS = 13, STRETCH_ROWS = 128, AHEAD = 256 /* rows, of a prefetch */ };
 
 /* The diagonals below the main one, or those above it. */
 typedef struct {
@@ -31,16 +31,24 @@ static inline Offset reach_of(const Bands *bands) {
     return bands->far_count > 0 ? llabs(bands->offset[bands->far_count - 1]) : 1;
 }
 
+/* Two vectors that the caller will need soon. A loop fetches entry i of each while it works on row
+ * i, so that the memory is busy beside the arithmetic. */
+typedef struct {
+    const double *first;
+    const double *second;
+} Coming;
+
 /* As the functions at the end, for `rows` rows, no fewer than the lanes, at which the vectors
  * start. Their weights begin at `place`, and all the neighbours that the bands name exist. */
 typedef struct {
     int lanes;
     double (*forward)(const Weights *weights, Offset place, Offset rows, const double *b,
                       double *x);
-    void (*residual)(const Weights *weights, Offset place, Offset rows, const double *x, double *r);
+    void (*residual)(const Weights *weights, Offset place, Offset rows, const double *x, double *r,
+                     Coming coming);
     void (*backward)(const Weights *weights, Offset place, Offset rows, const double *b, double *x);
     double (*multiply)(const Weights *weights, Offset place, Offset rows, const double *x,
-                       double *y);
+                       double *y, Coming coming);
 } StencilLoops;
 
 const StencilLoops *stencil_loops_narrow(void);
@@ -83,12 +91,17 @@ double stencil_sweep_forward(const Stencil *stencil, Range rows, const double *b
 
 /* -U x, the residual of that sweep once it has passed these rows by `reach`. r[0] takes the first
  * of them. */
-void stencil_residual(const Stencil *stencil, Range rows, const double *x, double *r);
+void stencil_residual(const Stencil *stencil, Range rows, const double *x, double *r,
+                      Coming coming);
 
 /* x = D^-1 (b - L x - U x), in descending order. */
 void stencil_sweep_backward(const Stencil *stencil, Range rows, const double *b, double *x);
 
 /* A x, likewise from y[0] on. Returns these rows' share of x . A x. */
-double stencil_multiply(const Stencil *stencil, Range rows, const double *x, double *y);
+double stencil_multiply(const Stencil *stencil, Range rows, const double *x, double *y,
+                        Coming coming);
+
+/* The same for rows that are met in ascending order, with y a whole vector. */
+double stencil_multiply_onward(const Stencil *stencil, Range rows, const double *x, double *y);
 
 #endif

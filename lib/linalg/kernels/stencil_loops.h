@@ -8,9 +8,9 @@
 
 #include "linalg/kernels/stencil.h"
 
-/* Vectors are fetched so many rows early. A transfer may run some lines ahead of a backward sweep,
- * which therefore looks further, and fills the second cache only. */
-enum { AHEAD = 256, FAR_AHEAD = 1280, SECOND_CACHE = 2 };
+/* A transfer or a step of CG may run some lines ahead of a sweep, which therefore looks far, and
+ * fills the second cache only. */
+enum { FAR_AHEAD = 1280, SECOND_CACHE = 2 };
 
 typedef double Vector __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double))));
 typedef int64_t Lanes __attribute__((vector_size(sizeof(Vector))));
@@ -143,6 +143,11 @@ SPECIALISED Vector image_vector(int count, Rows rows, const double *x) {
            residual_vector(count, rows, x);
 }
 
+SPECIALISED void fetch(Coming coming, Offset row) {
+    __builtin_prefetch(coming.first + row, 0, SECOND_CACHE);
+    __builtin_prefetch(coming.second + row, 0, SECOND_CACHE);
+}
+
 /* In the following, the last vector ends with the last row, and so may overlap the one before it.
  * Between the first and the last, `uniform` weights stay in registers, and so does half the scan.
  */
@@ -173,12 +178,12 @@ SPECIALISED double forward_rows(int count, bool uniform, const Weights *weights,
 }
 
 SPECIALISED void residual_rows(int count, bool uniform, const Weights *weights, Offset place,
-                               Offset rows, const double *x, double *r) {
+                               Offset rows, const double *x, double *r, Coming coming) {
     const Offset last = rows - LANES;
     const Rows inner = WEIGHTS_AT(uniform ? 1 : 0);
     *(Vector *)r = residual_vector(count, WEIGHTS_AT(0), x);
     for (Offset i = LANES; i < last; i += LANES) {
-        __builtin_prefetch(r + i + AHEAD);
+        fetch(coming, i);
         *(Vector *)(r + i) = residual_vector(count, INNER_WEIGHTS_AT(i), x + i);
     }
     *(Vector *)(r + last) = residual_vector(count, WEIGHTS_AT(last), x + last);
@@ -206,17 +211,15 @@ SPECIALISED void backward_rows(int count, bool uniform, const Weights *weights, 
 }
 
 SPECIALISED double multiply_rows(int count, bool uniform, const Weights *weights, Offset place,
-                                 Offset rows, const double *x, double *y) {
+                                 Offset rows, const double *x, double *y, Coming coming) {
     const Offset last = rows - LANES;
     const Rows inner = WEIGHTS_AT(uniform ? 1 : 0);
-    const double *const coming = x + reach_of(&weights->upper) + AHEAD;
     Vector image = image_vector(count, WEIGHTS_AT(0), x);
     Vector energies = image * AT(x);
     *(Vector *)y = image;
     Offset i = LANES;
     for (; i < last; i += LANES) {
-        __builtin_prefetch(coming + i);
-        __builtin_prefetch(y + i + AHEAD);
+        fetch(coming, i);
         image = image_vector(count, INNER_WEIGHTS_AT(i), x + i);
         energies += image * AT(x + i);
         *(Vector *)(y + i) = image;
@@ -252,8 +255,8 @@ LOOP static double forward(const Weights *weights, Offset place, Offset rows, co
 }
 
 LOOP static void residual(const Weights *weights, Offset place, Offset rows, const double *x,
-                          double *r) {
-    DISPATCH(residual_rows, weights, place, rows, x, r);
+                          double *r, Coming coming) {
+    DISPATCH(residual_rows, weights, place, rows, x, r, coming);
 }
 
 LOOP static void backward(const Weights *weights, Offset place, Offset rows, const double *b,
@@ -262,8 +265,8 @@ LOOP static void backward(const Weights *weights, Offset place, Offset rows, con
 }
 
 LOOP static double multiply(const Weights *weights, Offset place, Offset rows, const double *x,
-                            double *y) {
-    return DISPATCH(multiply_rows, weights, place, rows, x, y);
+                            double *y, Coming coming) {
+    return DISPATCH(multiply_rows, weights, place, rows, x, y, coming);
 }
 
 #endif

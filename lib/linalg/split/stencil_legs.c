@@ -64,9 +64,13 @@ VECTORISED static double take_step(const Leg *leg, Range rows) {
 /* A transfer by lines takes the residual at once, so that one piece of `held` serves for all. */
 static void pass_residual(const Leg *leg, const Slab *slab, Range rows) {
     const Transfer *const transfer = &leg->legs->transfer;
-    double *const residual =
-        leg->vectors->held + (transfer->lines != NULL ? slab->inner.begin : rows.begin);
-    stencil_residual(leg->legs->stencil, rows, leg->vectors->swept, residual);
+    const SplitVectors *const v = leg->vectors;
+    double *const residual = v->held + (transfer->lines != NULL ? slab->inner.begin : rows.begin);
+    const Offset to_next_step = leg->legs->gap + leg->legs->batch;
+    const Coming coming = v->x != NULL && leg->factor != NULL
+                              ? (Coming){v->p + to_next_step, v->x + to_next_step}
+                              : (Coming){v->swept, v->swept};
+    stencil_residual(leg->legs->stencil, rows, v->swept, residual, coming);
     if (transfer->lines != NULL) {
         transfer->lines->gather(transfer->state, rows, residual, leg->sums);
     }
@@ -97,12 +101,13 @@ static double joint_down(const Leg *leg, const Slab *slab) {
     const Stencil *const stencil = leg->legs->stencil;
     const Transfer *const transfer = &leg->legs->transfer;
     const SplitVectors *const v = leg->vectors;
-    stencil_residual(stencil, slab->seam, v->swept, v->held + slab->seam.begin);
+    stencil_residual(stencil, slab->seam, v->swept, v->held + slab->seam.begin,
+                     (Coming){v->b, v->held});
     for (Index i = slab->seam.begin; i < slab->seam.end; i++) {
         v->held[i] += v->b[i];
     }
     const double energy = stencil_sweep_forward(stencil, slab->seam, v->held, v->swept);
-    stencil_multiply(stencil, slab->joint, v->swept, v->held + slab->joint.begin);
+    stencil_multiply_onward(stencil, slab->joint, v->swept, v->held);
     for (Index i = slab->joint.begin; i < slab->joint.end; i++) {
         v->held[i] = v->b[i] - v->held[i];
     }
@@ -165,9 +170,11 @@ VECTORISED static void turn(const Leg *leg, Range rows) {
 /* Returns these rows' share of the curvature. */
 static double find_image(const Leg *leg, Range rows) {
     const SplitVectors *const v = leg->vectors;
-    return v->image != NULL
-               ? stencil_multiply(leg->legs->stencil, rows, v->p, v->image + rows.begin)
-               : 0;
+    if (v->image == NULL) {
+        return 0;
+    }
+    const Coming coming = {v->p - leg->legs->gap - leg->legs->batch, v->image - leg->legs->batch};
+    return stencil_multiply(leg->legs->stencil, rows, v->p, v->image + rows.begin, coming);
 }
 
 /* The image follows so far behind that the sweep needs those rows of `swept` no more. */
@@ -223,7 +230,7 @@ static double multiply_dot(void *state, const double *x, double *y) {
     double partial[MAX_THREADS];
     FOR_EACH_PART (part, legs->parts) {
         const Range rows = {legs->slabs[part].seam.begin, legs->slabs[part].body.end};
-        partial[part] = stencil_multiply(legs->stencil, rows, x, y + rows.begin);
+        partial[part] = stencil_multiply_onward(legs->stencil, rows, x, y);
     }
     return sum_of_parts(partial, legs->parts);
 }
