@@ -70,7 +70,8 @@ static Status copy_cells(Pool *pool, const Cutting *cut, Offset corner_total, Er
     const Mesh *const whole = cut->whole;
     Mesh *const rest = cut->rest;
     ALLOCATE(pool, rest->cell_vertices, corner_total);
-    ALLOCATE(pool, rest->cell_regions, rest->cell_count);
+    /* With one region, as in most images, it is never touched and takes no memory. */
+    ALLOCATE_ZEROED(pool, rest->cell_regions, rest->cell_count);
     if (whole->cell_start != NULL) {
         ALLOCATE_ZEROED(pool, rest->cell_start, rest->cell_count + 1);
         ALLOCATE_ZEROED(pool, rest->side_start, rest->cell_count + 1);
@@ -87,7 +88,9 @@ static Status copy_cells(Pool *pool, const Cutting *cut, Offset corner_total, Er
         const Index *const corners = mesh_cell_corners(whole, cell, buffer, &count);
         copy_vertices(cut, corners, count, rest->cell_vertices + filled);
         filled += count;
-        rest->cell_regions[at] = cut->new_region[mesh_cell_region(whole, cell)];
+        if (rest->region_count > 1) {
+            rest->cell_regions[at] = cut->new_region[mesh_cell_region(whole, cell)];
+        }
         if (whole->cell_start != NULL) {
             rest->cell_start[at + 1] = filled;
             rest->side_start[at + 1] = rest->side_start[at] + mesh_side_count(whole, cell);
