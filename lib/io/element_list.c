@@ -18,10 +18,11 @@ struct OuterSides {
     const ElementList *list;
     OuterSide *items; /* in the order of their keys */
     Offset *first;    /* for each point, the first side whose smallest corner is no less */
+    bool *is_corner;  /* of any cell */
     uint8_t *state;   /* of each point, while a set is looked at */
 };
 
-enum { OUTSIDE_SET, IN_SET, VISITED };
+enum { IN_SET = 1, VISITED = 2, ON_SIDE = 4 };
 
 int element_dimension(ElementKind kind) {
     return kind == ELEMENT_POINT     ? 0
@@ -39,15 +40,6 @@ Status element_list_add(Pool *pool, ElementList *list, ListedElement element, Er
 
 int element_side_count(ElementKind kind) {
     return shape_info(element_shape(kind))->side_count;
-}
-
-static bool holds(const Index *corners, int count, Index corner) {
-    for (int k = 0; k < count; k++) {
-        if (corners[k] == corner) {
-            return true;
-        }
-    }
-    return false;
 }
 
 /* The segment or polygon that is left of a ring of up to four corners without its repeats. */
@@ -71,59 +63,8 @@ ListedElement element_side(const ListedElement *element, int side) {
                                               element_corner_count(element->kind), side, ring));
 }
 
-/* The other end of the one edge that leaves a base at this corner, or NO_INDEX. */
-static Index corner_above(const ListedElement *solid, const ListedElement *base, Index corner) {
-    const ShapeInfo *const info = shape_info(element_shape(solid->kind));
-    Index above = NO_INDEX;
-    for (int i = 0; i < 2 * info->edge_count; i++) {
-        const Index other = solid->corners[info->edges[i / 2][1 - i % 2]];
-        if (solid->corners[info->edges[i / 2][i % 2]] == corner &&
-            !holds(base->corners, element_corner_count(base->kind), other)) {
-            above = other;
-        }
-    }
-    return above;
-}
-
-/* A solid is told by its sides. One that is no simpler shape stays as it is, and is refused. */
-static ListedElement collapse_solid(ListedElement solid, int distinct) {
-    const ElementKind base_kind = distinct == 5 ? ELEMENT_QUADRILATERAL : ELEMENT_TRIANGLE;
-    ListedElement base = {0};
-    int sides[ELEMENT_QUADRILATERAL + 1] = {0};
-    for (int i = 0; i < element_side_count(solid.kind); i++) {
-        const ListedElement side = element_side(&solid, i);
-        sides[side.kind]++;
-        base = side.kind == base_kind ? side : base;
-    }
-    ListedElement simple = base;
-    simple.kind = distinct == 4   ? ELEMENT_TETRAHEDRON
-                  : distinct == 5 ? ELEMENT_PYRAMID
-                                  : ELEMENT_PRISM;
-    if (distinct < 4 || distinct > 6 || sides[ELEMENT_TRIANGLE] != (distinct == 6 ? 2 : 4) ||
-        sides[ELEMENT_QUADRILATERAL] != (distinct == 6 ? 3 : distinct - 4)) {
-        return solid;
-    }
-    for (int size = element_corner_count(base_kind), k = size; k < distinct; k++) {
-        simple.corners[k] = corner_above(&solid, &base, base.corners[k - size]);
-        if (simple.corners[k] == NO_INDEX) {
-            return solid;
-        }
-    }
-    return simple;
-}
-
 Status reader_add_listed(MeshReader *reader, ListedElement element, const int *tags, int tag_count,
                          Error *error) {
-    const int count = element_corner_count(element.kind);
-    int distinct = 0;
-    for (int k = 0; k < count; k++) {
-        distinct += !holds(element.corners, k, element.corners[k]);
-    }
-    if (distinct < count && element_dimension(element.kind) == 3) {
-        element = collapse_solid(element, distinct);
-    } else if (distinct == 3 && element.kind == ELEMENT_QUADRILATERAL) {
-        element = from_ring(element.corners, count);
-    }
     return reader_add_element(reader, NULL, element.kind, element.corners, tags, tag_count, error);
 }
 
@@ -152,9 +93,13 @@ static Status list_wanted_sides(Pool *pool, const bool *wanted, OuterSides *side
     RESERVE(pool, sides->items, capacity, 1);
     for (Index i = 0; i < list->count && list->dim >= 2; i++) {
         const ListedElement *const cell = &list->items[i];
-        for (int s = 0;
-             element_dimension(cell->kind) == list->dim && s < element_side_count(cell->kind);
-             s++) {
+        if (element_dimension(cell->kind) < list->dim) {
+            continue;
+        }
+        for (int k = 0; k < element_corner_count(cell->kind); k++) {
+            sides->is_corner[cell->corners[k]] = true;
+        }
+        for (int s = 0; s < element_side_count(cell->kind); s++) {
             const ListedElement side = element_side(cell, s);
             bool is_wanted = element_dimension(side.kind) == list->dim - 1;
             for (int k = 0; is_wanted && k < element_corner_count(side.kind); k++) {
@@ -175,6 +120,7 @@ Status outer_sides_find(Pool *pool, const ElementList *list, const bool *wanted,
     OuterSides *const found = *sides;
     found->list = list;
     ALLOCATE_ZEROED(pool, found->first, (Offset)point_count + 1);
+    ALLOCATE_ZEROED(pool, found->is_corner, point_count);
     ALLOCATE_ZEROED(pool, found->state, point_count);
     Offset count = 0;
     TRY(list_wanted_sides(pool, wanted, found, &count, error));
@@ -201,30 +147,45 @@ bool outer_sides_contain(const OuterSides *sides, ListedElement side) {
                    compare_keys) != NULL;
 }
 
-Status outer_sides_among(Pool *pool, OuterSides *sides, const Index *points, Offset count,
-                         ElementList *found, Error *error) {
-    for (Offset i = 0; i < count; i++) {
-        sides->state[points[i]] = IN_SET;
-    }
-    for (Offset i = 0; i < count; i++) {
-        const Index point = points[i];
-        for (Offset s = sides->first[point];
-             s < sides->first[point + 1] && sides->state[point] != VISITED; s++) {
-            const OuterSide *const side = &sides->items[s];
-            bool is_among = true;
-            for (int k = 1; k < MAX_FACET_CORNERS && side->key.corners[k] != NO_INDEX; k++) {
-                is_among &= sides->state[side->key.corners[k]] != OUTSIDE_SET;
-            }
-            if (is_among) {
-                TRY(element_list_add(pool, found,
-                                     element_side(&sides->list->items[side->element], side->side),
-                                     error));
+/* Adds the sides in the set whose smallest corner is this point. */
+static Status add_sides_at(Pool *pool, OuterSides *sides, Index point, ElementList *found,
+                           Error *error) {
+    for (Offset s = sides->first[point]; s < sides->first[point + 1]; s++) {
+        const OuterSide *const outer = &sides->items[s];
+        const ListedElement side = element_side(&sides->list->items[outer->element], outer->side);
+        const int count = element_corner_count(side.kind);
+        int inside = 0;
+        while (inside < count && sides->state[side.corners[inside]] != 0) {
+            inside++;
+        }
+        if (inside == count) {
+            TRY(element_list_add(pool, found, side, error));
+            for (int k = 0; k < count; k++) {
+                sides->state[side.corners[k]] |= ON_SIDE;
             }
         }
-        sides->state[point] = VISITED;
+    }
+    return CAIRN_OK;
+}
+
+Status outer_sides_spanning(Pool *pool, OuterSides *sides, const Index *points, Offset count,
+                            ElementList *found, Error *error) {
+    uint8_t *const state = sides->state;
+    for (Offset i = 0; i < count; i++) {
+        state[points[i]] = IN_SET;
+    }
+    found->count = 0;
+    for (Offset i = 0; i < count; i++) {
+        if (!(state[points[i]] & VISITED)) {
+            state[points[i]] |= VISITED;
+            TRY(add_sides_at(pool, sides, points[i], found, error));
+        }
     }
     for (Offset i = 0; i < count; i++) {
-        sides->state[points[i]] = OUTSIDE_SET;
+        if (state[points[i]] == (IN_SET | VISITED) && sides->is_corner[points[i]]) {
+            found->count = 0;
+        }
+        state[points[i]] = 0;
     }
     return CAIRN_OK;
 }

@@ -25,8 +25,6 @@ Status element_list_add(Pool *pool, ElementList *list, ListedElement element, Er
 int element_side_count(ElementKind kind);
 ListedElement element_side(const ListedElement *element, int side);
 
-/* Passes an element on. Where it repeats corners, as a hexahedron that stands for a prism does, it
- * becomes the simpler shape. */
 Status reader_add_listed(MeshReader *reader, ListedElement element, const int *tags, int tag_count,
                          Error *error);
 
@@ -38,8 +36,9 @@ Status outer_sides_find(Pool *pool, const ElementList *list, const bool *wanted,
 
 bool outer_sides_contain(const OuterSides *sides, ListedElement side);
 
-/* Adds to `found` those whose corners are all among these points. */
-Status outer_sides_among(Pool *pool, OuterSides *sides, const Index *points, Offset count,
-                         ElementList *found, Error *error);
+/* Lists those whose corners are all among these points. It lists none if that would leave out a
+ * point that is the corner of a cell, as in a set of the nodes of a region. */
+Status outer_sides_spanning(Pool *pool, OuterSides *sides, const Index *points, Offset count,
+                            ElementList *found, Error *error);
 
 #endif

@@ -9,17 +9,24 @@ enum { HEAD_BYTES = 1 << 16, LONGEST_PATH = 100 };
 /* Each @ stands for the file. */
 #define BY_GMSH "gmsh @ -save -save_all -o converted.msh"
 #define BY_MESHIO(format) "meshio convert -i " format " @ converted.vtu"
-#define BY_PYVISTA(reader)                                                                         \
-    "python3 -c 'import pyvista as p; p.merge(p." reader "(\"@\").read()).save(\"converted.vtu\")" \
-    "'"
+#define BY_VTK(reader, grid)                                                                       \
+    "python3 -c 'from vtk import *; r=vtk" reader                                                  \
+    "Reader(); r.SetFileName(\"@\"); r.Update(); " grid                                            \
+    "w=vtkXMLUnstructuredGridWriter(); w.SetInputConnection(r.GetOutputPort()); "                  \
+    "w.SetFileName(\"converted.vtu\"); w.Write()'"
+#define JOINED                                                                                     \
+    "from vtk.numpy_interface.dataset_adapter import WrapDataObject as W; z=W(r.GetOutput()); "    \
+    "r=vtkAppendFilter(); r.MergePointsOn(); [r.AddInputData(b.VTKObject) for b in z]; "
 #define FILL(file)                                                                                 \
     "echo 'Surface Loop(1)=Surface{:};Volume(1)={1};' > fill.geo && gmsh " file                    \
     " fill.geo -3 -o converted.msh"
+#define FILL_AS_STL(format) "meshio convert -i " format " @ converted.stl && " FILL("converted.stl")
 #define CONVERT "; convert it with: "
 #define SURFACE ", which has no volume cells; if it is closed, mesh its inside with: "
 #define GEOMETRY ", which has no cells; mesh it with: gmsh @ -3 -o converted.msh"
-#define CGNS "a CGNS mesh" CONVERT BY_PYVISTA("CGNSReader")
+#define CGNS "a CGNS mesh" CONVERT BY_VTK("CGNS", JOINED)
 
+/* A file must meet all the conditions that are not NULL. */
 typedef struct {
     const char *description;
     const char *comments; /* which may come before one of `starts` */
@@ -85,55 +92,55 @@ static bool is_iges(const InputFile *file) {
            strcspn(file->bytes, "\r\n") == 80;
 }
 
+/* clang-format off */
 static const Foreign meshes[] = {
-    {"a Nastran mesh" CONVERT BY_GMSH " (or " BY_MESHIO("nastran") ")", "$",
-     "GRID|BEGIN BULK|SOL |CEND|NASTRAN|ID |INIT MASTER|ASSIGN |PARAM,|PARAM |CORD2|MAT1|PSOLID|"
-     "PSHELL|CTETRA|CHEXA|CTRIA|CQUAD",
-     NULL, NULL},
-    {"an I-DEAS universal (UNV) mesh" CONVERT BY_GMSH, "", "-1", NULL, is_universal},
-    {"an Ansys Fluent mesh" CONVERT BY_PYVISTA("FluentReader"), "", "(0|(1|(2|(4", NULL, NULL},
-    {"a Gambit neutral mesh" CONVERT BY_PYVISTA("GambitReader"), "", "CONTROL INFO", NULL, NULL},
-    {CGNS, "", NULL, "ADF Database Version", NULL},
-    {"an AVS UCD mesh" CONVERT BY_MESHIO("avsucd"), "", NULL, NULL, is_avs},
-    {"a DOLFIN XML mesh" CONVERT BY_MESHIO("dolfin-xml"), "", "<", "<dolfin", NULL},
+    {"a Nastran mesh" CONVERT BY_GMSH " (or with: " BY_MESHIO("nastran") ")", .comments = "$",
+     .starts = "GRID|BEGIN BULK|SOL |CEND|NASTRAN|ID |INIT MASTER|ASSIGN |PARAM,|PARAM |CORD2|MAT1|"
+               "PSOLID|PSHELL|CTETRA|CHEXA|CTRIA|CQUAD"},
+    {"an I-DEAS universal (UNV) mesh" CONVERT BY_GMSH, .starts = "-1", .test = is_universal},
+    {"an Ansys Fluent mesh" CONVERT BY_MESHIO("ansys"), .starts = "(1 \"meshio"},
+    {"an Ansys Fluent mesh" CONVERT BY_VTK("FLUENT", JOINED), .starts = "(0|(1|(2|(4"},
+    {"a Gambit neutral mesh" CONVERT BY_VTK("GAMBIT", ""), .starts = "CONTROL INFO"},
+    {CGNS, .mark = "ADF Database Version"},
+    {"an AVS UCD mesh" CONVERT BY_MESHIO("avsucd"), .test = is_avs},
+    {"a DOLFIN XML mesh" CONVERT BY_MESHIO("dolfin-xml"), .starts = "<", .mark = "<dolfin"},
     {"a FreeFEM mesh" CONVERT "echo 'savemesh(readmesh(\"@\"), \"converted.mesh\");' > convert.edp "
-     "&& FreeFem++-nw convert.edp",
-     "", NULL, NULL, is_freefem},
-    {"a Gmsh 1 mesh" CONVERT BY_GMSH, "", "$NOD\n|$NOD\r", NULL, NULL},
-    {"a Tecplot mesh" CONVERT BY_MESHIO("tecplot"), "#", "TITLE|VARIABLES", "ZONE", NULL},
-    {"a Kratos mesh" CONVERT BY_MESHIO("mdpa"), "/", "Begin ModelPartData", NULL, NULL},
-    {"a PERMAS mesh" CONVERT BY_MESHIO("permas"), "!", "$ENTER COMPONENT", NULL, NULL},
-    {"a FLAC3D mesh" CONVERT BY_MESHIO("flac3d"), "", "* FLAC3D", NULL, NULL},
-    {"an AFLR3 (UGRID) mesh" CONVERT BY_MESHIO("ugrid"), "", NULL, NULL, is_ugrid},
-    {"an LS-DYNA mesh; export it in the format of Abaqus", "$", "*KEYWORD", NULL, NULL},
-    {"an Ansys archive (CDB); export the mesh in the format of Abaqus", "!", "/COM|/PREP7|/BATCH",
-     NULL, NULL},
-    {"a COMSOL mesh; export it in the format of Nastran", "", "# Created by COMSOL", NULL, NULL},
-    {"a part of an OpenFOAM case; in the case's folder, convert it with: foamToVTK", "",
-     "/*|FoamFile", "FoamFile", NULL},
-    {"an STL surface" SURFACE FILL("@"), "", "solid", NULL, NULL},
-    {"an STL surface" SURFACE FILL("@"), "", NULL, NULL, is_binary_stl},
-    {"a PLY surface" SURFACE "meshio convert -i ply @ converted.stl && " FILL("converted.stl"), "",
-     "ply", "end_header", NULL},
-    {"an OFF surface" SURFACE "meshio convert -i off @ converted.stl && " FILL("converted.stl"),
-     "#", "OFF", NULL, NULL},
-    {"a Wavefront OBJ surface" SURFACE
-     "meshio convert -i obj @ converted.stl && " FILL("converted.stl"),
-     "#", "v |mtllib |o |g ", "\nv ", NULL},
-    {"a STEP geometry" GEOMETRY, "", "ISO-10303-21", NULL, NULL},
-    {"an IGES geometry" GEOMETRY, "", NULL, NULL, is_iges},
-    {"an Open CASCADE geometry" GEOMETRY, "", "DBRep_|CASCADE Topology", NULL, NULL},
-    {"a Gmsh script" GEOMETRY, "/", "SetFactory|Point(|Point (", NULL, NULL}};
+     "&& FreeFem++-nw convert.edp", .test = is_freefem},
+    {"a Gmsh 1 mesh" CONVERT BY_GMSH, .starts = "$NOD\n|$NOD\r"},
+    {"a Tecplot mesh" CONVERT BY_MESHIO("tecplot"), .comments = "#", .starts = "TITLE|VARIABLES",
+     .mark = "ZONE"},
+    {"a Kratos mesh" CONVERT BY_MESHIO("mdpa"), .comments = "/", .starts = "Begin ModelPartData"},
+    {"a PERMAS mesh" CONVERT BY_MESHIO("permas"), .comments = "!", .starts = "$ENTER COMPONENT"},
+    {"a FLAC3D mesh" CONVERT BY_MESHIO("flac3d"), .starts = "* FLAC3D"},
+    {"an AFLR3 (UGRID) mesh" CONVERT BY_MESHIO("ugrid"), .test = is_ugrid},
+    {"an LS-DYNA mesh; export it in the format of Abaqus", .comments = "$", .starts = "*KEYWORD"},
+    {"an Ansys archive (CDB); export the mesh in the format of Abaqus", .comments = "!",
+     .starts = "/COM|/PREP7|/BATCH"},
+    {"a COMSOL mesh; export it in the format of Nastran, and convert that",
+     .starts = "# Created by COMSOL"},
+    {"a part of an OpenFOAM case; in the case's folder, convert it with: foamToVTK",
+     .starts = "/*|FoamFile", .mark = "FoamFile"},
+    {"an STL surface" SURFACE FILL("@"), .starts = "solid"},
+    {"an STL surface" SURFACE FILL("@"), .test = is_binary_stl},
+    {"a PLY surface" SURFACE FILL_AS_STL("ply"), .starts = "ply", .mark = "end_header"},
+    {"an OFF surface" SURFACE FILL_AS_STL("off"), .comments = "#", .starts = "OFF\n|OFF\r|OFF "},
+    {"a Wavefront OBJ surface" SURFACE FILL_AS_STL("obj"), .comments = "#",
+     .starts = "v |mtllib |o |g ", .mark = "\nv "},
+    {"a STEP geometry" GEOMETRY, .starts = "ISO-10303-21"},
+    {"an IGES geometry" GEOMETRY, .test = is_iges},
+    {"an Open CASCADE geometry" GEOMETRY, .starts = "DBRep_|CASCADE Topology"},
+    {"a Gmsh script" GEOMETRY, .comments = "/", .starts = "SetFactory|Point(|Point ("}};
 
 /* By the names of their groups, which stand in the file as they are. */
 static const Foreign hdf5_files[] = {
-    {.description = "a MED mesh" CONVERT BY_MESHIO("med"), .mark = "INFOS_GENERALES"},
-    {.description = CGNS, .mark = "CGNSLibraryVersion"},
-    {.description = "a CGNS mesh" CONVERT BY_MESHIO("cgns"), .mark = "GridElements"},
-    {.description = "a MOAB (H5M) mesh" CONVERT BY_MESHIO("h5m"), .mark = "tstt"},
-    {.description = "a VTKHDF file" CONVERT BY_PYVISTA("HDFReader"), .mark = "VTKHDF"},
-    {.description = "an HDF5 file, and no whole Exodus mesh; if it holds the arrays of an XDMF "
-                    "mesh, give the .xdmf file"}};
+    {"a MED mesh" CONVERT BY_MESHIO("med"), .mark = "INFOS_GENERALES"},
+    {CGNS, .mark = "CGNSLibraryVersion"},
+    {"a CGNS mesh" CONVERT BY_MESHIO("cgns"), .mark = "GridElements"},
+    {"a MOAB (H5M) mesh" CONVERT BY_MESHIO("h5m"), .mark = "tstt"},
+    {"a VTKHDF file" CONVERT BY_VTK("HDF", ""), .mark = "VTKHDF"},
+    {"an HDF5 file, and no whole Exodus mesh; if it holds the arrays of an XDMF mesh, give the "
+     ".xdmf file", .mark = "HDF"}};
+/* clang-format on */
 
 static const struct {
     const char *start;
@@ -150,7 +157,7 @@ static bool has_mark(const InputFile *file, Offset reach, const char *mark) {
 }
 
 static bool has_start(const InputFile *file, const Foreign *format) {
-    Scanner scanner = scan_start(file, format->comments);
+    Scanner scanner = scan_start(file, format->comments != NULL ? format->comments : "");
     scan_at_end(&scanner);
     const char *start = format->starts;
     for (size_t length = 0; *start != '\0'; start += length + (start[length] == '|')) {

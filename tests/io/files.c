@@ -21,6 +21,10 @@ const char *const strip_samples[] = {"gmsh22.msh",
                                      "meshio_text.vtu",
                                      "meshio_zlib.vtu",
                                      "appended_base64.vtu",
+                                     "abaqus.inp",
+                                     "netgen.vol",
+                                     "tags.xdmf",
+                                     "meshio_text.xdmf",
                                      "appended_raw_zlib_big_endian.vtu"};
 const int strip_sample_count = COUNT_OF(strip_samples);
 

@@ -1,5 +1,5 @@
 /* Cut-off and corrupted files: a refusal that names the file, or a valid result. */
-#include "io/files.h"
+#include "io/boundaries.h"
 
 #include "core/random.h"
 #include "io/formats/matrix_market.h"
@@ -19,19 +19,22 @@ static bool parse_mesh(Pool *pool, const InputFile *file, Mesh *mesh, Error *err
     return status == CAIRN_OK;
 }
 
+static void cut_mesh(Pool *pool, const char *name, int step, Error *error) {
+    const InputFile whole = load_sample(pool, name);
+    for (Offset size = 0; size < whole.size; size += step) {
+        SCRATCH_POOL(scratch);
+        const InputFile file = memory_file(&scratch, whole.path, whole.bytes, size);
+        Mesh mesh;
+        /* Nothing tells that polygonal data, cut between two lists, had the second. */
+        if (parse_mesh(&scratch, &file, &mesh, error) && strstr(name, "polydata") == NULL) {
+            assert_strip_geometry(&mesh);
+        }
+    }
+}
+
 TEST(a_cut_off_file_never_gives_another_mesh) {
     for (int i = 0; i < strip_sample_count; i++) {
-        const InputFile whole = load_sample(pool, strip_samples[i]);
-        for (Offset size = 0; size < whole.size; size++) {
-            SCRATCH_POOL(scratch);
-            const InputFile file = memory_file(&scratch, whole.path, whole.bytes, size);
-            Mesh mesh;
-            /* Nothing tells that polygonal data, cut between two lists, had the second. */
-            if (parse_mesh(&scratch, &file, &mesh, error) &&
-                strstr(whole.path, "polydata") == NULL) {
-                assert_strip_geometry(&mesh);
-            }
-        }
+        cut_mesh(pool, strip_samples[i], 1, error);
     }
 }
 
@@ -80,11 +83,11 @@ static InputFile mutate(Pool *pool, const InputFile *original, Random *random, E
     return memory_file(pool, original->path, bytes, size);
 }
 
-static void mutate_mesh(Pool *pool, const char *name, Error *error) {
+static void mutate_mesh(Pool *pool, const char *name, int mutants, Error *error) {
     const InputFile original = load_sample(pool, name);
     Random random = {(uint64_t)original.size};
     int refused = 0;
-    for (int i = 0; i < MUTANTS; i++) {
+    for (int i = 0; i < mutants; i++) {
         SCRATCH_POOL(scratch);
         const InputFile file = mutate(&scratch, &original, &random, error);
         Mesh mesh;
@@ -94,15 +97,46 @@ static void mutate_mesh(Pool *pool, const char *name, Error *error) {
             refused++;
         }
     }
-    assert_between(refused, 0.3 * MUTANTS, MUTANTS - 1);
+    assert_between(refused, 0.3 * mutants, mutants - 1);
 }
 
 TEST(a_corrupted_mesh_is_refused_or_valid) {
     for (int i = 0; i < strip_sample_count; i++) {
-        mutate_mesh(pool, strip_samples[i], error);
+        mutate_mesh(pool, strip_samples[i], MUTANTS, error);
     }
-    mutate_mesh(pool, "triangle.node", error);
-    mutate_mesh(pool, "triangle.ele", error);
+    mutate_mesh(pool, "triangle.node", MUTANTS, error);
+    mutate_mesh(pool, "triangle.ele", MUTANTS, error);
+}
+
+TEST(a_damaged_su2_file_is_refused_or_valid) {
+    cut_mesh(pool, "strip.su2", 1, error);
+    mutate_mesh(pool, "strip.su2", MUTANTS, error);
+}
+
+/* Each of these starts a process, so there are few. */
+TEST(a_damaged_netcdf_or_hdf5_file_is_refused_or_valid) {
+    enum { FEW = 20 };
+    require_array_libraries();
+    cut_mesh(pool, "exodus.e", 31, error);
+    cut_mesh(pool, "exodus4.e", 1999, error);
+    mutate_mesh(pool, "exodus.e", 2 * FEW, error);
+    const InputFile xdmf = load_sample(pool, "meshio.xdmf");
+    InputFile arrays;
+    assert_ok(input_file_load_raw(pool, sample_path(pool, "meshio.h5"), &arrays, error));
+    Random random = {1};
+    for (int i = 0; i < FEW; i++) {
+        SCRATCH_POOL(scratch);
+        const InputFile mutant = mutate(&scratch, &arrays, &random, error);
+        const char *const path =
+            file_beside(&scratch, temporary_file(&scratch, "meshio.h5", mutant.bytes, mutant.size),
+                        "own.xdmf", xdmf.bytes);
+        Mesh mesh;
+        if (mesh_file_read(&scratch, path, NULL, &mesh, NULL, error) == CAIRN_OK) {
+            assert_ok(mesh_validate(&mesh, error));
+        } else {
+            assert_fails(error->status, CAIRN_ERROR_INPUT, "own.xdmf");
+        }
+    }
 }
 
 TEST(a_corrupted_matrix_or_list_is_refused_or_valid) {
@@ -157,6 +191,8 @@ int main(void) {
         cmocka_unit_test(a_cut_off_file_never_gives_another_mesh),
         cmocka_unit_test(a_cut_off_gzip_file_is_refused),
         cmocka_unit_test(a_corrupted_mesh_is_refused_or_valid),
+        cmocka_unit_test(a_damaged_su2_file_is_refused_or_valid),
+        cmocka_unit_test(a_damaged_netcdf_or_hdf5_file_is_refused_or_valid),
         cmocka_unit_test(a_corrupted_matrix_or_list_is_refused_or_valid),
         cmocka_unit_test(a_cut_off_or_corrupted_petsc_file_is_refused_or_valid),
     };

@@ -133,8 +133,8 @@ static Status find_outer_sides(const Groups *groups, OuterSides **outer, Error *
 static Status add_boundary(Groups *groups, OuterSides *outer, Set *set, Error *error) {
     MeshReader *const reader = groups->model->reader;
     if (set->holds_nodes) {
-        TRY(outer_sides_among(reader->scratch, outer, set->members, set->count, &set->facets,
-                              error));
+        TRY(outer_sides_spanning(reader->scratch, outer, set->members, set->count, &set->facets,
+                                 error));
     }
     for (Offset i = 0; !set->holds_nodes && i < set->count; i++) {
         const ListedElement *const cell = &groups->model->elements.items[set->members[i]];

@@ -232,7 +232,8 @@ Status model_read_surface(Model *model, const Card *card, Error *error) {
     Index set = NO_INDEX;
     TRY(model_open_set(model, card, "NAME", SET_SURFACE, &set, error));
     SCAN_REQUIRE(&card->data,
-                 model->sets[set].count == 0 || model->sets[set].holds_nodes == of_nodes,
+                 model->sets[set].count + model->sets[set].facets.count == 0 ||
+                     model->sets[set].holds_nodes == of_nodes,
                  "surface '%s' was of another type before", word_excerpt(name).chars);
     model->sets[set].holds_nodes = of_nodes;
     for (DataLines lines = data_lines(card); data_next_line(&lines);) {

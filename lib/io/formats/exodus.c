@@ -59,7 +59,7 @@ typedef struct {
     int spare_tag;
 } Exodus;
 
-/* The formats that follow end in %d where they need the number. */
+/* Reads the array whose name is made as by printf. */
 #define READ(pool, exodus, array, ...)                                                             \
     do {                                                                                           \
         char read_name[64];                                                                        \
@@ -392,9 +392,8 @@ static Status add_node_sets(Exodus *exodus, Error *error) {
     ElementList facets = {0};
     for (Index i = 0; i < sets.count; i++) {
         int tag = 0;
-        facets.count = 0;
-        TRY(outer_sides_among(&scratch, outer, sets.items[i].members, sets.items[i].count, &facets,
-                              error));
+        TRY(outer_sides_spanning(&scratch, outer, sets.items[i].members, sets.items[i].count,
+                                 &facets, error));
         if (facets.count > 0) {
             TRY(name_boundary(exodus, "node set", &sets.items[i], &tag, error));
         }
