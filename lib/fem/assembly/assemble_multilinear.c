@@ -2,9 +2,11 @@
  * The geometry is worked out along the points, and the matrix along the nodes. */
 #include "fem/assembly/assemble_multilinear.h"
 
+#include "fem/assembly/assemble_tetrahedra.h"
 #include "fem/space/cell.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { WIDTH = MAX_CORNERS };
 
@@ -84,11 +86,10 @@ SPECIALISED void pull_back(int dim, int nodes, const Reference *reference, const
         measure[q] = reference->weight[q] * jacobian;
         PRAGMA(GCC unroll 3)
         for (int a = 0; a < dim; a++) {
+            const double scaled[3] = {scale * normal[a][0], scale * normal[a][1],
+                                      scale * normal[a][2]};
             double flux[3];
-            tensor_apply(
-                &kappa,
-                (double[3]){scale * normal[a][0], scale * normal[a][1], scale * normal[a][2]},
-                flux);
+            tensor_apply(&kappa, scaled, flux);
             PRAGMA(GCC unroll 3)
             for (int b = 0; b <= a; b++) {
                 metric[a][b][q] = metric[b][a][q] = dot3(flux, normal[b]);
@@ -192,6 +193,19 @@ static Status find_data(const Space *space, Index cell, const Reference *referen
     return CAIRN_OK;
 }
 
+static Status scatter(const Work *work, int nodes, const Index *unknowns, EntryAdder *adder,
+                      double *rhs, Error *error) {
+    double local[WIDTH * WIDTH];
+    for (int i = 0; i < MIN(nodes, WIDTH); i++) {
+        /* A copy of fixed length is far quicker; the next row overwrites the excess. */
+        memcpy(local + i * MIN(nodes, WIDTH), work->matrix[i], sizeof work->matrix[i]);
+        if (rhs != NULL && range_contains(adder->columns, unknowns[i])) {
+            rhs[unknowns[i]] += work->load[i];
+        }
+    }
+    return entry_sums_add(adder, nodes, unknowns, local, error);
+}
+
 Status multilinear_assemble(const Space *space, EntryAdder *adder, double *rhs, Error *error) {
     const Mesh *const mesh = space->mesh;
     const int dim = mesh->dim;
@@ -199,8 +213,16 @@ Status multilinear_assemble(const Space *space, EntryAdder *adder, double *rhs, 
     for (const Tabulation *table = &space->rules->load; table != NULL; table = table->next) {
         reference_create(table, &references[table->shape]);
     }
+    const bool tetrahedra_apart = mesh->shape == SHAPE_MIXED && tetrahedra_data_suit(space);
+    if (tetrahedra_apart) {
+        TRY(tetrahedra_assemble(space, adder, rhs, error));
+    }
     Work work = {.material = NULL};
     for (Index cell = 0; cell < mesh->cell_count; cell++) {
+        const Shape shape = mesh_cell_shape(mesh, cell);
+        if (shape == SHAPE_TETRAHEDRON && tetrahedra_apart) {
+            continue;
+        }
         int nodes = 0;
         const Index *const corners = mesh_cell_corners(mesh, cell, NULL, &nodes);
         Index unknowns[WIDTH];
@@ -219,19 +241,10 @@ Status multilinear_assemble(const Space *space, EntryAdder *adder, double *rhs, 
                 work.offset[i][k] = mesh->coordinates[(Offset)corners[i] * dim + k] - origin[k];
             }
         }
-        const Reference *const reference = &references[mesh_cell_shape(mesh, cell)];
+        const Reference *const reference = &references[shape];
         TRY(find_data(space, cell, reference, origin, rhs != NULL, &work, error));
         integrate(dim, nodes, reference, &work);
-        double local[WIDTH * WIDTH];
-        for (int i = 0; i < nodes; i++) {
-            for (int j = 0; j <= i; j++) {
-                local[i * nodes + j] = work.matrix[i][j];
-            }
-            if (rhs != NULL && range_contains(adder->columns, unknowns[i])) {
-                rhs[unknowns[i]] += work.load[i];
-            }
-        }
-        TRY(entry_sums_add(adder, nodes, unknowns, local, error));
+        TRY(scatter(&work, nodes, unknowns, adder, rhs, error));
     }
     return CAIRN_OK;
 }

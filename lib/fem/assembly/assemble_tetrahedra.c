@@ -21,9 +21,8 @@ typedef struct {
     Tensor tensor;
 } Batch;
 
-bool tetrahedra_suit(const Space *space) {
-    bool suit = space->element == ELEMENT_P1 && !space_has_face_terms(space) &&
-                mesh_stores_tetrahedra(space->mesh);
+bool tetrahedra_data_suit(const Space *space) {
+    bool suit = true;
     for (Index region = 0; region < space->mesh->region_count; region++) {
         const Material *const material = &space->problem->data->materials[region];
         suit &= !material->kappa.varies && expression_is_constant(&material->field[FIELD_RHO]) &&
@@ -32,11 +31,18 @@ bool tetrahedra_suit(const Space *space) {
     return suit;
 }
 
+bool tetrahedra_suit(const Space *space) {
+    return space->element == ELEMENT_P1 && !space_has_face_terms(space) &&
+           mesh_stores_tetrahedra(space->mesh) && tetrahedra_data_suit(space);
+}
+
 /* Passes over a cell with no unknown in the adder's range. */
 static Status enlist(const Space *space, const EntryAdder *adder, Index cell, Batch *batch,
                      Error *error) {
     const Mesh *const mesh = space->mesh;
-    const Index *const corners = mesh->cell_vertices + 4 * (Offset)cell;
+    const Index *const corners =
+        mesh->cell_vertices +
+        (mesh->shape == SHAPE_MIXED ? mesh->cell_start[cell] : 4 * (Offset)cell);
     const int at = batch->count;
     bool owned = false;
     for (int i = 0; i < 4; i++) {
@@ -136,8 +142,11 @@ static Status flush(Batch *batch, EntryAdder *adder, double *rhs, Error *error) 
 
 Status tetrahedra_assemble(const Space *space, EntryAdder *adder, double *rhs, Error *error) {
     Batch batch = {0};
-    for (Index cell = 0; cell < space->mesh->cell_count; cell++) {
-        TRY(enlist(space, adder, cell, &batch, error));
+    const Mesh *const mesh = space->mesh;
+    for (Index cell = 0; cell < mesh->cell_count; cell++) {
+        if (mesh->shape != SHAPE_MIXED || mesh->cell_shapes[cell] == SHAPE_TETRAHEDRON) {
+            TRY(enlist(space, adder, cell, &batch, error));
+        }
         if (batch.count == BATCH) {
             TRY(flush(&batch, adder, rhs, error));
         }

@@ -10,4 +10,8 @@ bool tetrahedra_suit(const Space *space);
 /* Adds what falls in the adder's range; `rhs` may be NULL. */
 Status tetrahedra_assemble(const Space *space, EntryAdder *adder, double *rhs, Error *error);
 
+/* Whether the data are constant in each cell. Then that takes the tetrahedra of a mixed mesh too.
+ */
+bool tetrahedra_data_suit(const Space *space);
+
 #endif
