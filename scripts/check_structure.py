@@ -9,7 +9,7 @@ from pathlib import Path
 
 # A layer may use itself and those before it.
 LAYERS = """lib/include lib/core lib/linalg lib/mesh lib/io
-    lib/fem/problem lib/fem/space lib/fem/assembly lib/fem/immersed lib/fem
+    lib/fem/problem lib/fem/space lib/fem/polytopal lib/fem/assembly lib/fem/immersed lib/fem
     lib/system lib/krylov lib/multilevel lib/geometric agglom/partition agglom/shape agglom/amg
     lib/baseline lib/parallel lib/run lib/report lib/tasks lib/study apps""".split()
 MESH_LAYERS = [layer for layer in LAYERS if re.match(r"lib/(mesh|io|fem)", layer)]

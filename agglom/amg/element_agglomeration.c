@@ -367,6 +367,8 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     const System *const system = setup->system;
     REQUIRE(system->space != NULL, CAIRN_ERROR_INAPPLICABLE,
             "element agglomeration needs a mesh; for a bare matrix use amg:aggregates=metis");
+    REQUIRE(system->space->polytopes == NULL, CAIRN_ERROR_INAPPLICABLE,
+            "needs DG on simplices; on other cells and on agglomerates, gmg agglomerates");
     REQUIRE(system->border == NULL || (settings->labels == NULL && !settings->count_products),
             CAIRN_ERROR_INAPPLICABLE, "labels and count-products need a single rank");
     TRY(decide_finest(system->space, settings, error));

@@ -152,6 +152,8 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     const System *const system = setup->system;
     REQUIRE(system->space != NULL, CAIRN_ERROR_INAPPLICABLE,
             "needs element matrices, and this is a bare matrix");
+    REQUIRE(system->space->polytopes == NULL, CAIRN_ERROR_INAPPLICABLE,
+            "needs DG on simplices; on other cells and on agglomerates, gmg agglomerates");
     REQUIRE(system->symmetric, CAIRN_ERROR_INAPPLICABLE, "needs a symmetric form");
     TRY(decide_via(system, settings, error));
     TRY(decide_finest(system, settings, error));

@@ -9,6 +9,7 @@ static CairnStatus run(Invocation *invocation, CairnError *error) {
 static void print(const CairnRecords *records) {
     static const Column columns[] = {
         {"refine", "level", STYLE_PLAIN, 0},
+        {"agglomerates", "agglomerates", STYLE_PLAIN, 0},
         {"unknowns", "unknowns", STYLE_PLAIN, 0},
         {"l2_error", "L2 error", STYLE_SCIENTIFIC, 3},
         {"l2_order", "order", STYLE_FIXED, 2},

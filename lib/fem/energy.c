@@ -7,6 +7,7 @@
 #include "fem/assembly/boundary.h"
 #include "fem/cell_field.h"
 #include "fem/local_form.h"
+#include "fem/polytopal/polytopes.h"
 #include "fem/space/custom_cells.h"
 #include "mesh/box.h"
 
@@ -178,15 +179,30 @@ static Status sum_up(const SeenSolution *solution, CellSum job, double *sum, Err
     return CAIRN_OK;
 }
 
+/* A polytopal space has its integrals at hand. */
+static Status sum_polytopes(const SeenSolution *solution, bool of_energy, double *sum,
+                            Error *error) {
+    VolumeSums sums;
+    TRY(polytopes_sum_up(solution->space, solution->x, solution->is_own, &sums, error));
+    TRY(team_check(solution->team, error));
+    *sum = team_sum(solution->team, of_energy ? sums.energy : sums.uptake);
+    return CAIRN_OK;
+}
+
 Status solution_energy(const SeenSolution *solution, double *energy, Error *error) {
     SCRATCH_POOL(scratch);
+    if (solution->space->polytopes != NULL) {
+        return sum_polytopes(solution, true, energy, error);
+    }
     LocalForm form;
     TRY(local_form_create(&scratch, solution->space, false, &form, error));
     return sum_up(solution, (CellSum){add_energy, .model = form.model}, energy, error);
 }
 
 Status solution_uptake(const SeenSolution *solution, double *uptake, Error *error) {
-    return sum_up(solution, (CellSum){.add_cell = add_uptake}, uptake, error);
+    return solution->space->polytopes != NULL
+               ? sum_polytopes(solution, false, uptake, error)
+               : sum_up(solution, (CellSum){.add_cell = add_uptake}, uptake, error);
 }
 
 /* Adds (2 x + g)' K g, for the Dirichlet values g and a local matrix K. */

@@ -4,6 +4,8 @@
 #include "core/threads.h"
 #include "fem/assembly/face_form.h"
 #include "fem/assembly/pattern.h"
+#include "fem/polytopal/polytope.h"
+#include "fem/polytopal/polytopes.h"
 #include "fem/space/custom_cells.h"
 
 #include <math.h>
@@ -34,6 +36,17 @@ static void gather_values(const Measurement *job, Index cell, double *local) {
     }
 }
 
+static void sample_accurately(const Measurement *job, Cell *cell, int number, Samples *samples) {
+    const Space *const space = job->space;
+    if (space->polytopes == NULL) {
+        cell_sample_piece(space, cell, number, &space->rules->accurate, samples);
+        return;
+    }
+    Piece piece;
+    pieces_get(space->polytopes->pieces, cell->number, number, &piece);
+    polytopes_sample(space, cell->number, &piece, &space->rules->accurate.rule, samples);
+}
+
 /* u_h - u at the samples of a cell. */
 static Status sample_errors(const Measurement *job, const Cell *cell, const Samples *samples,
                             double *errors, Error *error) {
@@ -58,16 +71,27 @@ static double weighted_square(const Samples *samples, const double *values) {
     return sum;
 }
 
+/* For a polytopal space, that of an average cell of the polytope's shape. */
+static double extent_along(const Space *space, const Cell *cell, int axis) {
+    if (space->polytopes != NULL) {
+        const Polytope *const shape = &space->polytopes->shapes[space->polytope_of[cell->number]];
+        const double share = (double)space->polytopes->count / space->mesh->cell_count;
+        return sqrt(shape->spread.entry[axis] * share);
+    }
+    double extent = 0;
+    for (int i = 1; i < cell->corner_count; i++) {
+        extent = MAX(extent, fabs(cell->corner[i][axis] - cell->corner[0][axis]));
+    }
+    return extent;
+}
+
 /* The exact gradient comes from central differences that stay inside the cell. */
 static Status add_gradient_error(const Measurement *job, const Cell *cell, const Samples *samples,
                                  double *sum, Error *error) {
     double local[MAX_CELL_NODES];
     gather_values(job, cell->number, local);
     for (int k = 0; k < job->space->mesh->dim; k++) {
-        double extent = 0;
-        for (int i = 1; i < cell->corner_count; i++) {
-            extent = MAX(extent, fabs(cell->corner[i][k] - cell->corner[0][k]));
-        }
+        const double extent = extent_along(job->space, cell, k);
         double shifted[2][3 * MAX_POINTS];
         double exact[2][MAX_POINTS];
         for (int s = 0; s < 2; s++) {
@@ -105,7 +129,7 @@ static Status measure_part(Pool *pool, void *context, int part, Error *error) {
         double errors[MAX_POINTS];
         cell_load(job->space, number, &cell);
         for (int piece = cell_piece_count(job->space, number) - 1; piece >= 0; piece--) {
-            cell_sample_piece(job->space, &cell, piece, &job->space->rules->accurate, &samples);
+            sample_accurately(job, &cell, piece, &samples);
             TRY(add_gradient_error(job, &cell, &samples, &squares->h1, error));
             if (has_low_quadrature(job->space)) {
                 cell_sample(job->space, &cell, &job->for_values, &samples);
@@ -145,6 +169,41 @@ static Status add_jump_error(const Measurement *job, Index number, int side, Ind
         measure += samples.weight[q];
     }
     *sum += weighted_square(&samples, jumps) / face_size(space, measure);
+    return CAIRN_OK;
+}
+
+/* Here h_F is the thickness of the thinner polytope. */
+static Status add_side_error(const Measurement *job, const Side *side, double *sum, Error *error) {
+    const Space *const space = job->space;
+    Flat flats[MAX_FLATS];
+    Samples samples;
+    double errors[2][MAX_POINTS] = {{0}};
+    double size = INFINITY;
+    if (side_flats(space->polytopes->pieces, side, flats) == 0) {
+        return CAIRN_OK;
+    }
+    for (int s = 0; s < (side->other != NO_INDEX ? 2 : 1); s++) {
+        Cell cell;
+        cell_load(space, s == 0 ? side->cell : side->other, &cell);
+        polytopes_sample_side(space, side, cell.number, &samples);
+        TRY(sample_errors(job, &cell, &samples, errors[s], error));
+        const Polytope *const shape = &space->polytopes->shapes[space->polytope_of[cell.number]];
+        size = fmin(size, polytope_thickness(shape, flats->normal));
+    }
+    for (int q = 0; q < samples.count; q++) {
+        errors[0][q] -= errors[1][q];
+    }
+    *sum += weighted_square(&samples, errors[0]) / size;
+    return CAIRN_OK;
+}
+
+static Status sum_side_errors(const Measurement *job, double *sum, Error *error) {
+    const Polytopes *const all = job->space->polytopes;
+    for (const Side *side = all->sides; side < all->sides + all->side_count; side++) {
+        if (solution_owns(job->solution, side->cell)) {
+            TRY(add_side_error(job, side, sum, error));
+        }
+    }
     return CAIRN_OK;
 }
 
@@ -192,7 +251,7 @@ static Status remove_null_error(Measurement *job, const NullSpace *null_space, E
         double errors[MAX_POINTS];
         cell_load(space, number, &cell);
         for (int piece = cell_piece_count(space, number) - 1; piece >= 0; piece--) {
-            cell_sample_piece(space, &cell, piece, &job->space->rules->accurate, &samples);
+            sample_accurately(job, &cell, piece, &samples);
             TRY(sample_errors(job, &cell, &samples, errors, error));
             const double height = null_space->entry[*unknowns];
             for (int q = 0; q < samples.count; q++) {
@@ -252,12 +311,15 @@ Status solution_errors(const SeenSolution *solution, ErrorNorms *norms, Error *e
         sum.h1 += job->squares[batch].h1;
     }
     if (space_has_face_terms(space)) {
-        TRY(sum_jump_errors(job, &sum.jump, error));
+        TRY((space->polytopes != NULL ? sum_side_errors : sum_jump_errors)(job, &sum.jump, error));
     }
     TRY(team_check(solution->team, error));
     sum.l2 = team_sum(solution->team, sum.l2);
     sum.h1 = team_sum(solution->team, sum.h1);
     sum.jump = team_sum(solution->team, sum.jump);
+    if (space->polytopes != NULL) { /* pieces of both signs may round an exact solution's below 0 */
+        sum = (ErrorNorms){fabs(sum.l2), fabs(sum.h1), sum.jump};
+    }
     REQUIRE(!(sum.l2 < 0), CAIRN_ERROR_INPUT,
             "--quadrature low cannot measure this error: its rule gives a negative square");
     *norms = (ErrorNorms){sqrt(sum.l2), sqrt(sum.h1), sqrt(sum.jump)};

@@ -4,6 +4,7 @@
 #include "geometric/baumann_oden.h"
 
 #include "fem/assembly/assemble.h"
+#include "fem/polytopal/polytope.h"
 #include "fem/space/cell.h"
 #include "linalg/dense_block.h"
 #include "linalg/product.h"
@@ -82,13 +83,31 @@ static double invert_on_zero_mean(int nodes, const double *mean, double *block) 
     return pivot;
 }
 
+/* The matrix of a cell or a polytope, and the means of its basis. */
+static Status describe_cell(const Space *space, Index cell, double *block, double *mean,
+                            Error *error) {
+    const Polytopes *const all = space->polytopes;
+    const int nodes = space->cell_nodes;
+    for (int i = 0; i < nodes; i++) {
+        mean[i] = all != NULL ? 1.0 / nodes : space->rules->mean[i];
+    }
+    if (all == NULL) {
+        return assemble_cell_matrix(space, cell, block, error);
+    }
+    for (int k = 0; k < nodes * nodes; k++) {
+        block[k] = polytope_volume_term(all, (Offset)cell * nodes * nodes + k);
+    }
+    return CAIRN_OK;
+}
+
 static Status invert_cells(Pool *pool, const Space *space, Splitting *splitting, Error *error) {
     const Offset entries = splitting->nodes * splitting->nodes;
     ALLOCATE(pool, splitting->blocks, splitting->cells * entries);
     for (Index cell = 0; cell < splitting->cells; cell++) {
         double *const block = splitting->blocks + cell * entries;
-        TRY(assemble_cell_matrix(space, cell, block, error));
-        const double pivot = invert_on_zero_mean(splitting->nodes, space->rules->mean, block);
+        double mean[MAX_CELL_NODES];
+        TRY(describe_cell(space, cell, block, mean, error));
+        const double pivot = invert_on_zero_mean(splitting->nodes, mean, block);
         REQUIRE(pivot > 0, CAIRN_ERROR_NOT_SPD, NOT_DEFINITE_MESSAGE, pivot);
     }
     return CAIRN_OK;

@@ -5,19 +5,22 @@
 #include "fem/space/prolongation.h"
 #include "geometric/lattice/corner_rule.h"
 #include "geometric/lattice/lattice_levels.h"
+#include "geometric/polytopal/polytope_levels.h"
 #include "system/distribution.h"
 
 #define FIELD(name) offsetof(GeometricSettings, name)
 
 const Setting geometric_keys[] = {
     {"via", SETTING_CHOICE, FIELD(via), "auto",
-     "DG: the coarse space; split is continuous except where kappa jumps",
-     "continuous|constants|split", 0, 0},
+     "DG: the coarse space; split is continuous except where kappa jumps, and agglomerates "
+     "keeps the polynomials on nested agglomerates",
+     "continuous|constants|split|agglomerates", 0, 0},
     {"degree", SETTING_CHOICE, FIELD(degree), "auto",
      "quadratic elements: the degree of the coarse continuous spaces", "linear|same", 0, 0},
-    {"operators", SETTING_CHOICE, FIELD(operators), "galerkin",
-     "coarse matrices as products P'AP, or assembled on their own mesh", "galerkin|assembled", 0,
-     0},
+    {"operators", SETTING_CHOICE, FIELD(operators), "auto",
+     "coarse matrices as products P'AP, or assembled on their own mesh, as they are on "
+     "agglomerates",
+     "galerkin|assembled", 0, 0},
     {"below-mesh", SETTING_FLAG, FIELD(below_mesh), "yes", "coarsen a box below --refine 0",
      "yes|no", 0, 0},
     {"transfer", SETTING_CHOICE, FIELD(transfer), "auto",
@@ -163,6 +166,9 @@ Status geometric_simplify(Hierarchy *hierarchy, GeometricSettings *settings, Err
     if (space == NULL) {
         return CAIRN_OK;
     }
+    if (space->polytopes != NULL) {
+        return polytope_constants_add(hierarchy, error);
+    }
     SCRATCH_POOL(scratch);
     Descent descent = descent_start(&scratch, hierarchy, settings);
     return simplify(&descent, error);
@@ -222,6 +228,10 @@ Status geometric_coarsen(Hierarchy *hierarchy, GeometricSettings *settings, Erro
     const System *const system = hierarchy->setup.system;
     const Space *const finest = system->space;
     REQUIRE(finest != NULL, CAIRN_ERROR_INAPPLICABLE, "needs a mesh, and this is a bare matrix");
+    if (finest->polytopes != NULL || settings->via == VIA_AGGLOMERATES) {
+        return polytope_levels_add(hierarchy, settings, error);
+    }
+    setting_decide(&settings->operators, OPERATORS_GALERKIN);
     const bool nodal = finest->element == ELEMENT_P1 || finest->element == ELEMENT_Q1;
     REQUIRE(geometric_has_levels(system) || !(nodal || finest->element == ELEMENT_DG0),
             CAIRN_ERROR_INAPPLICABLE, "needs mesh levels: give --refine 1 or more");

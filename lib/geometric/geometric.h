@@ -5,15 +5,15 @@
 
 #include "multilevel/hierarchy.h"
 
-typedef enum { VIA_CONTINUOUS, VIA_CONSTANTS, VIA_SPLIT } Via;
+typedef enum { VIA_CONTINUOUS, VIA_CONSTANTS, VIA_SPLIT, VIA_AGGLOMERATES } Via;
 typedef enum { DEGREE_LINEAR, DEGREE_SAME } CoarseDegree;
 typedef enum { OPERATORS_GALERKIN, OPERATORS_ASSEMBLED } CoarseOperators;
 typedef enum { TRANSFER_LINEAR, TRANSFER_IMMERSED } TransferKind;
 
 typedef struct {
-    int via;    /* a Via */
-    int degree; /* a CoarseDegree */
-    CoarseOperators operators;
+    int via;       /* a Via */
+    int degree;    /* a CoarseDegree */
+    int operators; /* a CoarseOperators */
     bool below_mesh;
     int transfer; /* a TransferKind */
     double coarse_penalty;

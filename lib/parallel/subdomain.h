@@ -18,6 +18,7 @@ typedef struct {
      * there is no coarser level. */
     const Problem *whole;
     const Index *origins; /* of each cell of level 0 in that level of the whole */
+    bool is_whole; /* every rank has all cells, and `owners` is for those of the finest level */
 } Subdomain;
 
 typedef struct {
@@ -37,7 +38,9 @@ static inline int subdomain_owner(const Subdomain *subdomain, int level, Index c
     const Mesh *const mesh = &subdomain->levels.meshes[level];
     return subdomain->bricks != NULL
                ? bricks_owner(subdomain->bricks, mesh, cell)
-               : subdomain->owners[mesh_levels_root(&subdomain->levels, level, cell)];
+               : subdomain->owners[subdomain->is_whole
+                                       ? cell
+                                       : mesh_levels_root(&subdomain->levels, level, cell)];
 }
 
 #endif

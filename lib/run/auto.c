@@ -61,7 +61,10 @@ static double aspect_ratio(const Mesh *mesh, Index cell) {
         const double measure = mesh_facet_measure(mesh, cell, side);
         largest_facet = MAX(largest_facet, measure);
     }
-    const int cone = count == mesh->dim + 1 ? mesh->dim : 1;
+    const Shape shape = mesh_cell_shape(mesh, cell);
+    const int cone = shape_is_simplex(shape) || shape == SHAPE_PYRAMID ? mesh->dim
+                     : shape == SHAPE_PRISM                            ? 2
+                                                                       : 1;
     return diameter * largest_facet / (cone * mesh_cell_measure(mesh, cell));
 }
 
@@ -84,6 +87,9 @@ static const char *choose(const System *system) {
     if (method_baumann_oden.is_needed(system)) {
         return "baumann-oden";
     }
+    if (space != NULL && space->polytopes != NULL) {
+        return space->element == ELEMENT_DG0 ? "amg" : "gmg";
+    }
     if (space == NULL || !geometric_has_levels(system)) {
         return "amg";
     }
@@ -105,7 +111,7 @@ static const char *choose(const System *system) {
 }
 
 static const char *choose_stronger(const System *system) {
-    if (system->space != NULL && system->space->cuts == NULL && system->symmetric) {
+    if (system->space != NULL && system->space->custom == NULL && system->symmetric) {
         return "spectral";
     }
     return system->symmetric ? "cholmod" : "lu";

@@ -10,12 +10,17 @@
 Status problem_record(Pool *pool, const CairnProblem *problem, json_t **record, Error *error) {
     const System *const system = &problem->system;
     const bool on_mesh = system->space != NULL;
+    const bool agglomerated = on_mesh && system->space->problem->agglomerates != NULL;
     TRY(record_create(pool, record, error));
-    return RECORD_SET(*record, text_field("problem", problem->name),
-                      text_field("space", on_mesh ? element_name(system->space->element) : NULL),
-                      count_field("refine", on_mesh, problem->refinements),
-                      integer_field("unknowns", system_size(system).unknowns),
-                      integer_field("nonzeros", system_size(system).nonzeros));
+    return RECORD_SET(
+        *record, text_field("problem", problem->name),
+        text_field("space", on_mesh ? element_name(system->space->element) : NULL),
+        count_field("refine", on_mesh, problem->refinements),
+        count_field("agglomerates", agglomerated,
+                    system_size(system).unknowns / system->block_size),
+        real_field("agglomerate_s", agglomerated ? problem->agglomerate_seconds : NAN),
+        integer_field("unknowns", system_size(system).unknowns),
+        integer_field("nonzeros", system_size(system).nonzeros));
 }
 
 static const char *status_of(const Run *run) {

@@ -23,7 +23,7 @@ bool key_is_option(const char *key) {
 
 bool key_names_inputs(const char *key) {
     return is_one_of(key, (const char *const[]){"mesh", "matrix", "rhs", "coordinates", "near-null",
-                                                "kappa-file", NULL});
+                                                "kappa-file", "x0", "labels", NULL});
 }
 
 bool key_shapes_mesh(const char *key) {

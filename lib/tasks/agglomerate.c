@@ -30,18 +30,13 @@ static Status build_graph(Pool *pool, Task *task, Error *error) {
         return source->refine > 0 ? error_prefix(error, "--refine %d", source->refine)
                                   : error->status;
     }
-    const int finest = task->meshes.count - 1;
-    double *kappa = NULL;
-    if (options_first_given(task->options, problem_settings) != NULL || source->problem != NULL) {
-        Problem problem;
+    Problem problem = {0};
+    if (options_first_given(task->options, problem_settings) != NULL || source->problem != NULL ||
+        equation_has_kappa(&values->equation)) {
         TRY(problem_create(pool, &task->meshes, &values->equation, &problem, error));
-        if (weights_use_kappa(values->weights)) {
-            TRY(problem_cell_kappa(pool, &problem, finest, &kappa, error));
-        }
     }
     const double start = timer_now();
-    TRY(cell_graph_create(pool, &task->meshes.meshes[finest], values->weights, kappa, &task->cells,
-                          error));
+    TRY(recipe_graph(pool, &values->recipe, &task->meshes, &problem, &task->cells, error));
     task->graph_seconds = timer_now() - start;
     return CAIRN_OK;
 }
@@ -58,31 +53,17 @@ static Status assemble(Task *task, Error *error) {
     return status;
 }
 
-static Status take_labels(Pool *pool, const Task *task, AgglomerateResult *result, Error *error) {
-    const char *note = NULL;
-    TRY(labels_read_with_note(pool, result->candidate->labels, &task->meshes,
-                              task->meshes.count - 1, &result->agglomeration, &note, error));
-    if (note != NULL) {
-        options_notify(task->options, CAIRN_EVENT_NOTE, "%s: %s", result->candidate->labels, note);
-    }
-    if (result->plan.polish) {
-        TRY(agglomeration_polish(&task->cells, &result->plan, &result->agglomeration, error));
-    }
-    return agglomeration_extend(pool, &task->cells, &result->plan, &result->agglomeration, error);
-}
-
 static Status agglomerate(Pool *pool, const Task *task, AgglomerateResult *result, Error *error) {
     Agglomeration *const agglomeration = &result->agglomeration;
     options_notify(task->options, CAIRN_EVENT_PROGRESS, "agglomerating %d cells: %s",
                    task->cells.graph.nodes, result->candidate->name);
     const double start = timer_now();
-    if (result->candidate->labels == NULL) {
-        TRY(agglomeration_create(pool, &task->cells, &result->plan, agglomeration, error));
-    } else {
-        result->plan.parts = 0;
-        result->plan.diameter = 0;
-        TRY(take_labels(pool, task, result, error));
-    }
+    Recipe recipe = task->values.recipe;
+    recipe.plan.partition.partitioner = result->candidate->partitioner;
+    recipe.labels = result->candidate->labels;
+    TRY(recipe_follow(pool, task->options, &recipe, &task->meshes, &task->cells, agglomeration,
+                      error));
+    result->plan = recipe.plan;
     /* The finest level also bears what they all share. */
     agglomeration->seconds[0] = task->graph_seconds + timer_now() - start;
     for (int level = 1; level < agglomeration->count; level++) {
@@ -110,9 +91,7 @@ static Status try_candidate(Task *task, const Candidate *candidate, CairnRecords
     AgglomerateResult result = {.options = task->options,
                                 .values = &task->values,
                                 .cells = &task->cells,
-                                .candidate = candidate,
-                                .plan = task->values.plan};
-    result.plan.partition.partitioner = candidate->partitioner;
+                                .candidate = candidate};
     TRY(agglomerate(&scratch, task, &result, error));
     for (int level = 0; level < result.agglomeration.count; level++) {
         json_t *record = NULL;
@@ -135,7 +114,7 @@ static Status preview_labels(Task *task, Error *error) {
         TRY(labels_read(&scratch, values->labels.items[i], &task->meshes, task->meshes.count - 1,
                         &given, error));
         if (i == 0 && values->count_from_labels) {
-            values->plan.parts = given.levels[0].count;
+            values->recipe.plan.parts = given.levels[0].count;
         }
     }
     return CAIRN_OK;
@@ -143,9 +122,6 @@ static Status preview_labels(Task *task, Error *error) {
 
 static Status run_task(Pool *pool, Task *task, CairnRecords *records, Error *error) {
     AgglomerateOptions *const values = &task->values;
-    if (values->plan.factor == SETTING_AUTO) {
-        values->plan.factor = 1 << task->coarse.dim;
-    }
     TRY(build_graph(pool, task, error));
     TRY(preview_labels(task, error));
     if (values->pc != NULL) {
@@ -163,8 +139,8 @@ Status cairn_agglomerate(const char *path, const CairnOptions *options, CairnRec
     Task task __attribute__((cleanup(release_task))) = {.options = options};
     const AgglomerateOptions *const values = &task.values;
     TRY(agglomerate_options_read(&pool, options, path, &task.values, error));
-    REQUIRE(source_option_name(&values->source) != NULL, CAIRN_ERROR_INPUT,
-            "no mesh is given: name a file, or use --mesh, --box or --problem");
+    REQUIRE(source_option_name(&values->source) != NULL || values->equation.kappa_file != NULL,
+            CAIRN_ERROR_INPUT, "no mesh is given: name a file, or use --mesh, --box or --problem");
     TRY(agglomerate_spare_inputs(values, error));
     USE_THREADS(values->threads);
     TRY(problem_create_mesh(&task.problem, options, &values->source, values->equation.space,

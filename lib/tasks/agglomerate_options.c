@@ -13,35 +13,14 @@
 #define FIELD(name) offsetof(AgglomerateOptions, name)
 
 static const Setting level_settings[] = {
-    {"size", SETTING_REAL, FIELD(plan.size), "8", "the mean number of cells in an agglomerate", "N",
-     1, INDEX_MAX},
-    {"parts", SETTING_INTEGER, FIELD(plan.parts), NULL, "instead, the number of agglomerates", "N",
-     1, INDEX_MAX},
-    {"diameter", SETTING_REAL, FIELD(plan.diameter), NULL, "instead, their largest diameter", "X",
-     1e-300, 1e300},
+    {"size", SETTING_REAL, FIELD(recipe.plan.size), "8",
+     "the mean number of cells in an agglomerate", "N", 1, INDEX_MAX},
     {"labels", SETTING_LIST, FIELD(labels), NULL,
      "instead, your own agglomerates to measure: a line for each cell, a column for each level",
      "FILE", 0, 0},
-    {"levels", SETTING_TEXT, FIELD(levels), NULL, "nested levels, if more than one", "N|all", 0, 0},
-    {"factor", SETTING_REAL, FIELD(plan.factor), "auto",
-     "how many agglomerates join into one of the next level: the size, or else 4 in 2D and 8 in 3D",
-     "X", 1.5, INDEX_MAX},
-    {0},
-};
-
-static const Setting partition_settings[] = {
-    {"mix-regions", SETTING_FLAG, FIELD(plan.mix_regions), "no",
-     "lets an agglomerate hold cells of several regions", NULL, 0, 0},
     {"partitioner", SETTING_LIST, FIELD(partitioners), NULL,
      "compact unless given; several, or several --labels, are compared", MESH_PARTITIONER_NAMES, 0,
      0},
-    {"polish", SETTING_FLAG, FIELD(plan.polish), "no",
-     "rounds the agglomerates off by moving border cells, as compact always does", NULL, 0, 0},
-    {"weights", SETTING_CHOICE, FIELD(weights), "auto",
-     "what makes a face costly to cut: its area, or like kappa on its two sides", WEIGHTS_NAMES, 0,
-     0},
-    {"seed", SETTING_INTEGER, FIELD(plan.partition.seed), "0",
-     "the same seed gives the same labels", "N", 0, INDEX_MAX},
     {0},
 };
 
@@ -77,16 +56,6 @@ OutputKind agglomerate_output_kind(const char *path) {
         }
     }
     return OUTPUT_UNKNOWN;
-}
-
-static Status parse_levels(const char *text, int *levels, Error *error) {
-    int64_t count = MAX_AGGLOMERATION_LEVELS;
-    REQUIRE(strcmp(text, "all") == 0 ||
-                (text_to_integer(text, &count) && count >= 1 && count <= MAX_AGGLOMERATION_LEVELS),
-            CAIRN_ERROR_INPUT, "'%s' is neither a whole number from 1 to %d nor 'all'", text,
-            MAX_AGGLOMERATION_LEVELS);
-    *levels = (int)count;
-    return CAIRN_OK;
 }
 
 static Status parse_partitioner(const char *name, Partitioner *partitioner, Error *error) {
@@ -127,21 +96,6 @@ static Status check_value(const char *name, const char *value, Error *error) {
         Partitioner partitioner;
         return parse_partitioner(value, &partitioner, error);
     }
-    int levels = 0;
-    return strcmp(name, "levels") == 0 ? parse_levels(value, &levels, error) : CAIRN_OK;
-}
-
-/* Sets the option that says how large the agglomerates are, or NULL. */
-static Status find_target(const CairnOptions *options, const char **given, Error *error) {
-    static const char *const targets[] = {"size", "parts", "diameter"};
-    *given = NULL;
-    for (int i = 0; i < COUNT_OF(targets); i++) {
-        if (cairn_options_get(options, targets[i]) != NULL) {
-            REQUIRE(*given == NULL, CAIRN_ERROR_INPUT, "--%s and --%s cannot be combined", *given,
-                    targets[i]);
-            *given = targets[i];
-        }
-    }
     return CAIRN_OK;
 }
 
@@ -159,18 +113,16 @@ static Status add_partitioner(const char *name, AgglomerateOptions *values, Erro
     return CAIRN_OK;
 }
 
-static Status list_candidates(Pool *pool, const CairnOptions *options, AgglomerateOptions *values,
-                              Error *error) {
+static Status list_candidates(Pool *pool, const CairnOptions *options, const char *target,
+                              AgglomerateOptions *values, Error *error) {
     const TextList labels = values->labels;
     const TextList partitioners = values->partitioners;
-    const char *target = NULL;
-    TRY(find_target(options, &target, error));
     REQUIRE(target == NULL || labels.count == 0 || partitioners.count > 0, CAIRN_ERROR_INPUT,
             "--%s and --labels cannot be combined, unless a --partitioner is to be compared",
             target);
     /* One partitioner that has levels to add to one file is no rival of that file. */
-    const bool extends =
-        labels.count == 1 && partitioners.count == 1 && target == NULL && values->levels != NULL;
+    const bool extends = labels.count == 1 && partitioners.count == 1 && target == NULL &&
+                         values->recipe.levels != NULL;
     values->count_from_labels = labels.count > 0 && target == NULL;
     Partitioner above_labels = PARTITIONER_COMPACT;
     if (extends) {
@@ -204,24 +156,14 @@ static Status decide_solver(const CairnOptions *options, AgglomerateOptions *val
     return CAIRN_OK;
 }
 
-static Status decide_weights(const CairnOptions *options, AgglomerateOptions *values,
-                             Error *error) {
+static Status check_weights(const CairnOptions *options, const AgglomerateOptions *values,
+                            Error *error) {
     const ProblemOptions *const equation = &values->equation;
-    const bool has_kappa = equation->kappa.count > 0 || equation->kappa_file != NULL ||
-                           equation->medium.kind != MEDIUM_NONE;
-    if (values->weights == SETTING_AUTO) {
-        values->weights = has_kappa ? WEIGHTS_KAPPA : WEIGHTS_NONE;
-    }
-    REQUIRE(has_kappa || !weights_use_kappa(values->weights), CAIRN_ERROR_INPUT,
-            "--weights kappa and both need --kappa, --kappa-file or --medium");
-    /* Naming the area adds it to a kappa that was given. */
-    if (has_kappa && values->weights == WEIGHTS_AREA) {
-        values->weights = WEIGHTS_BOTH;
-    }
     const bool is_presets = cairn_options_get(options, "kappa") == NULL &&
                             equation->kappa_file == NULL &&
                             cairn_options_get(options, "medium") == NULL;
-    REQUIRE(!has_kappa || is_presets || values->pc != NULL || values->weights != WEIGHTS_NONE,
+    REQUIRE(!equation_has_kappa(equation) || is_presets || values->pc != NULL ||
+                values->recipe.weights != WEIGHTS_NONE,
             CAIRN_ERROR_INPUT, "kappa has no effect with --weights none");
     return CAIRN_OK;
 }
@@ -275,24 +217,21 @@ static Status read_problem(Pool *pool, const CairnOptions *options, const char *
 
 Status agglomerate_options_read(Pool *pool, const CairnOptions *options, const char *mesh,
                                 AgglomerateOptions *values, Error *error) {
-    *values = (AgglomerateOptions){.plan.levels = 1};
+    *values = (AgglomerateOptions){0};
     TRY(read_problem(pool, options, mesh, values, error));
     TRY(options_read(pool, options, solver_settings, values, error));
     TRY(options_read(pool, options, level_settings, values, error));
-    TRY(options_read(pool, options, partition_settings, values, error));
     TRY(options_read(pool, options, output_settings, values, error));
-    if (values->levels != NULL) {
-        TRY(parse_levels(values->levels, &values->plan.levels, error));
-    }
-    REQUIRE(values->levels != NULL || values->plan.factor == SETTING_AUTO, CAIRN_ERROR_INPUT,
-            "--factor needs --levels");
-    if (values->plan.factor == SETTING_AUTO && cairn_options_get(options, "size") != NULL) {
-        values->plan.factor = MAX(2, values->plan.size);
+    const char *target = NULL;
+    TRY(recipe_read(pool, options, "size", &values->equation, &values->recipe, &target, error));
+    AgglomerationPlan *const plan = &values->recipe.plan;
+    if (plan->factor == SETTING_AUTO && cairn_options_get(options, "size") != NULL) {
+        plan->factor = MAX(2, plan->size);
     }
     TRY(threads_resolve(&values->threads, error));
-    TRY(list_candidates(pool, options, values, error));
+    TRY(list_candidates(pool, options, target, values, error));
     TRY(decide_solver(options, values, error));
-    TRY(decide_weights(options, values, error));
+    TRY(check_weights(options, values, error));
     return check_outputs(options, values, error);
 }
 
@@ -305,11 +244,17 @@ static Status check(const CairnOptions *options, Error *error) {
 
 Status cairn_agglomerate_options(CairnOptions **options, Error *error) {
     static const OptionSection levels = {"Agglomerates", level_settings, check_value};
-    static const OptionSection partition = {"Partitioning", partition_settings, check_value};
     static const OptionSection solver = {"Solver", solver_settings, check_value};
     static const OptionSection output = {"Output", output_settings, check_value};
-    static const OptionSection *const sections[] = {
-        &levels, &partition, &output, PROBLEM_SECTIONS, &solver, &krylov_section, NULL};
+    static const OptionSection *const sections[] = {&levels,
+                                                    &recipe_level_section,
+                                                    &recipe_partition_section,
+                                                    &recipe_seed_section,
+                                                    &output,
+                                                    CELL_SECTIONS_WITH(&refine_section),
+                                                    &solver,
+                                                    &krylov_section,
+                                                    NULL};
     static const OptionSet set = {sections, check};
     return options_create(&set, options, error);
 }

@@ -2,8 +2,7 @@
 #ifndef CAIRN_TASKS_AGGLOMERATE_OPTIONS_H
 #define CAIRN_TASKS_AGGLOMERATE_OPTIONS_H
 
-#include "agglom/partition/agglomeration.h"
-#include "run/problem/problem_options.h"
+#include "run/problem/recipe.h"
 
 typedef enum { VIEW_CUTAWAY, VIEW_SURFACE } View;
 typedef enum { OUTPUT_LABELS, OUTPUT_VTU, OUTPUT_PICTURE, OUTPUT_UNKNOWN } OutputKind;
@@ -18,15 +17,13 @@ typedef struct {
 typedef struct {
     SourceOptions source;
     ProblemOptions equation;
-    AgglomerationPlan plan; /* its factor may still be "auto", and it has no partitioner yet */
-    const char *levels;     /* a number or "all"; NULL if not given */
+    Recipe recipe; /* with no partitioner and no labels yet */
     TextList labels;
     TextList partitioners;
     Candidate *candidates; /* from those two lists, in the order given */
     int candidate_count;
     bool count_from_labels; /* the partitioners make as many agglomerates as the first file has */
     const char *pc;         /* the solver to try each candidate with, or NULL */
-    int weights;            /* a Weights */
     int threads;
     TextList out;
     const char *out_mesh;

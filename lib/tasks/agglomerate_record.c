@@ -28,7 +28,7 @@ static Status explain(const AgglomerateResult *result, int level, const Quality 
                            plan->diameter, widest);
     }
     if (level == agglomeration->count - 1 && level + 1 < plan->levels &&
-        strcmp(result->values->levels, "all") != 0) {
+        strcmp(result->values->recipe.levels, "all") != 0) {
         return text_append(
             reason, error, "level %d is the last of the %d asked for: nothing more can be joined%s",
             level + 1, plan->levels, by_region && count > 1 ? " (see --mix-regions)" : "");

@@ -32,7 +32,7 @@ static Status check_spectrum(const CairnOptions *options, Error *error) {
 Status cairn_spectrum_options(CairnOptions **options, Error *error) {
     static const OptionSection spectrum_section = {"Eigenvalues", spectrum_settings, NULL};
     static const OptionSection out_section = {"Output", out_settings, NULL};
-    static const OptionSection *const sections[] = {PROBLEM_SECTIONS,
+    static const OptionSection *const sections[] = {UNSEEDED_PROBLEM_SECTIONS,
                                                     &method_section,
                                                     &krylov_section,
                                                     &threads_section,

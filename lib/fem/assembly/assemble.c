@@ -13,6 +13,7 @@
 #include "fem/assembly/entry_sums.h"
 #include "fem/assembly/face_form.h"
 #include "fem/assembly/pattern.h"
+#include "fem/polytopal/polytopes.h"
 #include "fem/space/custom_cells.h"
 
 typedef struct {
@@ -237,14 +238,16 @@ Status assemble(Pool *pool, const Space *space, Csr *matrix, double **rhs, Error
     }
     Index first[3];
     Index count[3];
-    if (space_free_box(space, first, count) && !space_has_face_terms(space)) {
+    if (space->polytopes != NULL) {
+        TRY(polytopes_assemble(pool, space, matrix, load, error));
+    } else if (space_free_box(space, first, count) && !space_has_face_terms(space)) {
         TRY(assemble_box(pool, space, matrix, load, error));
     } else if (refined_suits(space)) {
         TRY(assemble_refined(pool, space, matrix, load, error));
     } else {
         TRY(assemble_any(pool, (Assembly){.space = space, .matrix = matrix, .rhs = load}, error));
     }
-    if (space->custom != NULL) {
+    if (space->custom != NULL && space->polytopes == NULL) {
         TRY(assemble_custom(pool, space, matrix, load, error));
     }
     TRY(boundary_add_robin(pool, space, matrix, error));

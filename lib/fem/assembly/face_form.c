@@ -2,6 +2,8 @@
 
 #include "core/threads.h"
 #include "fem/assembly/assemble.h"
+#include "fem/polytopal/polytopes.h"
+#include "fem/polytopal/traces.h"
 
 #include <math.h>
 #include <string.h>
@@ -29,7 +31,8 @@ typedef struct {
 
 Status face_cell_load(const Space *space, Index number, FaceCell *cell, Error *error) {
     cell_load(space, number, &cell->cell);
-    return cell_kappa(space, &cell->cell, &cell->kappa, error);
+    return space->polytopes != NULL ? CAIRN_OK
+                                    : cell_kappa(space, &cell->cell, &cell->kappa, error);
 }
 
 double face_size(const Space *space, double measure) {
@@ -210,11 +213,6 @@ static void trace_face(const Space *space, const Face *face, const Rule *rule, T
     }
 }
 
-static double form_sign(const Space *space) {
-    const DgForm form = space->problem->dg.form;
-    return form == FORM_SIPG ? -1 : form == FORM_IIPG ? 0 : 1;
-}
-
 /* Linear functions under a constant kappa have constant fluxes, so no rule is needed. The jumps
  * are 0 or 1 in size, which makes their products exact and the symmetric form exactly so. */
 SPECIALISED void linear_face_matrix(int dim, const Face *face, double sign,
@@ -255,9 +253,14 @@ SPECIALISED void linear_face_matrix(int dim, const Face *face, double sign,
 
 VECTORISED void face_matrix(const Space *space, const FaceCell *inner, int side,
                             const FaceCell *outer, double *matrix) {
+    if (space->polytopes != NULL) {
+        Error unused; /* the assembly has evaluated kappa at the same points */
+        polytopes_side_matrix(space, inner->cell.number, side, matrix, &unused);
+        return;
+    }
     const Rule *const rule = &space->rules->facet;
     const int size = (outer != NULL ? 2 : 1) * space->cell_nodes;
-    const double sign = form_sign(space);
+    const double sign = dg_form_sign(space);
     Face face;
     describe_face(space, inner, side, outer, &face);
     if (element_types[space->element].degree == 1 && outer != NULL && !inner->kappa.varies &&
@@ -291,6 +294,10 @@ VECTORISED void face_matrix(const Space *space, const FaceCell *inner, int side,
 
 Status face_add_dirichlet_load(const Space *space, const FaceCell *cell, int side,
                                const Condition *condition, double *load, Error *error) {
+    if (space->polytopes != NULL) {
+        const Side outer = pieces_side(space->polytopes->pieces, cell->cell.number, side, NO_INDEX);
+        return traces_add_dirichlet_load(space, &outer, condition, load, error);
+    }
     const int dim = space->mesh->dim;
     const Rule *const rule = &space->rules->facet_data;
     int corners[4] = {0};
@@ -315,7 +322,7 @@ Status face_add_dirichlet_load(const Space *space, const FaceCell *cell, int sid
     for (int q = 0; q < rule->count; q++) {
         for (int i = 0; i < space->cell_nodes; i++) {
             load[i] += samples.weight[q] * values[q] *
-                       (face.penalty * traces.jump[q][i] + form_sign(space) * traces.flux[q][i]);
+                       (face.penalty * traces.jump[q][i] + dg_form_sign(space) * traces.flux[q][i]);
         }
     }
     return CAIRN_OK;

@@ -1,5 +1,7 @@
 /* The DG terms on one face of a simplex mesh:
- *     - {kappa grad u . n} [v] + sign {kappa grad v . n} [u] + penalty [u] [v]. */
+ *     - {kappa grad u . n} [v] + sign {kappa grad v . n} [u] + penalty [u] [v].
+ * On the Dirichlet boundary, face_cell_load, face_matrix and face_add_dirichlet_load serve a
+ * polytopal space too. */
 #ifndef CAIRN_FEM_ASSEMBLY_FACE_FORM_H
 #define CAIRN_FEM_ASSEMBLY_FACE_FORM_H
 

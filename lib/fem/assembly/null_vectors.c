@@ -117,7 +117,7 @@ static Status find_robin_walls(Bodies *bodies, Error *error) {
  * one with the same weight on all sides of a cell, and those fluxes add up to zero. */
 static bool may_have_checkerboard(const Space *space) {
     const DgSettings *const dg = &space->problem->dg;
-    return space->element == ELEMENT_DG1 &&
+    return space->element == ELEMENT_DG1 && space->polytopes == NULL &&
            (dg->form == FORM_BAUMANN_ODEN || (dg->penalty == 0 && dg->form != FORM_IIPG));
 }
 

@@ -4,6 +4,7 @@
 #include "fem/immersed/interface.h"
 #include "fem/options/kappa_files.h"
 #include "fem/options/names.h"
+#include "fem/polytopal/polytopes.h"
 #include "fem/problem/data.h"
 #include "fem/problem/medium.h"
 #include "fem/space/element.h"
@@ -57,7 +58,9 @@ const Setting problem_settings[] = {
     {"face-size", SETTING_CHOICE, FIELD(dg.face_size), "sqrt-area", "DG in 3D: what h_F is",
      "sqrt-area|sqrt-2area", 0, 0},
     {"average", SETTING_CHOICE, FIELD(dg.average), "arithmetic",
-     "DG: how the two sides of a face are weighted", "arithmetic|harmonic", 0, 0},
+     "DG: how the two sides of a face are weighted; on other cells than simplices and on "
+     "agglomerates the default is harmonic",
+     "arithmetic|harmonic", 0, 0},
     {"quadrature", SETTING_CHOICE, FIELD(dg.quadrature), "full",
      "DG: low takes boundary data at face centroids and measures errors by low-order rules",
      "full|low", 0, 0},
@@ -390,6 +393,9 @@ Status problem_create(Pool *pool, const MeshLevels *levels, const ProblemOptions
                          .cut_edges = options->cut_edges};
     if (options->space != SETTING_AUTO) {
         problem->element = (Element)options->space;
+    }
+    if (element_is_discontinuous(problem->element) && !shape_is_simplex(mesh->shape)) {
+        problem->customise = polytopes_create;
     }
     if (options->interface != NULL) {
         TRY(immerse(pool, options, problem, error));

@@ -2,6 +2,7 @@
 
 #include "core/expression.h"
 #include "linalg/kernels/kernel.h"
+#include "run/problem/agglomerated.h"
 #include "run/problem/presets.h"
 
 #include <math.h>
@@ -38,6 +39,8 @@ static const Setting mesh_file_settings[] = {
      "the cell array of a VTK file that holds the regions, if not a usual one", "NAME", 0, 0},
     {"merge-points", SETTING_FLAG, FIELD(merge_points), "no",
      "joins the points of a mesh that coincide up to rounding", NULL, 0, 0},
+    {"remove", SETTING_LIST, FIELD(removals), NULL,
+     "takes the cells of a region out; the new boundary, 'removed', has no flux", "REGION", 0, 0},
     {0},
 };
 
@@ -175,7 +178,8 @@ static Status apply_preset(Pool *pool, const CairnOptions **options, Error *erro
 
 static Status check_bare_matrix(const CairnOptions *options, const SourceOptions *source,
                                 Error *error) {
-    static const char *const of_meshes[] = {"problem", "mesh", "box", "extent", "refinement"};
+    static const char *const of_meshes[] = {"problem", "mesh",       "box",
+                                            "extent",  "refinement", "remove"};
     const char *unused =
         source->refine > 0 ? "refine" : options_first_given(options, problem_settings);
     for (int i = 0; i < COUNT_OF(of_meshes); i++) {
@@ -203,13 +207,13 @@ static Status check_source(const CairnOptions *options, const SourceOptions *sou
     }
     REQUIRE(source->mesh == NULL || source->box == NULL, CAIRN_ERROR_INPUT,
             "--mesh and --box cannot be combined");
-    REQUIRE(source->extent == NULL || (source->mesh == NULL && source_option_name(source) != NULL),
+    REQUIRE(source->extent == NULL || source_option_name(source) != NULL ||
+                cairn_options_get(options, "kappa-file") != NULL,
             CAIRN_ERROR_INPUT, "--extent needs --box");
     return CAIRN_OK;
 }
 
-static Status check_dg_options(const CairnOptions *options, const ProblemOptions *equation,
-                               Error *error) {
+Status check_dg_options(const CairnOptions *options, const ProblemOptions *equation, Error *error) {
     static const char *const of_dg[] = {"form", "penalty", "face-size", "average", "quadrature"};
     const bool is_dg = equation->space != SETTING_AUTO && element_is_discontinuous(equation->space);
     for (int i = 0; i < COUNT_OF(of_dg); i++) {
@@ -296,9 +300,15 @@ Status problem_options_read(Pool *pool, const CairnOptions *options, SourceOptio
     equation->functions = options_functions(options);
     TRY(read_condition_order(pool, options, equation, error));
     TRY(check_source(options, source, error));
+    if (agglomerated_by(options) != NULL) {
+        setting_decide(&equation->space, ELEMENT_DG1);
+    }
+    TRY(agglomerated_check(options, equation, error));
     TRY(check_interface_options(options, equation, error));
     TRY(check_medium_options(options, equation, error));
-    return check_dg_options(options, equation, error);
+    /* The cells of a file may yet call for DG. */
+    const bool is_open = equation->space == SETTING_AUTO && source->mesh != NULL;
+    return is_open ? CAIRN_OK : check_dg_options(options, equation, error);
 }
 
 Status mesh_file_options_read(const CairnOptions *options, MeshFileOptions *values, Error *error) {

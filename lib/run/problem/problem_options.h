@@ -22,6 +22,7 @@ typedef struct {
     const char *near_null;
     const char *region_array;
     bool merge_points;
+    TextList removals;
     int refine;
     Refinement refinement;
 } SourceOptions;
@@ -31,16 +32,32 @@ extern const OptionSection mesh_file_section;
 extern const OptionSection refine_section;
 extern const OptionSection refinement_section;
 extern const OptionSection equation_section;
+extern const OptionSection agglomerate_size_section;
+extern const OptionSection agglomerate_source_section;
+extern const OptionSection recipe_level_section;
+extern const OptionSection recipe_partition_section;
+extern const OptionSection recipe_seed_section;
 
-/* For the list of a task's sections, with its own reading of "refine". */
-#define PROBLEM_SECTIONS_WITH(refine)                                                              \
+/* For the list of a task's sections. A task may read "refine" and "agglomerate" in its own way, and
+ * one that has a seed of its own uses that for the agglomerates too. */
+#define CELL_SECTIONS_WITH(refine)                                                                 \
     &source_section, &mesh_file_section, refine, &refinement_section, &equation_section
-#define PROBLEM_SECTIONS PROBLEM_SECTIONS_WITH(&refine_section)
+#define UNSEEDED_SECTIONS_WITH(refine, size)                                                       \
+    CELL_SECTIONS_WITH(refine), size, &agglomerate_source_section, &recipe_level_section,          \
+        &recipe_partition_section
+#define PROBLEM_SECTIONS_WITH(refine, size)                                                        \
+    UNSEEDED_SECTIONS_WITH(refine, size), &recipe_seed_section
+#define UNSEEDED_PROBLEM_SECTIONS UNSEEDED_SECTIONS_WITH(&refine_section, &agglomerate_size_section)
+#define PROBLEM_SECTIONS PROBLEM_SECTIONS_WITH(&refine_section, &agglomerate_size_section)
 
 /* Fills in the preset's options beneath those that were set, reads both structs, and refuses
  * combinations that conflict or have no effect. The pool owns their texts. */
 Status problem_options_read(Pool *pool, const CairnOptions *options, SourceOptions *source,
                             ProblemOptions *equation, Error *error);
+
+/* Refuses the options of DG for another space. The above leaves that out while the space depends on
+ * a mesh file. */
+Status check_dg_options(const CairnOptions *options, const ProblemOptions *equation, Error *error);
 
 /* The same checks alone. */
 Status problem_options_check(const CairnOptions *options, Error *error);

@@ -4,11 +4,16 @@
 #include "core/threads.h"
 #include "core/timer.h"
 #include "fem/immersed/resolution.h"
+#include "fem/space/element.h"
 #include "fem/space/jacobians.h"
 #include "io/mesh_file.h"
 #include "mesh/box.h"
 #include "parallel/mesh_system.h"
+#include "parallel/mesh_transit.h"
+#include "parallel/polytope_system.h"
 #include "parallel/scatter.h"
+#include "run/problem/agglomerated.h"
+#include "run/problem/mesh_edits.h"
 #include "run/problem/presets.h"
 #include "run/problem/system_files.h"
 #include "run/run.h"
@@ -64,6 +69,10 @@ Status read_mesh_with_notes(Pool *pool, Pool *file_pool, const CairnOptions *opt
 
 static Status load_mesh(Pool *pool, const CairnOptions *options, const char *path, Mesh *mesh,
                         Error *error) {
+    if (options_attachments(options).mesh != NULL) { /* the caller has read it */
+        *mesh = *options_attachments(options).mesh;
+        return CAIRN_OK;
+    }
     SCRATCH_POOL(scratch);
     InputFile file;
     options_notify(options, CAIRN_EVENT_PROGRESS, "reading %s", path);
@@ -128,19 +137,32 @@ static Status note_resolution(const CairnOptions *options, const Space *space, E
     return CAIRN_OK;
 }
 
-static Status discretise_alone(CairnProblem *problem, const Mesh *mesh, const SourceOptions *source,
-                               const ProblemOptions *equation, Error *error) {
+static bool is_polytopal(const Mesh *mesh, const CairnOptions *options, int space) {
+    return agglomerated_by(options) != NULL ||
+           (element_is_discontinuous(space) && !shape_is_simplex(mesh->shape));
+}
+
+/* The space on the whole mesh. */
+static Status create_space(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
+                           const SourceOptions *source, const ProblemOptions *equation,
+                           Error *error) {
     Pool *const pool = &problem->pool;
-    if (space_require_room(mesh, source->refine, equation->space, error) != CAIRN_OK ||
+    const bool agglomerated = agglomerated_by(options) != NULL;
+    if (space_require_room(mesh, source->refine, agglomerated ? ELEMENT_DG0 : equation->space,
+                           error) != CAIRN_OK ||
         mesh_levels_create(pool, mesh, source->refine, source->refinement, &problem->levels,
                            error) != CAIRN_OK) {
         return source->refine > 0 ? error_prefix(error, "--refine %d", source->refine)
                                   : error->status;
     }
     TRY(problem_create(pool, &problem->levels, equation, &problem->equation, error));
-    TRY(space_create(pool, &problem->equation, problem->levels.count - 1, problem->equation.element,
-                     CONTINUITY_PLAIN, &problem->space, error));
-    return system_from_space(pool, &problem->space, &problem->system, error);
+    if (agglomerated) {
+        const double start = timer_now();
+        TRY(agglomerated_apply(pool, options, equation, &problem->equation, error));
+        problem->agglomerate_seconds = timer_now() - start;
+    }
+    return space_create(pool, &problem->equation, problem->levels.count - 1,
+                        problem->equation.element, CONTINUITY_PLAIN, &problem->space, error);
 }
 
 static Status discretise_part(CairnProblem *problem, const Mesh *mesh, const SourceOptions *source,
@@ -168,21 +190,57 @@ static Status check_cells(const CairnProblem *problem, const Mesh *mesh,
     return CAIRN_OK;
 }
 
-Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
-                          const SourceOptions *source, const ProblemOptions *equation,
-                          Error *error) {
+/* Decides the space, and checks the options against it. */
+static Status settle_space(const Mesh *mesh, const CairnOptions *options, ProblemOptions *equation,
+                           Error *error) {
+    setting_decide(&equation->space, element_default(mesh));
+    if (is_polytopal(mesh, options, equation->space)) {
+        REQUIRE(cairn_options_get(options, "face-size") == NULL, CAIRN_ERROR_INPUT,
+                "--face-size needs DG on simplices; here h_F is the thickness of the cells");
+        REQUIRE(equation->dg.quadrature == QUADRATURE_FULL, CAIRN_ERROR_INPUT,
+                "--quadrature low needs DG on simplices");
+        /* At a jump the arithmetic one ties a whole polytope to its stiff neighbour's polynomial.
+         */
+        if (cairn_options_get(options, "average") == NULL) {
+            equation->dg.average = AVERAGE_HARMONIC;
+        }
+    }
+    return check_dg_options(options, equation, error);
+}
+
+Status problem_discretise(CairnProblem *problem, const Mesh *coarse, const CairnOptions *options,
+                          const SourceOptions *source, const ProblemOptions *given, Error *error) {
     const double start = timer_now();
+    Pool *const pool = &problem->pool;
+    const Ranks *const ranks = &problem->ranks;
+    const bool is_shared = ranks->team != NULL;
+    const bool is_dealt = is_shared && coarse->grid == NULL;
+    Mesh mesh = *coarse;
+    if (is_dealt) {
+        TRY(mesh_broadcast(pool, ranks, false, &mesh, error));
+    }
+    ProblemOptions settled = *given;
+    const ProblemOptions *const equation = &settled;
+    TRY(settle_space(&mesh, options, &settled, error));
     note_lost_conditions(options);
     if (equation->dg.form == FORM_BAUMANN_ODEN && equation->dg.penalty > 0) {
         options_notify(options, CAIRN_EVENT_NOTE,
                        "the Baumann-Oden form ignores --penalty; its preconditioner has one, as in "
                        "--pc baumann-oden:penalty=1");
     }
-    TRY(check_cells(problem, mesh, options, source->refine, equation->space, error));
+    TRY(check_cells(problem, coarse, options, source->refine, equation->space, error));
     options_notify(options, CAIRN_EVENT_PROGRESS, "assembling");
-    TRY((problem->ranks.team != NULL ? discretise_part : discretise_alone)(problem, mesh, source,
-                                                                           equation, error));
-    problem->assemble_seconds = timer_now() - start;
+    if (is_shared && !is_polytopal(&mesh, options, equation->space)) {
+        TRY(discretise_part(problem, &mesh, source, equation, error));
+    } else {
+        if (is_dealt) {
+            TRY(mesh_broadcast(pool, ranks, true, &mesh, error));
+        }
+        TRY(create_space(problem, &mesh, options, source, equation, error));
+        TRY(is_shared ? system_from_polytopes(pool, ranks, &problem->space, &problem->system, error)
+                      : system_from_space(pool, &problem->space, &problem->system, error));
+    }
+    problem->assemble_seconds = timer_now() - start - problem->agglomerate_seconds;
     problem->refinements = source->refine;
     if (system_share(&problem->system).total == 0) {
         options_notify(options, CAIRN_EVENT_NOTE,
@@ -242,8 +300,20 @@ static Status load_system(CairnProblem *problem, const CairnOptions *options,
     return CAIRN_OK;
 }
 
-Status problem_create_mesh(CairnProblem *problem, const CairnOptions *options,
-                           const SourceOptions *source, int space, Mesh *mesh, Error *error) {
+/* Rank 0 deals out what it reads, but every rank must know a box, and what is removed. */
+static Status load_on_ranks(CairnProblem *problem, const CairnOptions *options,
+                            const SourceOptions *source, Mesh *mesh, Error *error) {
+    const Ranks *const ranks = &problem->ranks;
+    TRY(ranks->rank == 0 ? load_mesh(&problem->pool, options, source->mesh, mesh, error)
+                         : CAIRN_OK);
+    TRY(team_check(ranks->team, error));
+    const bool on_all = team_max(ranks->team, mesh->grid != NULL) > 0 || source->removals.count > 0;
+    return on_all && ranks->rank > 0 ? load_mesh(&problem->pool, options, source->mesh, mesh, error)
+                                     : CAIRN_OK;
+}
+
+static Status create_whole_mesh(CairnProblem *problem, const CairnOptions *options,
+                                const SourceOptions *source, int space, Mesh *mesh, Error *error) {
     Pool *const pool = &problem->pool;
     if (source->problem != NULL) {
         const Preset *preset = NULL;
@@ -258,15 +328,23 @@ Status problem_create_mesh(CairnProblem *problem, const CairnOptions *options,
         options_notify(options, CAIRN_EVENT_NOTE, "--%s replaces the mesh and the regions of %s",
                        source_option_name(source), source->problem);
     }
-    if (source->mesh != NULL) {
+    if (source->box == NULL) {
         problem->name = source->mesh;
-        return problem->ranks.rank == 0 ? load_mesh(pool, options, source->mesh, mesh, error)
-                                        : CAIRN_OK;
+        TRY(source->mesh != NULL
+                ? load_on_ranks(problem, options, source, mesh, error)
+                : mesh_from_kappa_image(pool, options, &problem->name, mesh, error));
+        return mesh_fit_image(pool, options, shape_for_space(space, mesh->dim), mesh, error);
     }
     Text name = {.pool = pool};
     TRY(text_append(&name, error, "box %s", source->box));
     problem->name = name.chars;
     return create_box(pool, source, (Grid){.upper = {1, 1, 1}}, space, mesh, error);
+}
+
+Status problem_create_mesh(CairnProblem *problem, const CairnOptions *options,
+                           const SourceOptions *source, int space, Mesh *mesh, Error *error) {
+    TRY(create_whole_mesh(problem, options, source, space, mesh, error));
+    return mesh_apply_removals(&problem->pool, options, mesh, error);
 }
 
 typedef struct {
@@ -283,7 +361,7 @@ static Status build_from_options(CairnProblem *problem, const void *context, Err
     int threads = 0;
     TRY(cairn_options_check(options, error));
     TRY(problem_options_read(&problem->pool, options, &source, &equation, error));
-    REQUIRE(source_option_name(&source) != NULL, CAIRN_ERROR_INPUT,
+    REQUIRE(source_option_name(&source) != NULL || equation.kappa_file != NULL, CAIRN_ERROR_INPUT,
             "no problem is given: use --problem, --mesh, --box or --matrix");
     TRY(options_thread_count(options, &threads, error));
     USE_THREADS(threads);

@@ -14,6 +14,7 @@ struct CairnProblem {
     System system;
     int more_columns; /* further right-hand sides, which follow the first */
     double assemble_seconds;
+    double agglomerate_seconds;
     Ranks ranks;             /* all zero unless there are several */
     const double *file_rows; /* of a matrix file that was dealt out: where each own row came from */
     /* These are all zero for a bare matrix, and the first two on several ranks. */

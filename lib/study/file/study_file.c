@@ -45,7 +45,8 @@ static Status take_line(Parser *parser, Pool *scratch, char **line, Error *error
     parser->rest += length + (parser->rest[length] != '\0');
     const Status status = input_repair_utf8(scratch, line, &length, &parser->file->recoded, error);
     replace_no_break_spaces(*line);
-    *line += strspn(*line, " \t");
+    /* inih would take a line that starts with any white space for a continuation. */
+    *line += strspn(*line, " \t\v\f");
     return status == CAIRN_ERROR_INPUT ? CAIRN_OK : status;
 }
 
