@@ -29,7 +29,10 @@ static const json_t *find_value(const Entry *entry, const char *field) {
             return value;
         }
     }
-    return NULL;
+    static const char prefix[] = "fluxes.";
+    return strncmp(field, prefix, strlen(prefix)) == 0
+               ? json_object_get(json_object_get(entry->record, "fluxes"), field + strlen(prefix))
+               : NULL;
 }
 
 static Status field_text(Pool *pool, const Entry *entry, const char *field, const char **text,
