@@ -47,6 +47,15 @@ void print_problem(const CairnRecord *record) {
     putchar('\n');
 }
 
+void print_explain_hint(const CairnRecord *record) {
+    enum { MANY_ITERATIONS = 40 };
+    if (cairn_record_integer(record, "iterations") >= MANY_ITERATIONS ||
+        cairn_record_text(record, "switched_from") != NULL) {
+        printf("\nThat is slow. 'cairn explain' on this problem says why, and tries other methods%s.\n",
+               cairn_record_integer(record, "ranks") > 1 ? " (on one rank)" : "");
+    }
+}
+
 void print_profile(const CairnRecord *record) {
     static const Column columns[] = {
         {"stage", "stage", STYLE_PLAIN, 0},

@@ -17,6 +17,9 @@ CairnStatus judge_runs(Invocation *invocation, CairnError *error);
 /* One line on what was solved. */
 void print_problem(const CairnRecord *record);
 
+/* Points to `cairn explain` if the solve was slow. */
+void print_explain_hint(const CairnRecord *record);
+
 /* The table of --profile, if the record has one. */
 void print_profile(const CairnRecord *record);
 

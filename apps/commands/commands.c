@@ -3,6 +3,7 @@
 extern const Command command_solve;
 extern const Command command_compare;
 extern const Command command_spectrum;
+extern const Command command_explain;
 extern const Command command_converge;
 extern const Command command_agglomerate;
 extern const Command command_sweep;
@@ -14,7 +15,17 @@ extern const Command command_export;
 
 /* In the order of the help. */
 const Command *const command_table[] = {
-    &command_solve,       &command_compare, &command_spectrum,  &command_converge,
-    &command_agglomerate, &command_sweep,   &command_reproduce, &command_bench,
-    &command_report,      &command_info,    &command_export,    NULL,
+    &command_solve,
+    &command_compare,
+    &command_explain,
+    &command_spectrum,
+    &command_converge,
+    &command_agglomerate,
+    &command_sweep,
+    &command_reproduce,
+    &command_bench,
+    &command_report,
+    &command_info,
+    &command_export,
+    NULL,
 };

@@ -53,6 +53,7 @@ static void print(const CairnRecords *records) {
     }
     print_fluxes(cairn_records_at(records, 0));
     print_profile(cairn_records_at(records, 0));
+    print_explain_hint(cairn_records_at(records, 0));
 }
 
 const Command command_solve = {

@@ -14,7 +14,8 @@ typedef enum {
     STYLE_SCIENTIFIC, /* `digits` decimals and an exponent */
     STYLE_SECONDS,
     STYLE_BYTES,
-    STYLE_MARK /* = for any text, or for a flag that is set */
+    STYLE_MARK, /* = for any text, or for a flag that is set */
+    STYLE_ARROW /* likewise, an arrow that points at the row */
 } Style;
 
 /* A list of columns ends with a NULL field. */

@@ -72,9 +72,12 @@ static void format_cell(const CairnRecord *record, const Column *column, Cell *c
     const char *const field = column->field;
     const CairnFieldType type = cairn_record_type(record, field);
     cell->text[0] = '\0';
-    if (column->style == STYLE_MARK) {
+    if (column->style == STYLE_MARK || column->style == STYLE_ARROW) {
         const bool is_set = type == CAIRN_FIELD_TEXT || cairn_record_flag(record, field);
-        snprintf(cell->text, sizeof cell->text, "%s", is_set ? "=" : "");
+        snprintf(cell->text, sizeof cell->text, "%s",
+                 !is_set                       ? ""
+                 : column->style == STYLE_MARK ? "="
+                                               : "<--");
     } else if (type == CAIRN_FIELD_INTEGER || type == CAIRN_FIELD_REAL) {
         format_number(cairn_record_real(record, field), type == CAIRN_FIELD_INTEGER, column, cell);
     } else if (type == CAIRN_FIELD_FLAG) {

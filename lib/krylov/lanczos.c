@@ -1,6 +1,7 @@
 #include "krylov/lanczos.h"
 
 #include "core/random.h"
+#include "core/stop_flag.h"
 #include "core/threads.h"
 #include "linalg/vector.h"
 
@@ -67,6 +68,7 @@ Status lanczos_start(Lanczos *lanczos, uint64_t seed, Error *error) {
 }
 
 Status lanczos_step(Lanczos *lanczos, double *alpha, Error *error) {
+    TRY(stop_flag_check(error));
     TRY(team_check(system_team(lanczos->system), error));
     double *const spare = lanczos->previous;
     double *const next = lanczos->next;

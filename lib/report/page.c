@@ -117,9 +117,7 @@ static bool is_drawn(const Topic *topic) {
     return false;
 }
 
-static Status write_header(const Page *page, const char *title, Text *html, Error *error) {
-    TRY(html_wrap(html, "<header>\n<p class=\"brand\">Cairn report</p>\n<h1>", title, "</h1>\n",
-                  error));
+static Status write_header(const Page *page, Text *html, Error *error) {
     TRY(write_verdict(page->races, html, error));
     const int unsolved = entries_unsolved(page->entries);
     WRITE(html, "<p class=\"note\">%d run%s on %d problem%s", page->entries.count,
@@ -253,14 +251,11 @@ Status page_write(const Page *page, Text *html, Error *error) {
     SCRATCH_POOL(scratch);
     Text title = {.pool = &scratch};
     TRY(choose_title(page, &title, error));
-    WRITE(html, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
-                "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n");
-    TRY(html_wrap(html, "<title>", title.chars, "</title>\n", error));
-    WRITE(html, "<style>\n%s</style>\n</head>\n<body>\n", page_style);
-    TRY(write_header(page, title.chars, html, error));
+    TRY(page_begin("Cairn report", title.chars, html, error));
+    TRY(write_header(page, html, error));
     WRITE(html, "<main>\n");
     TRY(write_sections(page, html, error));
     WRITE(html, "</main>\n");
     TRY(write_footer(page->entries, html, error));
-    return text_append(html, error, "<script>\n%s</script>\n</body>\n</html>\n", page_script);
+    return page_end(html, error);
 }

@@ -3,6 +3,7 @@
 #define CAIRN_REPORT_PAGE_H
 
 #include "report/chart.h"
+#include "report/page_frame.h"
 #include "report/pivot.h"
 
 typedef struct {
@@ -23,11 +24,5 @@ Status page_write_winners(Races races, Text *html, Error *error);
 Status page_write_runs(Races races, Text *html, Error *error);
 Status page_write_failures(Entries entries, Text *html, Error *error);
 Status page_write_pivot(const Pivot *pivot, int digits, Text *html, Error *error);
-
-/* Appends escaped text between two pieces of markup. */
-Status html_wrap(Text *html, const char *before, const char *text, const char *after, Error *error);
-
-extern const char page_style[];
-extern const char page_script[];
 
 #endif

@@ -31,13 +31,6 @@ static const RunColumn accuracy_columns[] = {
     {0},
 };
 
-Status html_wrap(Text *html, const char *before, const char *text, const char *after,
-                 Error *error) {
-    WRITE(html, "%s", before);
-    TRY(escape_html(html, text, error));
-    return text_append(html, error, "%s", after);
-}
-
 static Status open_table(Text *html, const char *id, Error *error) {
     return text_append(html, error, "<div class=\"table\"><table id=\"%s-table\">\n<thead><tr>",
                        id);

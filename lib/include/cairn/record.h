@@ -45,9 +45,11 @@ CAIRN_EXPORT int64_t cairn_record_integer(const CairnRecord *record, const char 
 CAIRN_EXPORT double cairn_record_real(const CairnRecord *record, const char *field);
 CAIRN_EXPORT const char *cairn_record_text(const CairnRecord *record, const char *field);
 
-/* The length of a list, and one of its numbers. */
+/* The length of a list, and one of its numbers or texts. */
 CAIRN_EXPORT int cairn_record_length(const CairnRecord *record, const char *field);
 CAIRN_EXPORT double cairn_record_item(const CairnRecord *record, const char *field, int index);
+CAIRN_EXPORT const char *cairn_record_item_text(const CairnRecord *record, const char *field,
+                                                int index);
 
 /* A field that is a list of records, such as "profile"; otherwise NULL. */
 CAIRN_EXPORT const CairnRecords *cairn_record_rows(const CairnRecord *record, const char *field);

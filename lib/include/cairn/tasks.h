@@ -61,6 +61,13 @@ CAIRN_EXPORT CairnStatus cairn_spectrum_options(CairnOptions **options, CairnErr
 CAIRN_EXPORT CairnStatus cairn_spectrum(const CairnProblem *problem, const CairnOptions *options,
                                         CairnRecords *records, CairnError *error);
 
+/* Solves with one method, measures its levels, and tries others for about twenty times as long.
+ * Appends the record of the solve, with `causes`, a list of sentences, and `advice`, a faster spec
+ * or null. With "report" it also writes a page, and with "out" the slowest error. One rank only. */
+CAIRN_EXPORT CairnStatus cairn_explain_options(CairnOptions **options, CairnError *error);
+CAIRN_EXPORT CairnStatus cairn_explain(const CairnProblem *problem, const CairnOptions *options,
+                                       CairnRecords *records, CairnError *error);
+
 /* Solves on each level of "refine", given as A..B, and appends records with errors and orders. */
 CAIRN_EXPORT CairnStatus cairn_converge_options(CairnOptions **options, CairnError *error);
 CAIRN_EXPORT CairnStatus cairn_converge(const CairnOptions *options, CairnRecords *records,

@@ -67,6 +67,10 @@ double cairn_record_item(const CairnRecord *record, const char *field, int index
     return number_of(json_array_get(value_of(record, field), (size_t)index));
 }
 
+const char *cairn_record_item_text(const CairnRecord *record, const char *field, int index) {
+    return json_string_value(json_array_get(value_of(record, field), (size_t)index));
+}
+
 const CairnRecords *cairn_record_rows(const CairnRecord *record, const char *field) {
     const json_t *const list = value_of(record, field);
     return json_is_object(json_array_get(list, 0)) ? (const CairnRecords *)list : NULL;

@@ -1,7 +1,8 @@
-/* The style sheet of the page, and the script that sorts its tables. */
-#include "report/page.h"
+#include "report/page_frame.h"
 
-const char page_style[] =
+#include "report/escape.h"
+
+static const char page_style[] =
     ":root{color-scheme:light dark;--page:#f6f5f1;--card:#fff;--ink:#1d2329;--soft:#5b6570;"
     "--rule:#dedcd5;--accent:#005f96;--tint:#e7f1f8;--bad:#a32a15}\n"
     "@media(prefers-color-scheme:dark){:root{--page:#14181c;--card:#1e242a;--ink:#e6e9ec;"
@@ -53,14 +54,15 @@ const char page_style[] =
     ".topics>.wide{grid-column:1/-1}\n"
     "@media(min-width:76rem){.topics>.pair{grid-column:span 2}}\n"
     "figure{margin:0;padding:.7rem;background:#fff;color:#1d2329;break-inside:avoid}\n"
-    "figure img{display:block;width:100%}\n"
+    "figure img,figure svg{display:block;width:100%}\n"
+    "figure svg{max-height:24rem}\n"
     "figcaption{font-size:.9rem;font-weight:600;min-height:1.7em}\n"
     "figure .note{color:#5b6570;font-size:.8rem;margin:.4rem 0 0}\n"
     "@media(max-width:40rem){th,td{padding:.4rem .45rem}table{font-size:.82rem}}\n"
     "@media print{body{background:none}nav{display:none}.table{max-height:none!important}}\n";
 
 /* Numbers sort by value and come before texts; empty cells stay last in either direction. */
-const char page_script[] =
+static const char page_script[] =
     "const collator = new Intl.Collator('en', {numeric: true});\n"
     "const keyOf = cell => 'value' in cell.dataset ? Number(cell.dataset.value)\n"
     "                                              : cell.textContent;\n"
@@ -78,3 +80,23 @@ const char page_script[] =
     "    for (const [, row] of rows) body.append(row);\n"
     "  });\n"
     "}\n";
+
+Status html_wrap(Text *html, const char *before, const char *text, const char *after,
+                 Error *error) {
+    WRITE(html, "%s", before);
+    TRY(escape_html(html, text, error));
+    return text_append(html, error, "%s", after);
+}
+
+Status page_begin(const char *brand, const char *title, Text *html, Error *error) {
+    WRITE(html, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+                "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n");
+    TRY(html_wrap(html, "<title>", title, "</title>\n", error));
+    WRITE(html, "<style>\n%s</style>\n</head>\n<body>\n<header>\n<p class=\"brand\">%s</p>\n",
+          page_style, brand);
+    return html_wrap(html, "<h1>", title, "</h1>\n", error);
+}
+
+Status page_end(Text *html, Error *error) {
+    return text_append(html, error, "<script>\n%s</script>\n</body>\n</html>\n", page_script);
+}
