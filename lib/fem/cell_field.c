@@ -2,7 +2,9 @@
  * its field would drown in the rounding of their sum. */
 #include "fem/cell_field.h"
 
-#include "fem/assembly/cell_form.h"
+#include "fem/assembly/boundary.h"
+#include "fem/assembly/face_form.h"
+#include "fem/assembly/pattern.h"
 #include "fem/space/custom_cells.h"
 
 void cell_values(const Space *space, Index cell, const double *values, double u[MAX_CELL_NODES]) {
@@ -78,6 +80,64 @@ Status cell_mean_flux(const Space *space, Index number, int piece, const double 
     }
     for (int k = 0; k < 3; k++) {
         flux[k] = measure > 0 ? integral[k] / measure : 0;
+    }
+    return CAIRN_OK;
+}
+
+/* Adds the mean of the field of Raviart and Thomas that has this flux through one side. */
+static void add_side_flux(int dim, const Cell *cell, int side, double flux, double *fluxes) {
+    for (int i = 0; i <= dim; i++) {
+        for (int k = 0; k < 3; k++) {
+            fluxes[3 * (Offset)cell->number + k] += flux / (dim * (dim + 1) * cell->measure) *
+                                                    (cell->corner[i][k] - cell->corner[side][k]);
+        }
+    }
+}
+
+static Status add_side_fluxes(const Space *space, const double *values, double *fluxes,
+                              Error *error) {
+    SCRATCH_POOL(scratch);
+    const Mesh *const mesh = space->mesh;
+    Index *across = NULL;
+    FaceCell near;
+    TRY(pattern_find_jumps(&scratch, space, &across, error));
+    for (Index cell = 0; cell < mesh->cell_count; cell++) {
+        TRY(face_cell_load(space, cell, &near, error));
+        for (int side = 0; side <= mesh->dim; side++) {
+            const Index other = across[mesh_side_start(mesh, cell) + side];
+            if (other != NO_INDEX) {
+                FaceCell far;
+                double matrix[4];
+                TRY(face_cell_load(space, other, &far, error));
+                face_matrix(space, &near, side, &far, matrix);
+                add_side_flux(mesh->dim, &near.cell, side,
+                              matrix[0] * (values[other] - values[cell]), fluxes);
+            }
+        }
+    }
+    for (Index f = 0; f < mesh_patch_facet_count(mesh); f++) {
+        const BoundaryFacet *const facet = &mesh->boundary[f];
+        FacetForm form;
+        TRY(boundary_facet_form(space, facet, &form, error));
+        cell_load(space, facet->cell, &near.cell);
+        add_side_flux(mesh->dim, &near.cell, facet->side,
+                      form.load[0] - form.matrix[0] * values[facet->cell], fluxes);
+    }
+    return CAIRN_OK;
+}
+
+Status cell_mean_fluxes(Pool *pool, const Space *space, const double *values, double **fluxes,
+                        Error *error) {
+    *fluxes = NULL;
+    if (space->element == ELEMENT_DG0 && space->polytopes != NULL) {
+        return CAIRN_OK;
+    }
+    ALLOCATE_ZEROED(pool, *fluxes, 3 * (Offset)space->mesh->cell_count);
+    if (space->element == ELEMENT_DG0) {
+        return add_side_fluxes(space, values, *fluxes, error);
+    }
+    for (Index cell = 0; cell < space->mesh->cell_count; cell++) {
+        TRY(cell_mean_flux(space, cell, NO_INDEX, values, *fluxes + 3 * (Offset)cell, error));
     }
     return CAIRN_OK;
 }

@@ -22,4 +22,9 @@ Status cell_sample_field(const Space *space, Cell *cell, int piece, const double
 Status cell_mean_flux(const Space *space, Index number, int piece, const double *values,
                       double flux[3], Error *error);
 
+/* The same, x, y and z, for every cell. Constants on simplices have it from the fluxes through
+ * their sides; constants on other cells give NULL. */
+Status cell_mean_fluxes(Pool *pool, const Space *space, const double *values, double **fluxes,
+                        Error *error);
+
 #endif

@@ -1,18 +1,21 @@
 #include "fem/cut_plot.h"
 
+#include "fem/cell_field.h"
 #include "fem/immersed/cut_basis.h"
 
 #include <string.h>
 
 enum { MOST_CUT_POINTS = 12, MOST_CUT_TRIANGLES = 6 };
 
-static void add_polygon(int count, const Index *points, double kappa, Index region,
-                        SolutionPlot *plot) {
+static void add_polygon(int count, const Index *points, double kappa, const double flux[3],
+                        Index region, SolutionPlot *plot) {
     for (int last = 2; last < count; last++) {
         const Index triangle[3] = {points[0], points[last - 1], points[last]};
         memcpy(plot->points + 3 * (Offset)plot->cell_count, triangle, sizeof triangle);
+        memcpy(plot->flux + 3 * (Offset)plot->cell_count, flux, sizeof(double[3]));
         plot->kappa[plot->cell_count] = kappa;
         plot->regions[plot->cell_count++] = region;
+        plot->cell_start[plot->cell_count] = 3 * (Offset)plot->cell_count;
     }
 }
 
@@ -20,8 +23,9 @@ static void add_polygon(int count, const Index *points, double kappa, Index regi
 static void copy_cell(const SolutionPlot *whole, Index cell, Index *renumbered,
                       SolutionPlot *plot) {
     Index points[CUT_NODES];
-    for (int p = 0; p < whole->cell_points; p++) {
-        const Index old = whole->points[(Offset)cell * whole->cell_points + p];
+    const int count = shape_info(whole->shape)->corner_count;
+    for (int p = 0; p < count; p++) {
+        const Index old = whole->points[whole->cell_start[cell] + p];
         if (renumbered[old] == 0) {
             memcpy(plot->positions + 3 * (Offset)plot->point_count,
                    whole->positions + 3 * (Offset)old, 3 * sizeof(double));
@@ -30,7 +34,8 @@ static void copy_cell(const SolutionPlot *whole, Index cell, Index *renumbered,
         }
         points[p] = renumbered[old] - 1;
     }
-    add_polygon(whole->cell_points, points, whole->kappa[cell], whole->regions[cell], plot);
+    add_polygon(count, points, whole->kappa[cell], whole->flux + 3 * (Offset)cell,
+                whole->regions[cell], plot);
 }
 
 static Status add_piece(const Space *space, const double *values, const CutCell *cell, int number,
@@ -56,7 +61,10 @@ static Status add_piece(const Space *space, const double *values, const CutCell 
     Tensor kappa;
     TRY(kappa_in_cell(space->problem, space->level, cell->number, cut_material(space, cell, number),
                       1, centre, &kappa, error));
-    add_polygon(piece->count, points, (kappa.entry[0] + kappa.entry[1]) / 2, piece->side + 1, plot);
+    double flux[3];
+    TRY(cell_mean_flux(space, cell->number, number, values, flux, error));
+    add_polygon(piece->count, points, (kappa.entry[0] + kappa.entry[1]) / 2,
+                (double[3]){-flux[0], -flux[1], 0}, piece->side + 1, plot);
     return CAIRN_OK;
 }
 
@@ -65,16 +73,18 @@ Status plot_cut_cells(Pool *pool, const Space *space, const double *values,
     SCRATCH_POOL(scratch);
     const Offset cut_count = space->cuts->count;
     const Offset points = whole->point_count + MOST_CUT_POINTS * cut_count;
-    const Offset triangles =
-        (Offset)whole->cell_count * (whole->cell_points - 2) + MOST_CUT_TRIANGLES * cut_count;
+    const Offset triangles = whole->cell_start[whole->cell_count] - 2 * (Offset)whole->cell_count +
+                             MOST_CUT_TRIANGLES * cut_count;
     REQUIRE(MAX(points, triangles) <= INDEX_MAX, CAIRN_ERROR_INPUT,
             "the solution has too many cut cells to write");
-    *plot = (SolutionPlot){.shape = SHAPE_TRIANGLE, .cell_points = 3};
+    *plot = (SolutionPlot){.shape = SHAPE_TRIANGLE};
     Index *renumbered = NULL;
     ALLOCATE_ZEROED(&scratch, renumbered, whole->point_count);
     ALLOCATE(pool, plot->positions, 3 * points);
     ALLOCATE(pool, plot->values, points);
     ALLOCATE(pool, plot->points, 3 * triangles);
+    ALLOCATE_ZEROED(pool, plot->cell_start, triangles + 1);
+    ALLOCATE(pool, plot->flux, 3 * triangles);
     ALLOCATE(pool, plot->kappa, triangles);
     ALLOCATE(pool, plot->regions, triangles);
     for (Index number = 0; number < whole->cell_count; number++) {

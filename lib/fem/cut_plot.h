@@ -1,7 +1,7 @@
 #ifndef CAIRN_FEM_CUT_PLOT_H
 #define CAIRN_FEM_CUT_PLOT_H
 
-#include "fem/solution.h"
+#include "fem/plot.h"
 
 /* From the plot that ignores the cuts to one of triangles, each on one side of the interface.
  * `values` are those of the nodes. */

@@ -1,4 +1,4 @@
-/* What a user wants from a solved system: its errors, its energy, and a picture. */
+/* What a user wants from a solved system: its errors and its energy. */
 #ifndef CAIRN_FEM_SOLUTION_H
 #define CAIRN_FEM_SOLUTION_H
 
@@ -53,28 +53,5 @@ typedef struct {
 /* Adds what the values at eliminated nodes contribute to that integral beyond x' A x, in the rank's
  * own cells. The space must have no custom cells. */
 Status solution_add_boundary_energy(const SeenSolution *solution, SizedSum *energy, Error *error);
-
-/* Cells in VTK's node order: those of the mesh's shape, quadratic for p2 and dg2. The cells of a
- * discontinuous or nonconforming space share no points. Cells keep the order of their file.
- * An immersed space is drawn in triangles, each on one side of the interface. */
-typedef struct {
-    Shape shape;
-    uint8_t *cell_shapes; /* SHAPE_MIXED only; a smaller cell fills its places with repeats */
-    bool quadratic;
-    int cell_points;
-    Index point_count;
-    Index cell_count;
-    double *positions; /* x, y and z of each point */
-    Index *points;     /* those of one cell after another */
-    double *values;    /* at each point, Dirichlet values included */
-    double *kappa;     /* of each cell */
-    Index *regions;    /* of each cell: the first tag of its region, or 0 */
-} SolutionPlot;
-
-Status solution_plot(Pool *pool, const Space *space, const double *x, SolutionPlot *plot,
-                     Error *error);
-
-/* Keeps the marked cells of a plot that is not immersed, and their points. */
-Status solution_plot_keep(SolutionPlot *plot, const bool *is_kept, Error *error);
 
 #endif

@@ -4,6 +4,8 @@
 #include "fem/problem/data.h"
 #include "mesh/point.h"
 
+#include <string.h>
+
 /* Potentials this close, beside their size, are not told apart by a solve. */
 static const double least_difference = 1e-6;
 
@@ -63,9 +65,20 @@ static Bounds facet_bounds(const Mesh *mesh, const BoundaryFacet *facet, Bounds 
     return bounds;
 }
 
+/* The box that cells were removed from, or NULL. Not every rank need know of it. */
+static const Grid *original_box(const Space *space) {
+    const Removal *const removal = space->problem->levels->meshes->removal;
+    return removal != NULL ? removal->grid : NULL;
+}
+
 static Bounds bounding_box(const SeenSolution *solution) {
     const Mesh *const mesh = solution->space->mesh;
+    const Grid *const original = original_box(solution->space);
     Bounds box = bounds_empty();
+    if (original != NULL) {
+        memcpy(box.lower.x, original->lower, sizeof box.lower.x);
+        memcpy(box.upper.x, original->upper, sizeof box.upper.x);
+    }
     for (Index f = 0; f < mesh->boundary_count; f++) {
         if (solution_owns(solution, mesh->boundary[f].cell)) {
             box = facet_bounds(mesh, &mesh->boundary[f], box);
@@ -124,12 +137,15 @@ double terminals_conductivity(const SeenSolution *solution, const Terminals *ter
     const Bounds box = bounding_box(solution);
     const Point size = point_minus(box.upper, box.lower);
     const unsigned all = (1U << 2 * dim) - 1;
+    const bool was_box = team_max(solution->team, original_box(solution->space) != NULL) > 0;
     unsigned sides[NO_TERMINAL + 1];
     find_sides(solution, terminals, box, sides);
     for (int axis = 0; axis < dim; axis++) {
-        const unsigned ends = 3U << 2 * axis;
-        if ((sides[0] ^ sides[1]) == ends && __builtin_popcount(sides[0]) == 1 &&
-            (sides[0] & ends) != 0 && (sides[NO_TERMINAL] & all) == (all & ~ends)) {
+        const unsigned low = 1U << 2 * axis;
+        const unsigned ends = low | 2 * low;
+        const unsigned rest = sides[NO_TERMINAL] & all;
+        if (MIN(sides[0], sides[1]) == low && MAX(sides[0], sides[1]) == 2 * low &&
+            (was_box ? (rest & ends) == 0 : rest == all - ends)) {
             const double section =
                 size.x[(axis + 1) % dim] * (dim == 3 ? size.x[(axis + 2) % 3] : 1);
             return flux / section * size.x[axis] /

@@ -21,8 +21,8 @@ Status terminals_find(Pool *pool, const Space *space, Team *team, Terminals *ter
                       Error *error);
 
 /* The kappa of a uniform box that would carry this flux between the two terminals. NAN unless the
- * mesh has facets on all sides of its bounding box, and the terminals are those on two opposite
- * sides, with Dirichlet values. Collective. */
+ * mesh was cut from a box or has facets on all sides of its bounding box, and the terminals are
+ * those on two opposite sides, with Dirichlet values. Collective. */
 double terminals_conductivity(const SeenSolution *solution, const Terminals *terminals,
                               double flux);
 

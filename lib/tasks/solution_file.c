@@ -1,5 +1,6 @@
 #include "tasks/solution_file.h"
 
+#include "fem/plot.h"
 #include "io/formats/matrix_market.h"
 #include "io/formats/pvtu_writer.h"
 #include "linalg/vector.h"
@@ -47,8 +48,7 @@ static Status make_plot(Pool *pool, const System *system, const double *x, Solut
     SCRATCH_POOL(scratch);
     SeenSolution seen;
     TRY(seen_solution_create(&scratch, system, x, &seen, error));
-    TRY(solution_plot(pool, seen.space, seen.x, plot, error));
-    return seen.is_own != NULL ? solution_plot_keep(plot, seen.is_own, error) : CAIRN_OK;
+    return solution_plot(pool, &seen, plot, error);
 }
 
 /* `values` has one for each point of the plot of the first vector, which is given. */
@@ -85,16 +85,6 @@ static Status write_plot(const char *path, const System *system, Vectors vectors
         arrays[number] =
             (VtuArray){number > 0 || vectors.are_modes ? name.chars : "u", .reals = values};
     }
-    Offset *cell_start = NULL;
-    ALLOCATE(&scratch, cell_start, (Offset)plot.cell_count + 1);
-    cell_start[0] = 0;
-    for (Offset cell = 0; cell < plot.cell_count; cell++) {
-        const int size = plot.cell_shapes != NULL ? shape_info(plot.cell_shapes[cell])->corner_count
-                                                  : plot.cell_points;
-        memmove(plot.points + cell_start[cell], plot.points + cell * plot.cell_points,
-                (size_t)size * sizeof *plot.points);
-        cell_start[cell + 1] = cell_start[cell] + size;
-    }
     const int quadratic_type =
         plot.shape == SHAPE_TRIANGLE ? VTK_QUADRATIC_TRIANGLE : VTK_QUADRATIC_TETRA;
     const VtuGrid grid = {.dim = 3,
@@ -104,11 +94,19 @@ static Status write_plot(const char *path, const System *system, Vectors vectors
                           .shape = plot.shape,
                           .vtk_type = plot.quadratic ? quadratic_type : 0,
                           .cell_shapes = plot.cell_shapes,
-                          .cell_start = cell_start,
+                          .cell_start = plot.cell_start,
+                          .face_start = plot.face_start,
                           .connectivity = plot.points};
-    const VtuArray of_cells[] = {{.name = "kappa", .reals = plot.kappa},
-                                 {.name = "region", .integers = plot.regions}};
-    const VtuFields fields = {arrays, vectors.count, of_cells, COUNT_OF(of_cells)};
+    VtuArray of_cells[4] = {{.name = "kappa", .reals = plot.kappa},
+                            {.name = "region", .integers = plot.regions}};
+    VtuFields fields = {arrays, vectors.count, of_cells, 2};
+    if (plot.flux != NULL && !vectors.are_modes) {
+        of_cells[fields.cell_array_count++] = (VtuArray){"flux", 3, .reals = plot.flux};
+    }
+    if (plot.agglomerates != NULL) {
+        of_cells[fields.cell_array_count++] =
+            (VtuArray){"agglomerate", .integers = plot.agglomerates};
+    }
     return system->border != NULL || ends_with(path, ".pvtu")
                ? pvtu_write(path, system_team(system), &grid, &fields, error)
                : vtu_write(path, &grid, &fields, error);

@@ -1,4 +1,5 @@
 #include "fem/cases.h"
+#include "fem/plot.h"
 
 #include <math.h>
 
@@ -115,7 +116,9 @@ TEST(plots_carry_the_solution_and_its_boundary_values) {
         const Case *const made =
             case_new(pool, DOMAIN_WARPED_3D, 0, join(pool, spaces[i], "source=0 dirichlet=x+2*z"));
         SolutionPlot plot;
-        assert_ok(solution_plot(pool, &made->space, case_solve(pool, &made->system), &plot, error));
+        assert_ok(solution_plot(pool,
+                                &(SeenSolution){&made->space, .x = case_solve(pool, &made->system)},
+                                &plot, error));
         assert_int_equal(plot.point_count, points[i]);
         for (Index p = 0; p < plot.point_count; p++) {
             const double *const at = plot.positions + 3 * p;

@@ -3,6 +3,7 @@
 #include "fem/cases.h"
 #include "fem/immersed/cut_basis.h"
 #include "fem/immersed/cut_prolongation.h"
+#include "fem/plot.h"
 #include "fem/space/prolongation.h"
 
 #include <math.h>
@@ -176,7 +177,9 @@ TEST(the_plot_has_the_kink) {
                                                     "dirichlet=phi<0?phi:phi/10",
                                                     spaces[k]));
         SolutionPlot plot;
-        assert_ok(solution_plot(pool, &made->space, case_solve(pool, &made->system), &plot, error));
+        assert_ok(solution_plot(pool,
+                                &(SeenSolution){&made->space, .x = case_solve(pool, &made->system)},
+                                &plot, error));
         double areas[2] = {0};
         for (Index cell = 0; cell < plot.cell_count; cell++) {
             const double *at[3];

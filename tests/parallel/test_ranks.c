@@ -14,7 +14,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { RANKS = 4, MOST_METHODS = 9 };
+enum { RANKS = 4, MOST_METHODS = 9, MOST_FLUXES = 6 };
 
 static int world_rank(void) {
     int rank = 0;
@@ -31,6 +31,8 @@ typedef struct {
     double energy;
     double field_energy;
     double errors[3];
+    double fluxes[MOST_FLUXES];
+    double conductivity;
 } Figures;
 
 static CairnOptions *options_from(Pool *pool, const char *text, Error *error) {
@@ -49,15 +51,22 @@ static CairnOptions *options_from(Pool *pool, const char *text, Error *error) {
 }
 
 static Figures figures_of(const CairnRecord *record) {
-    return (Figures){cairn_record_solved(record),
-                     cairn_record_real(record, "ranks"),
-                     cairn_record_real(record, "unknowns"),
-                     cairn_record_real(record, "iterations"),
-                     cairn_record_real(record, "factor"),
-                     cairn_record_real(record, "energy"),
-                     cairn_record_real(record, "field_energy"),
-                     {cairn_record_real(record, "l2_error"), cairn_record_real(record, "h1_error"),
-                      cairn_record_real(record, "jump_error")}};
+    Figures figures = {cairn_record_solved(record),
+                       cairn_record_real(record, "ranks"),
+                       cairn_record_real(record, "unknowns"),
+                       cairn_record_real(record, "iterations"),
+                       cairn_record_real(record, "factor"),
+                       cairn_record_real(record, "energy"),
+                       cairn_record_real(record, "field_energy"),
+                       {cairn_record_real(record, "l2_error"),
+                        cairn_record_real(record, "h1_error"),
+                        cairn_record_real(record, "jump_error")},
+                       .conductivity = cairn_record_real(record, "effective_conductivity")};
+    const CairnRecord *const fluxes = cairn_record_object(record, "fluxes");
+    for (int i = 0; i < MOST_FLUXES && cairn_record_field(fluxes, i) != NULL; i++) {
+        figures.fluxes[i] = cairn_record_real(fluxes, cairn_record_field(fluxes, i));
+    }
+    return figures;
 }
 
 static void run_methods(Pool *pool, MPI_Comm comm, const char *text, TextList methods,
@@ -90,6 +99,12 @@ static void assert_alike(const Figures *found, const Figures *serial, bool same_
     assert_between(found->iterations, 0, MAX(serial->iterations + 3, 1.25 * serial->iterations));
     for (int k = 0; k < 3 && !isnan(serial->errors[k]); k++) {
         assert_close(found->errors[k], serial->errors[k], 1e-5);
+    }
+    for (int i = 0; i < MOST_FLUXES; i++) {
+        assert_between(found->fluxes[i] - serial->fluxes[i], -1e-5, 1e-5);
+    }
+    if (!isnan(serial->conductivity) || !isnan(found->conductivity)) {
+        assert_close(found->conductivity, serial->conductivity, 1e-9);
     }
     if (same_method) {
         assert_close(found->factor, serial->factor, 1e-5);
@@ -143,6 +158,9 @@ TEST(every_space_agrees_with_one_rank) {
         "box 9,7,5 space dg0",
         "box 17,13,7 space q1 dirichlet xmin=y neumann zmax=1",
         "box 40,30 neumann 0 source x-0.5",
+        "box 17,13,7 robin [2+x,y] dirichlet xmin=y",
+        "problem square refine 2 space dg1 robin xmax=[3,1]",
+        "box 30,31 kappa 1+x*y source 0 dirichlet ymin=2 dirichlet ymax=0",
     };
     for (int k = 0; k < COUNT_OF(problems); k++) {
         check(pool, error, 2 + k % 3, problems[k], "auto agglom-sa boomeramg", false);
