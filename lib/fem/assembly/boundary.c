@@ -148,7 +148,18 @@ static Status weak_form(const Space *space, const BoundaryFacet *facet, FacetFor
 /* What a Robin wall sees of the basis. Where the unknowns are means over facets, it sees only
  * those: a large alpha would otherwise tie the cell's other unknowns together. Rounding must not
  * couple it to the nodes that lie off it. */
-static void take_traces(const Space *space, const Cell *cell, int side, Samples *samples) {
+static void sample_wall(const Space *space, const Cell *cell, const BoundaryFacet *facet,
+                        Samples *samples) {
+    const Condition *const condition = condition_of(space, facet);
+    const int side = facet->side;
+    if (expression_is_constant(&condition->alpha) && expression_is_constant(&condition->value) &&
+        !cell_is_custom(space, cell->number)) {
+        int corners[MAX_FACET_CORNERS];
+        cell_side_corners(space, cell, side, corners);
+        cell_sample_facet(space, cell, corners, &space->rules->facet, samples);
+    } else {
+        cell_sample_side(space, cell, side, samples);
+    }
     const bool by_means = element_types[space->element].places == NODES_FACETS;
     const unsigned on_side = by_means ? cell_side_nodes(space, cell, side) : 0;
     for (int q = 0; q < samples->count; q++) {
@@ -179,12 +190,13 @@ static Status natural_form(const Space *space, const BoundaryFacet *facet, Facet
     double values[MAX_POINTS];
     *form = (FacetForm){.load = {0}};
     cell_load(space, facet->cell, &cell);
-    TRY(sample_condition(space, &cell, facet, &samples, values, error));
     if (!condition_is_robin(condition)) {
+        TRY(sample_condition(space, &cell, facet, &samples, values, error));
         add_load(count, &samples, values, form->load);
         return CAIRN_OK;
     }
-    take_traces(space, &cell, facet->side, &samples);
+    sample_wall(space, &cell, facet, &samples);
+    TRY(condition_evaluate(condition, samples.count, samples.position, values, error));
     add_load(count, &samples, values, form->load);
     TRY(condition_evaluate_alpha(condition, samples.count, samples.position, values, error));
     add_mass(count, &samples, values, form->matrix);
