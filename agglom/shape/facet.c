@@ -1,5 +1,6 @@
 #include "agglom/shape/facet.h"
 
+#include "mesh/check_geometry.h"
 #include "mesh/polyhedra/surface.h"
 
 Point cell_centre(const Mesh *mesh, Index cell) {
@@ -60,26 +61,10 @@ void facet_load(const Mesh *mesh, Index cell, int side, Facet *facet) {
     }
 }
 
-/* By the sign of the area, since a polygon need not be convex. */
-static bool cell_lies_to_the_left(const Mesh *mesh, Index cell, const Facet *facet) {
-    Index buffer[MAX_CORNERS];
-    int count = 0;
-    const Index *const corners = mesh_cell_corners(mesh, cell, buffer, &count);
-    double area = 0;
-    bool runs_along = false;
-    for (int i = 0; i < count; i++) {
-        const Index next = corners[(i + 1) % count];
-        area += point_cross(point_minus(mesh_point(mesh, corners[i]), facet->centre),
-                            point_minus(mesh_point(mesh, next), facet->centre))
-                    .x[2];
-        runs_along |= corners[i] == facet->vertex[0] && next == facet->vertex[1];
-    }
-    return runs_along == (area > 0);
-}
-
+/* Polygons and polyhedra need not be convex. */
 static bool faces_outward(const Mesh *mesh, Index cell, const Facet *facet) {
     if (mesh->dim == 2) {
-        return cell_lies_to_the_left(mesh, cell, facet);
+        return mesh_cell_signed_measure(mesh, cell) > 0;
     }
     return mesh_cell_shape(mesh, cell) == SHAPE_POLYHEDRON ||
            point_dot(facet->normal, point_minus(facet->centre, cell_centre(mesh, cell))) > 0;

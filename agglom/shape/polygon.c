@@ -3,6 +3,7 @@
 #include "agglom/shape/polygon.h"
 
 #include "agglom/shape/facet.h"
+#include "mesh/check_geometry.h"
 
 #include <string.h>
 
@@ -23,23 +24,28 @@ static Offset slot_of(const Mesh *mesh, Side side) {
     return mesh_side_start(mesh, side.cell) + side.side;
 }
 
-/* The side of `cell` that starts, going anticlockwise, where the given side ends. */
-static Side side_after(const Mesh *mesh, Side side, Index cell) {
-    Facet facet;
-    facet_load_outward(mesh, side.cell, side.side, &facet);
-    const Index vertex = facet.vertex[1];
-    Side next = {cell, 0};
-    for (; next.side < mesh_side_count(mesh, cell) - 1; next.side++) {
+/* The next side of the same cell, going anticlockwise. */
+static Side side_after(const Mesh *mesh, Side side) {
+    const int count = mesh_side_count(mesh, side.cell);
+    const int step = mesh_cell_signed_measure(mesh, side.cell) > 0 ? 1 : count - 1;
+    return (Side){side.cell, (side.side + step) % count};
+}
+
+/* The side of `cell` that runs back along the given one. Its number is NO_INDEX if there is none:
+ * where a tangled mesh folds over, both cells run the same way. */
+static Side twin_of(const Mesh *mesh, Side side, Index cell) {
+    Facet own;
+    facet_load_outward(mesh, side.cell, side.side, &own);
+    const int end = mesh_cell_signed_measure(mesh, cell) > 0;
+    Side twin = {cell, mesh_side_count(mesh, cell) - 1};
+    for (; twin.side >= 0; twin.side--) {
         Index ends[MAX_FACET_CORNERS];
-        mesh_facet_corners(mesh, cell, next.side, ends);
-        if (ends[0] == vertex || ends[1] == vertex) {
-            facet_load_outward(mesh, cell, next.side, &facet);
-            if (facet.vertex[0] == vertex) {
-                break;
-            }
+        mesh_facet_corners(mesh, cell, twin.side, ends);
+        if (ends[end] == own.vertex[0] && ends[!end] == own.vertex[1]) {
+            break;
         }
     }
-    return next;
+    return twin;
 }
 
 /* Returns the number of sides of the cells reached. */
@@ -56,13 +62,12 @@ static Offset glue_tree(const Tracer *tracer, Index root) {
                 tracer->label[other] != tracer->label[root]) {
                 continue;
             }
-            /* Where a tangled mesh folds over, both cells run the same way, and cannot be glued. */
-            const Offset twin = slot_of(mesh, side_after(mesh, side, other));
-            if (tracer->cells->across[twin] == cell) {
+            const Side twin = twin_of(mesh, side, other);
+            if (twin.side != NO_INDEX) {
                 tracer->reached[other] = true;
                 tracer->queue[tail++] = other;
                 tracer->glued[slot_of(mesh, side)] = true;
-                tracer->glued[twin] = true;
+                tracer->glued[slot_of(mesh, twin)] = true;
             }
         }
     }
@@ -76,7 +81,7 @@ static Offset walk_round(const Tracer *tracer, Index root, Index *loop) {
     Side side = {root, 0};
     for (Offset steps = glue_tree(tracer, root); steps > 0; steps--) {
         if (tracer->glued[slot_of(mesh, side)]) {
-            side = side_after(mesh, side, tracer->cells->across[slot_of(mesh, side)]);
+            side = twin_of(mesh, side, tracer->cells->across[slot_of(mesh, side)]);
         } else {
             Facet facet;
             facet_load_outward(mesh, side.cell, side.side, &facet);
@@ -89,7 +94,7 @@ static Offset walk_round(const Tracer *tracer, Index root, Index *loop) {
                 loop[length++] = facet.vertex[1];
             }
         }
-        side = side_after(mesh, side, side.cell);
+        side = side_after(mesh, side);
     }
     /* The loop ends where it began, which may be at the tip of a dead end. */
     Offset first = 0;
