@@ -80,12 +80,85 @@ static void set_diagonal(const Csr *matrix, Index row, double value) {
     }
 }
 
-Status coarse_null_space_find(Pool *pool, const System *fine, const Transfer *transfer,
+/* For each fine unknown, 1 + the component of the coarse matrix that it draws on, or 0. */
+static Status find_parts(Pool *pool, const NullSpace *fine, const Transfer *transfer,
+                         const System *coarse, Index *count, double **part, Error *error) {
+    SCRATCH_POOL(scratch);
+    Components components;
+    TRY(components_find(&scratch, &coarse->matrix, coarse->border, 0, NULL, &components, error));
+    *count = components.count;
+    double *values = NULL;
+    double *weights = NULL;
+    ALLOCATE(&scratch, values, coarse->matrix.rows);
+    ALLOCATE_ZEROED(&scratch, weights, fine->size);
+    ALLOCATE_ZEROED(pool, *part, fine->size);
+    TRY(team_check(fine->team, error));
+    for (int pass = 0; pass < 2; pass++) {
+        for (Index j = 0; j < coarse->matrix.rows; j++) {
+            values[j] = pass * components.of_row[j] + 1;
+        }
+        transfer->spread(transfer->state, values, pass == 0 ? weights : *part);
+    }
+    for (Index i = 0; i < fine->size; i++) {
+        const double mean = round((*part)[i] / weights[i]);
+        (*part)[i] = mean >= 1 && mean <= components.count ? mean : 0;
+    }
+    return CAIRN_OK;
+}
+
+/* Bodies of a discontinuous space that touch in a vertex are one body of the continuous space below
+ * it, which floats only if all of them do. This replaces their vectors by that one, or by none. */
+static Status join_bodies(Pool *pool, const Transfer *transfer, const System *coarse,
+                          NullSpace *null_space, Error *error) {
+    const NullSpace fine = *null_space;
+    bool is_one_body = fine.count == 1;
+    for (Index i = 0; i < fine.size && is_one_body; i++) {
+        is_one_body = fine.vector_of[i] == 0;
+    }
+    TRY(team_check(fine.team, error));
+    if (team_max(fine.team, !is_one_body) == 0) {
+        return CAIRN_OK;
+    }
+    Index parts = 0;
+    double *part = NULL;
+    double *known = NULL;
+    TRY(find_parts(pool, &fine, transfer, coarse, &parts, &part, error));
+    ALLOCATE_ZEROED(pool, known, 2 * fine.count + parts + 1);
+    ALLOCATE(pool, null_space->vector_of, fine.size);
+    ALLOCATE(pool, null_space->entry, fine.size);
+    TRY(team_check(fine.team, error));
+    double *const part_of_body = known;
+    double *const sample = known + fine.count;
+    double *const is_held = known + 2 * fine.count;
+    for (Index i = 0; i < fine.size; i++) {
+        const Index b = fine.vector_of[i];
+        if (b == NO_INDEX) {
+            is_held[(Index)part[i]] = 1;
+        } else {
+            part_of_body[b] = MAX(part_of_body[b], part[i]);
+            sample[b] = MAX(sample[b], fabs(fine.entry[i]));
+        }
+    }
+    team_reduce(fine.team, REDUCE_MAX, 2 * fine.count + parts + 1, known);
+    null_space->count = parts;
+    for (Index i = 0; i < fine.size; i++) {
+        const Index b = fine.vector_of[i];
+        const bool floats = b != NO_INDEX && is_held[(Index)part_of_body[b]] == 0;
+        null_space->vector_of[i] = floats ? (Index)part_of_body[b] - 1 : NO_INDEX;
+        null_space->entry[i] = floats ? fine.entry[i] / sample[b] : 0;
+    }
+    return CAIRN_OK;
+}
+
+Status coarse_null_space_find(Pool *pool, const System *given, const Transfer *transfer,
                               System *coarse, Error *error) {
-    if (fine->null_space.count == 0) {
+    if (given->null_space.count == 0) {
         return CAIRN_OK;
     }
     SCRATCH_POOL(scratch);
+    System joined = *given;
+    const System *const fine = &joined;
+    TRY(join_bodies(&scratch, transfer, coarse, &joined.null_space, error));
     const Index count = fine->null_space.count;
     Bodies bodies;
     NullSpace found = {.size = coarse->matrix.rows, .team = fine->null_space.team};
