@@ -123,7 +123,7 @@ Status voxel_file_read_kappa(Pool *pool, const char *name, InputFile *file, Voxe
         TRY(mesh_builder_create(pool, &reader.builder, error));
         TRY((is_legacy ? vtk_legacy_read : vtu_read)(&reader, error));
         REQUIRE(reader.voxels.values != NULL, CAIRN_ERROR_INPUT,
-                "%s: a VTK file for kappa must be an image with a scalar array", path);
+                "%s: a VTK file for kappa must be an image", path);
     } else {
         REQUIRE(colon == NULL, CAIRN_ERROR_INPUT, "%s is no VTK image, and has no array '%s'", path,
                 colon + 1);

@@ -7,7 +7,7 @@
 typedef struct {
     int dim;        /* 0 if the file is no image, and 1 for a plain list */
     Grid grid;      /* without regions */
-    double *values; /* x fastest; NULL if the file has none */
+    double *values; /* x fastest; NULL where only the box is wanted */
     bool unscaled;  /* the file does not say how large it is, so this is the unit box */
 } Voxels;
 

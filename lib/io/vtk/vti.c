@@ -75,8 +75,6 @@ Status vti_read(MeshReader *reader, const VtkXml *xml, Error *error) {
     const VtkPiece *const first = xml->pieces;
     double *values = NULL;
     TRY(region_choice_conclude(reader, &first->choice, error));
-    if (first->choice.chosen != NULL) {
-        TRY(read_values(reader->scratch, xml, &values, error));
-    }
+    TRY(read_values(reader->scratch, xml, &values, error));
     return vtk_image_add(reader, &xml->image, first->arrays[ROLE_CHOSEN].on_points, values, error);
 }

@@ -314,7 +314,9 @@ Status region_choice_conclude(MeshReader *reader, const RegionChoice *choice, Er
         return error_prefix(error, "%s%s", reader->file->path,
                             reader->seeks_kappa ? "" : ": --region-array");
     }
-    if (choice->of_image && choice->chosen != NULL) {
+    if (choice->of_image) {
+        REQUIRE(choice->chosen != NULL, CAIRN_ERROR_INPUT,
+                "%s: the image has no array with one number for each voxel", reader->file->path);
         const Excerpt name = word_excerpt(word_from(choice->chosen));
         REQUIRE(!reader->seeks_kappa || choice->merit > UNNAMED_MERIT || choice->offered.count == 1,
                 CAIRN_ERROR_INPUT, "%s has %d arrays; say which holds kappa, as in %s:%s",

@@ -18,8 +18,7 @@ Status vtk_image_check(const Scanner *place, const VtkImage *image, Error *error
  * point counts as one cell. */
 Index vtk_extent_counts(const double extent[6], bool on_points, Index counts[3]);
 
-/* Gives the reader a voxel for each cell, or for each point if the values lie there. `values` may
- * be NULL. */
+/* Gives the reader a voxel for each cell, or for each point if the values lie there. */
 Status vtk_image_add(MeshReader *reader, const VtkImage *image, bool on_points, double *values,
                      Error *error);
 
