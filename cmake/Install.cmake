@@ -10,6 +10,7 @@ set(manual_folder ${CMAKE_INSTALL_DATAROOTDIR}/doc/cairn)
 install(FILES README.md DESTINATION ${manual_folder})
 install(DIRECTORY docs DESTINATION ${manual_folder})
 install(DIRECTORY apps/examples DESTINATION ${manual_folder}/apps)
+install(DIRECTORY python/examples DESTINATION ${manual_folder}/python)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Cairn)
 install(EXPORT Cairn NAMESPACE Cairn:: FILE CairnConfig.cmake DESTINATION ${package_folder})

@@ -6,6 +6,7 @@
 #include "run/options/thread_count.h"
 #include "run/problem/caller_csr.h"
 #include "run/problem/given_nodes.h"
+#include "run/problem/mesh_edits.h"
 #include "run/run.h"
 
 typedef struct {
@@ -129,7 +130,8 @@ Status take_mesh_with_notes(Pool *pool, const CairnOptions *options, const Cairn
     for (int i = 0; i < notes.count; i++) {
         options_notify(options, CAIRN_EVENT_NOTE, "%s", notes.items[i]);
     }
-    return CAIRN_OK;
+    TRY(mesh_fit_image(pool, options, mesh->shape, mesh, error)); /* refuses --extent */
+    return mesh_apply_removals(pool, options, mesh, error);
 }
 
 typedef struct {
