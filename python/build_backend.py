@@ -31,7 +31,8 @@ with contextlib.suppress(OSError):
 
 
 def _version() -> str:
-    return str(re.findall(r"project\(Cairn VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0])
+    project = (ROOT / "CMakeLists.txt").read_text()
+    return str(re.findall(r"project\(Cairn VERSION (\S+)", project)[0])
 
 
 def _metadata() -> bytes:

@@ -2,12 +2,13 @@
 
 #include "fem/assembly/mass.h"
 #include "io/formats/matrix_market.h"
-#include "run/run.h"
+#include "tasks/export_levels.h"
 
 enum { OUT_MATRIX, OUT_RHS, OUT_MASS, OUT_FILES };
 
 typedef struct {
     const char *files[OUT_FILES];
+    const char *levels;
 } ExportOptions;
 
 #define FIELD(name) offsetof(ExportOptions, name)
@@ -20,6 +21,8 @@ static const Setting export_settings[] = {
     [OUT_MASS] = {"out-mass", SETTING_TEXT, FIELD(files[OUT_MASS]), NULL,
                   "where to write the mass matrix, the integral of u v on the same unknowns",
                   "FILE", 0, 0},
+    {"out-levels", SETTING_TEXT, FIELD(levels), NULL,
+     "a folder for each level's A, P and aggregates under the method --pc", "DIR", 0, 0},
     {0},
 };
 
@@ -28,7 +31,7 @@ static Status read_paths(Pool *pool, const CairnOptions *options, ExportOptions 
     *paths = (ExportOptions){0};
     TRY(options_read(pool, options, export_settings, paths, error));
     const char *const *const files = paths->files;
-    bool has_output = false;
+    bool has_output = paths->levels != NULL;
     for (int i = 0; i < OUT_FILES; i++) {
         has_output |= files[i] != NULL;
         for (int j = 0; j < i && files[i] != NULL; j++) {
@@ -38,8 +41,9 @@ static Status read_paths(Pool *pool, const CairnOptions *options, ExportOptions 
         }
         TRY(check_output_option(options, export_settings[i].name, error));
     }
-    REQUIRE(has_output, CAIRN_ERROR_INPUT, "export needs --out-matrix, --out-rhs or --out-mass");
-    return CAIRN_OK;
+    REQUIRE(has_output, CAIRN_ERROR_INPUT,
+            "export needs --out-matrix, --out-rhs, --out-mass or --out-levels");
+    return export_levels_check(options, error);
 }
 
 static Status check_export(const CairnOptions *options, Error *error) {
@@ -51,8 +55,8 @@ static Status check_export(const CairnOptions *options, Error *error) {
 
 Status cairn_export_options(CairnOptions **options, Error *error) {
     static const OptionSection export_section = {"Output", export_settings, NULL};
-    static const OptionSection *const sections[] = {PROBLEM_SECTIONS, &threads_section,
-                                                    &export_section, NULL};
+    static const OptionSection *const sections[] = {PROBLEM_SECTIONS, &method_section,
+                                                    &threads_section, &export_section, NULL};
     static const OptionSet set = {sections, check_export};
     return options_create(&set, options, error);
 }
@@ -87,5 +91,6 @@ Status cairn_export(const CairnProblem *problem, const CairnOptions *options, Ca
                    text_field("out_matrix", paths.files[OUT_MATRIX]),
                    text_field("out_rhs", paths.files[OUT_RHS]),
                    text_field("out_mass", paths.files[OUT_MASS])));
+    TRY(export_levels(problem, options, record, error));
     return records_append(records, record, error);
 }

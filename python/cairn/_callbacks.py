@@ -29,7 +29,7 @@ def parameters_of(function: Callable[..., Any]) -> list[str] | None:
             (parameter.default is parameter.empty or parameter.name in ("z", "region"))]
 
 
-def coefficient(name: str, function: Callable[..., Any]) -> object:
+def coefficient(name: str, function: Callable[..., Any]) -> Any:
     """For f(x, y), f(x, y, z) or f(point), each of which may also take `region`."""
     names = parameters_of(function)
     takes_region = names is not None and "region" in names
@@ -44,7 +44,7 @@ def coefficient(name: str, function: Callable[..., Any]) -> object:
     return _Function(guarded(evaluate, math.nan))
 
 
-def monitor(callback: Callable[..., Any] | None) -> object:
+def monitor(callback: Callable[..., Any] | None) -> Any:
     """For f(iteration, residual), which may also take the column of the right-hand side."""
     if callback is None:
         return None

@@ -83,17 +83,19 @@ def _multiply(state: int, r: int, z: int) -> bool:
 _multiply_guarded = guarded(_multiply, False)
 
 
-@_Apply
 def _apply(state: int, r: int, z: int) -> None:
     if not _multiply_guarded(state, r, z):
         ctypes.memset(z, 0, 8 * _Inverse.alive[state].size)
 
 
-@_Destroy
 def _destroy(state: int) -> None:
     inverse = _Inverse.alive.get(state)
     if inverse is not None:
         inverse.owner.discard(inverse)
+
+
+# The library may call these for as long as any solver lasts.
+_APPLY, _DESTROY = _Apply(_apply), _Destroy(_destroy)
 
 
 class _Preconditioner(ctypes.Structure):
@@ -115,8 +117,8 @@ def _preconditioner(name: str, make: Callable[[Csr], object]) -> Any:
         state[0] = id(_Inverse(name, make(matrix[0]), matrix[0].rows, owner))
         return 0
 
-    return ctypes.pointer(_Preconditioner(set_up=_SetUp(guarded(set_up, _FAILED)), apply=_apply,
-                                          destroy=_destroy))
+    return ctypes.pointer(_Preconditioner(set_up=_SetUp(guarded(set_up, _FAILED)), apply=_APPLY,
+                                          destroy=_DESTROY))
 
 
 def _smoothers(make: Any) -> tuple[Any, Any]:

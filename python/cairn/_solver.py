@@ -1,6 +1,7 @@
 """One setup that serves many solves, and shows its levels."""
 
 import ctypes
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -141,8 +142,9 @@ class Solver:
         """One application of the preconditioner."""
         given = reals("the vector", np.ravel(r), self.problem.size)
         z = np.empty_like(given)
+        apply = library().cairn_solver_apply
         with self._turns.take():
-            briefly(lambda: library().cairn_solver_apply(self._handle, address(given), address(z)))
+            briefly(functools.partial(apply, self._handle, address(given), address(z)))
         return z
 
     def _open(self, number: int) -> Level:

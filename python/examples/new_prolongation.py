@@ -8,7 +8,8 @@ import cairn
 
 def direct_interpolation(A: sparse.csr_matrix) -> sparse.csr_matrix:
     pull = (sparse.diags(A.diagonal()) - A).maximum(0)
-    strong = pull.multiply(sparse.diags(1 / pull.max(axis=1).toarray().ravel()) @ pull > 0.25).tocsr()
+    shares = sparse.diags(1 / pull.max(axis=1).toarray().ravel()) @ pull
+    strong = pull.multiply(shares > 0.25).tocsr()
     is_coarse = np.zeros(A.shape[0], dtype=bool)
     for i, neighbours in enumerate(np.split(strong.indices, strong.indptr[1:-1])):
         is_coarse[i] = not is_coarse[neighbours].any()

@@ -177,6 +177,9 @@ static Status on_solver(const Scenario *scenario, const CairnOptions *options,
     Status status = cairn_problem_create(options, &problem, error);
     status = status ? status : cairn_solver_create(problem, options, &solver, error);
     status = status ? status : cairn_solver_update(solver, problem, error);
+    status = status
+                 ? status
+                 : cairn_solver_open_level(solver, 1, &(CairnCsr){0}, &(CairnCoarsening){0}, error);
     status = status ? status : cairn_solver_solve(solver, NULL, x, records, error);
     cairn_solver_destroy(&solver);
     cairn_problem_destroy(&problem);

@@ -1,39 +1,34 @@
 #include "run/own/own_levels.h"
 
+#include "agglom/amg/matrix/amg.h"
+#include "agglom/amg/matrix/amg_plan.h"
 #include "agglom/amg/smoothed_prolongation.h"
 #include "multilevel/cycle.h"
 #include "run/problem/caller_csr.h"
 
 #include <string.h>
 
-typedef struct {
-    CycleSettings cycle;
-    double threshold;
-    double damping;
-    double truncation;
-} OwnSettings;
-
-#define FIELD(name) offsetof(OwnSettings, name)
-
-/* As amg has them on a scalar matrix. */
-static const Setting smoothing_keys[] = {
-    {"threshold", SETTING_REAL, FIELD(threshold), "0.3", NULL, "X", 0, 0.99},
-    {"damping", SETTING_REAL, FIELD(damping), "0.75", NULL, "X", 0, 1},
-    {"truncation", SETTING_REAL, FIELD(truncation), "0.1", NULL, "X", 0, 0.99},
-    {0},
-};
-
-static Status read_keys(Pool *pool, const char *spec, void **settings, Error *error) {
-    static const SettingGroup keys[] = {{smoothing_keys, 0}, {cycle_keys, FIELD(cycle)}, {0}};
-    const Method method = {.name = "amg", .keys = keys, .settings_size = sizeof(OwnSettings)};
-    const Method *found = NULL;
-    REQUIRE(strcmp(spec, "auto") == 0 || (strcspn(spec, ":") == 3 && strncmp(spec, "amg", 3) == 0),
+static Status read_keys(Pool *pool, const char *spec, AmgSettings **settings, Error *error) {
+    const char *const name = method_amg.name;
+    spec = strcmp(spec, "auto") == 0 ? name : spec;
+    REQUIRE(strcspn(spec, ":") == strlen(name) && strncmp(spec, name, strlen(name)) == 0,
             CAIRN_ERROR_INPUT,
             "one's own coarsening takes the place of amg's, so its keys go as in amg:cycle=w, and "
             "not as in %s",
             spec);
-    return method_parse(pool, (const Method *[]){&method, NULL},
-                        strcmp(spec, "auto") == 0 ? method.name : spec, &found, settings, error);
+    const Method *method = NULL;
+    void *values = NULL;
+    TRY(method_parse(pool, (const Method *[]){&method_amg, NULL}, spec, &method, &values, error));
+    AmgSettings *const read = *settings = values;
+    const int of_aggregation[] = {read->aggregates, read->size,         read->strength,
+                                  read->aggressive, read->energy_steps, read->candidate};
+    for (int k = 0; k < COUNT_OF(of_aggregation); k++) {
+        REQUIRE(of_aggregation[k] == SETTING_AUTO, CAIRN_ERROR_INPUT,
+                "%s: one's own coarsening takes threshold, damping, truncation and the keys of the "
+                "cycle",
+                spec);
+    }
+    return CAIRN_OK;
 }
 
 /* Numbers that no unknown has are left out. */
@@ -61,7 +56,7 @@ static Status copy_aggregates(Pool *pool, const int32_t *labels, Index size, Agg
     return CAIRN_OK;
 }
 
-static Status from_aggregates(Pool *pool, Hierarchy *hierarchy, const OwnSettings *settings,
+static Status from_aggregates(Pool *pool, Hierarchy *hierarchy, const AmgSettings *settings,
                               const int32_t *labels, Csr *prolongation, Error *error) {
     SCRATCH_POOL(scratch);
     const Csr *const matrix = &hierarchy->coarsest.matrix;
@@ -95,7 +90,7 @@ static Status from_matrix(Pool *pool, Hierarchy *hierarchy, const CairnCoarsenin
     return hierarchy_label(hierarchy, "own prolongation", NULL, 1, error);
 }
 
-static Status add_level(Hierarchy *hierarchy, const CairnMethod *own, const OwnSettings *settings,
+static Status add_level(Hierarchy *hierarchy, const CairnMethod *own, const AmgSettings *settings,
                         Error *error) {
     const CairnCsr matrix = caller_csr_view(&hierarchy->coarsest.matrix);
     CairnCoarsening given = {0};
@@ -116,9 +111,11 @@ static Status add_level(Hierarchy *hierarchy, const CairnMethod *own, const OwnS
 
 Status own_levels_create(const Setup *setup, const CairnMethod *own, const char *spec,
                          Preconditioner *preconditioner, Error *error) {
-    void *values = NULL;
-    TRY(read_keys(setup->pool, spec, &values, error));
-    OwnSettings *const settings = values;
+    AmgSettings *settings = NULL;
+    TRY(read_keys(setup->pool, spec, &settings, error));
+    /* The cycle is the one that amg would have, so that a race is between the coarsenings. */
+    SCRATCH_POOL(scratch);
+    TRY(amg_plan(&scratch, setup->system, settings, &(Smooth){0}, error));
     Hierarchy *hierarchy = NULL;
     TRY(hierarchy_start(setup, &settings->cycle, &hierarchy, error));
     for (int level = 0; hierarchy->count == level + 1 && hierarchy_wants_more(hierarchy); level++) {
