@@ -2,12 +2,14 @@
 
 #include "core/stop_flag.h"
 #include "fem/immersed/cut_basis.h"
+#include "fem/polytopal/membership.h"
 #include "fem/solution.h"
 #include "fem/space/collapsed_cube.h"
 #include "mesh/faults/box_tree.h"
 
-/* A cell holds the points within this share of its size, such as corners in single precision. */
-static const double reach = 1e-5;
+/* A cell holds the points within the first share of its size. The second serves for a point that
+ * none holds, such as a corner in single precision. */
+static const double margins[] = {1e-10, 1e-4};
 
 enum { MOST_NEWTON_STEPS = 20 };
 
@@ -28,7 +30,7 @@ static double size_of(Bounds bounds) {
 
 static Bounds reach_of(const void *mesh, Index cell) {
     const Bounds bounds = corner_bounds(mesh, cell);
-    return bounds_widened(bounds, reach * size_of(bounds));
+    return bounds_widened(bounds, margins[1] * size_of(bounds));
 }
 
 /* The map from the reference cell at one point, which is measured from the target. */
@@ -109,34 +111,53 @@ static void evaluate_basis(const Space *space, const Cell *cell, const double re
     }
 }
 
-/* The cells that hold a point outright count, or failing those the ones within reach. */
 typedef struct {
     const Space *space;
-    const double *node_values;
+    const double *values; /* at the nodes; in a polytopal space the unknowns */
     Point point;
-    double sum[2];
-    int count[2];
+    double margin;
+    double sum;
+    int count;
 } Search;
 
-static bool add_cell(void *context, Index number) {
-    Search *const search = context;
+static bool find_value(const Search *search, Index number, double *value) {
     const Space *const space = search->space;
     Cell cell;
     double reference[3];
     cell_load(space, number, &cell);
-    const double distance = locate(space, &cell, search->point, reference);
-    if (distance <= reach) {
-        Basis basis;
-        Index nodes[MAX_CELL_NODES];
-        evaluate_basis(space, &cell, reference, &basis);
-        space_cell_nodes(space, number, nodes);
-        const bool is_outside = distance > 1e-10;
-        for (int k = 0; k < space->cell_nodes; k++) {
-            search->sum[is_outside] += basis.value[k] * search->node_values[nodes[k]];
-        }
-        search->count[is_outside]++;
+    if (!(locate(space, &cell, search->point, reference) <= search->margin)) {
+        return false;
+    }
+    Basis basis;
+    Index nodes[MAX_CELL_NODES];
+    evaluate_basis(space, &cell, reference, &basis);
+    space_cell_nodes(space, number, nodes);
+    *value = 0;
+    for (int k = 0; k < space->cell_nodes; k++) {
+        *value += basis.value[k] * search->values[nodes[k]];
+    }
+    return true;
+}
+
+static bool add_cell(void *context, Index cell) {
+    Search *const search = context;
+    double value = 0;
+    if (search->space->polytopes != NULL
+            ? polytopes_find_value(search->space, search->values, cell, search->point,
+                                   search->margin, &value)
+            : find_value(search, cell, &value)) {
+        search->sum += value;
+        search->count++;
     }
     return false;
+}
+
+static double value_at(const BoxTree *tree, Search search) {
+    for (int k = 0; k < COUNT_OF(margins) && search.count == 0; k++) {
+        search.margin = margins[k];
+        box_tree_find(tree, &(Bounds){search.point, search.point}, add_cell, &search);
+    }
+    return search.count > 0 ? search.sum / search.count : NAN;
 }
 
 Status point_values(const Space *space, const double *x, Offset count, int dim,
@@ -144,10 +165,12 @@ Status point_values(const Space *space, const double *x, Offset count, int dim,
     SCRATCH_POOL(scratch);
     double *node_values = NULL;
     BoxTree tree;
-    TRY(solution_node_values(&scratch, space, x, &node_values, error));
+    if (space->polytopes == NULL) {
+        TRY(solution_node_values(&scratch, space, x, &node_values, error));
+    }
     TRY(box_tree_create(&scratch, space->mesh->cell_count, reach_of, space->mesh, &tree, error));
     for (Offset k = 0; k < count; k++) {
-        Search search = {space, node_values, .point = {{0}}};
+        Search search = {space, space->polytopes != NULL ? x : node_values, .point = {{0}}};
         for (int axis = 0; axis < dim; axis++) {
             search.point.x[axis] = points[k * dim + axis];
             REQUIRE(isfinite(search.point.x[axis]), CAIRN_ERROR_INPUT, "point %lld is not finite",
@@ -156,9 +179,7 @@ Status point_values(const Space *space, const double *x, Offset count, int dim,
         /* A flat mesh may have come from any plane z = c. */
         search.point.x[2] = space->mesh->dim == 3 ? search.point.x[2] : 0;
         TRY(stop_flag_check(error));
-        box_tree_find(&tree, &(Bounds){search.point, search.point}, add_cell, &search);
-        const int kind = search.count[0] == 0;
-        values[k] = search.count[kind] > 0 ? search.sum[kind] / search.count[kind] : NAN;
+        values[k] = value_at(&tree, search);
     }
     return CAIRN_OK;
 }

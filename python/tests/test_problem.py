@@ -26,7 +26,7 @@ class Problems(unittest.TestCase):
                            quadrilaterals[1::2]])
         anywhere = random.uniform(size=(50, 2))
         for rows, space in [(quadrilaterals, "q1"), (mixed, "q1"), (halves, "p1"), (halves, "p2"),
-                            (halves, "cr"), (halves, "dg1")]:
+                            (halves, "cr"), (halves, "dg1"), (mixed, "dg1")]:
             problem = cairn.Problem(cairn.Mesh(points[order], rows), space=space, refine=1,
                                     source=0, dirichlet="1+2*x-3*y")
             x = linalg.spsolve(problem.A, problem.b)
@@ -38,6 +38,9 @@ class Problems(unittest.TestCase):
         points = np.random.default_rng(2).uniform(size=(200, 3))
         x, y, z = points.T
         u, _ = cairn.solve(box="2,3,2", space="p2", source=-2, dirichlet="x*x+y*z", at=points)
+        np.testing.assert_allclose(u, x * x + y * z, atol=1e-7)
+        u, _ = cairn.solve(box="4,4,4", space="dg2", agglomerate=40, source=-2, rtol=1e-12,
+                           dirichlet="x*x+y*z", at=points)
         np.testing.assert_allclose(u, x * x + y * z, atol=1e-7)
         u, _ = cairn.solve(box="5,5", interface="x-0.47", kappa=["1=1", "2=10"], source=0,
                            dirichlet="x<0.47 ? x : 0.47+(x-0.47)/10", at=points)

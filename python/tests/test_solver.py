@@ -128,6 +128,13 @@ class OwnMethods(unittest.TestCase):
             self.assertAlmostEqual(record["energy"] / (b @ exact), 1)
         self.assertEqual(len(cairn.compare(A, pc=methods[:1], repeat=1)), 1)
 
+    def test_explain_finds_the_fault_of_planted_aggregates(self):
+        large = laplacian(64)
+        record = cairn.explain(large, aggregates=np.arange(64 * 64) % 97, pc="amg:damping=0")
+        self.assertTrue(record["causes"])
+        self.assertLess(cairn.solve(large, pc=record["advice"])[1]["iterations"],
+                        record["iterations"] / 2)
+
     def test_exceptions_come_back(self):
         for options in ({"prolongations": fail}, {"smoother": fail}, {"smoother": lambda _: fail},
                         {"preconditioner": lambda _: fail}, {"callback": fail}):
