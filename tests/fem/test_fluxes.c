@@ -2,6 +2,7 @@
 #include "fem/assembly/mass.h"
 #include "fem/cases.h"
 #include "fem/plot.h"
+#include "io/mesh_file.h"
 #include "run/field_energy.h"
 #include "run/fluxes.h"
 #include "support/command.h"
@@ -281,6 +282,66 @@ TEST(records_name_the_boundaries) {
                    "solve --mesh '%s' --robin 'diagonal=[1,0]'", path);
 }
 
+/* The figures are those of dolfinx 0.5, from its residual and from the integrals on the walls. */
+TEST(a_real_mesh_agrees_with_another_program) {
+    const json_t *const records =
+        cairn_records(pool,
+                      "solve --mesh '%s' --space p2 --kappa inclusions=100 --robin '[0.5,2]' "
+                      "--robin 'outlet=[5+y*y,z]' --dirichlet inlet=10 --rtol 1e-12 --threads 1",
+                      source_path(pool, "data/meshes/part.msh"));
+    assert_close(flux_in(records, "inlet"), 8.88545700497707, 1e-10);
+    assert_close(flux_in(records, "outlet"), -5.841626057958887, 1e-10);
+    assert_close(flux_in(records, "(untagged)"), -4.926630454230592, 1e-10);
+    assert_close(number_in(records, 0, "field_energy"), 45.13107547468762, 1e-10);
+}
+
+/* A bar of length 2 and cross-section 1, so resistances of 2/3 and 1/3. */
+TEST(mixed_cells_and_agglomerates_take_a_wall) {
+    static const char *const spaces[] = {"q1", "dg1 --agglomerate 30"};
+    for (int k = 0; k < COUNT_OF(spaces); k++) {
+        const json_t *const records =
+            cairn_records(pool,
+                          "solve --mesh '%s' --space %s --source 0 --kappa 3 --dirichlet inlet=1 "
+                          "--robin 'outlet=[3,0]' --threads 1",
+                          source_path(pool, "data/meshes/layered.msh"), spaces[k]);
+        assert_close(flux_in(records, "inlet"), 1, 1e-10);
+    }
+}
+
+TEST(polyhedra_are_drawn_by_their_faces) {
+    Mesh mesh;
+    assert_ok(mesh_file_read(pool, source_path(pool, "tests/io/samples/polyhedra.vtu"), NULL, &mesh,
+                             NULL, error));
+    const Case *const made = case_on_mesh(pool, &mesh, 0, "source=0 dirichlet=3*x+z");
+    const char *const path = temporary_path(pool, "u.vtu");
+    SolutionPlot plot;
+    assert_ok(solution_plot(
+        pool, &(SeenSolution){&made->space, .x = case_solve(pool, &made->system)}, &plot, error));
+    for (Offset k = 0; k < plot.face_start[plot.cell_start[plot.cell_count]]; k++) {
+        const double *const at = plot.positions + 3 * plot.points[k];
+        assert_between(plot.values[plot.points[k]] - 3 * at[0] - at[2], -1e-11, 1e-11);
+    }
+    assert_close(plot.flux[0], -3, 1e-11);
+    cairn_records(pool, "solve --mesh '%s' --out '%s'",
+                  source_path(pool, "tests/io/samples/polyhedra.vtu"), path);
+    assert_close(number_in(cairn_records(pool, "info '%s'", path), 0, "measure"),
+                 mesh_total_measure(&mesh), 1e-13);
+}
+
+/* What enters at xmin crosses every section of the box. */
+TEST(constants_have_their_flux_from_the_sides) {
+    const Case *const made =
+        case_new(pool, DOMAIN_BOX_2D, 2, "space=dg0 source=0 dirichlet=xmin=1 robin=xmax=[2,0]");
+    const double *const x = case_solve(pool, &made->system);
+    SolutionPlot plot;
+    assert_ok(solution_plot(pool, &(SeenSolution){&made->space, .x = x}, &plot, error));
+    double mean = 0;
+    for (Index cell = 0; cell < plot.cell_count; cell++) {
+        mean += plot.flux[3 * cell] / plot.cell_count;
+    }
+    assert_close(0.9 * mean, fluxes_of(pool, made, x).values[0], 1e-11);
+}
+
 TEST(the_table_shows_the_conductivity_and_a_poor_flux) {
     const char *const line =
         "solve --box 40,30 --source 0 --pc gmg --kappa 'x<0.25||x>0.75?1e10:1'";
@@ -319,6 +380,10 @@ int main(void) {
         cmocka_unit_test(the_mass_matrix_is_what_rho_adds),
         cmocka_unit_test(iterations_do_not_depend_on_alpha),
         cmocka_unit_test(records_name_the_boundaries),
+        cmocka_unit_test(a_real_mesh_agrees_with_another_program),
+        cmocka_unit_test(mixed_cells_and_agglomerates_take_a_wall),
+        cmocka_unit_test(polyhedra_are_drawn_by_their_faces),
+        cmocka_unit_test(constants_have_their_flux_from_the_sides),
         cmocka_unit_test(the_table_shows_the_conductivity_and_a_poor_flux),
         cmocka_unit_test(bad_walls_are_refused_and_a_later_condition_wins),
     };
