@@ -198,15 +198,13 @@ Status hierarchy_add_level(Hierarchy *hierarchy, const Transfer *transfer, Pool 
 }
 
 /* All ranks answer alike. */
-static Status decide_split(Hierarchy *hierarchy, const Coarsening *coarsening, bool *splits,
+static Status decide_split(const Hierarchy *hierarchy, const Coarsening *coarsening, bool *splits,
                            Error *error) {
     const System *const system = &hierarchy->coarsest;
     *splits = suits_legs(hierarchy) && coarsening->matrix.row_start == NULL;
     if (*splits && hierarchy->storage == STORAGE_FASTEST) {
-        TRY(hierarchy_pack_stencil(hierarchy, error));
         TRY(team_check(system_team(system), error));
-        *splits = hierarchy->levels[hierarchy->count - 1].stencil.state == NULL &&
-                  split_level_pays(system, &coarsening->prolongation, hierarchy->count == 1);
+        *splits = split_level_pays(system, &coarsening->prolongation, hierarchy->count == 1);
     }
     return CAIRN_OK;
 }
@@ -323,8 +321,8 @@ static Status create_coarse_solver(Hierarchy *hierarchy, Error *error) {
     return status;
 }
 
-/* A W-cycle saves about a third of the iterations, and so pays while it adds less than that. Near
- * that limit, as on a plane grid, the hybrid one saves as many for less. */
+/* A W-cycle saves about a third of the iterations, and so pays while it adds less than that. Where
+ * each level keeps a quarter of the unknowns, as on a plane grid, the hybrid one saves as many. */
 CycleShape hierarchy_cheap_cycle(const Hierarchy *hierarchy, int ranks) {
     /* In a visit to the coarsest level, all wait while one rank exchanges two messages with each.
      * One from another node takes as long as a sweep over this many entries. */
@@ -338,8 +336,12 @@ CycleShape hierarchy_cheap_cycle(const Hierarchy *hierarchy, int ranks) {
         work[CYCLE_V] += visit;
         work[CYCLE_W] += ldexp(visit, depth);
     }
-    const double cost = work[CYCLE_W] / work[CYCLE_V];
-    return cost < 1.2 ? CYCLE_W : cost < 1.33 ? CYCLE_HYBRID : CYCLE_V;
+    const Level *const levels = hierarchy->levels;
+    const bool steps_are_small = hierarchy->count > 3 && (double)levels[1].total.unknowns <
+                                                             4.5 * (double)levels[2].total.unknowns;
+    return work[CYCLE_W] >= 1.33 * work[CYCLE_V] ? CYCLE_V
+           : steps_are_small                     ? CYCLE_HYBRID
+                                                 : CYCLE_W;
 }
 
 Status hierarchy_finish(Hierarchy *hierarchy, Preconditioner *preconditioner, Error *error) {

@@ -33,16 +33,14 @@ static double share_on_stencil(const Csr *matrix) {
     return (double)found / SAMPLES;
 }
 
-/* A scalar stencil has storages that need no indices; one rank has tried those already. And from
- * small aggregates Q is larger than L, which is worth its memory only where it saves the outer
- * product too. */
+/* A scalar stencil has storages that need no indices. And from small aggregates Q is larger than L,
+ * which is worth its memory only where it saves the outer product too. */
 bool split_level_pays(const System *system, const Csr *prolongation, bool is_finest) {
     enum { SMALLEST_AGGREGATE = 4 };
     const Index rows = system->matrix.rows;
     double counts[3] = {rows, prolongation->columns, rows * share_on_stencil(&system->matrix)};
     team_reduce(system_team(system), REDUCE_SUM, 3, counts);
-    const bool is_stencil =
-        system->border != NULL && system->block_size == 1 && 2 * counts[2] > counts[0];
+    const bool is_stencil = system->block_size == 1 && 2 * counts[2] > counts[0];
     return !is_stencil && (is_finest || counts[0] >= SMALLEST_AGGREGATE * counts[1]);
 }
 

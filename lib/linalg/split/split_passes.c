@@ -120,7 +120,8 @@ SPECIALISED void prolong_row(int size, int width, const Strip *strip, Index row,
     }
 }
 
-SPECIALISED void sweep_down(int size, int width, bool steps, Pass *pass, Stretch stretch) {
+SPECIALISED void sweep_down(int size, int width, bool steps, bool has_labels, Pass *pass,
+                            Stretch stretch) {
     const Strip strip = *stretch.strip;
     const SplitVectors v = *pass->vectors;
     const double *const diagonal = pass->split->diagonal;
@@ -182,7 +183,7 @@ SPECIALISED void sweep_down(int size, int width, bool steps, Pass *pass, Stretch
         row_copy(count, solved, v.swept + at);
         row_add_products(count, r, r, square);
         row_add_products(count, solved, rest, energy);
-        if (strip.coarse_column != NULL) {
+        if (has_labels) {
             restrict_row(size, width, &strip, row, solved, window);
         }
     }
@@ -193,12 +194,12 @@ SPECIALISED void sweep_down(int size, int width, bool steps, Pass *pass, Stretch
 }
 
 /* Until its row is reached, an entry of p collects -U p. */
-SPECIALISED void sweep_up(int size, int width, Pass *pass, Stretch stretch) {
+SPECIALISED void sweep_up(int size, int width, bool turns, bool has_labels, Pass *pass,
+                          Stretch stretch) {
     const Strip strip = *stretch.strip;
     const SplitVectors v = *pass->vectors;
     const double *const diagonal = pass->split->diagonal;
     const double *const window = v.windows + strip.place * width;
-    const bool turns = pass->factor != NULL;
     const int count = size * width;
     const Offset tiles = strip.start[strip.rows.end - strip.rows.begin];
     double beta[LARGEST_ROW];
@@ -223,10 +224,10 @@ SPECIALISED void sweep_up(int size, int width, Pass *pass, Stretch stretch) {
         if (turns) {
             row_add_products(count, beta, v.image + at, image);
         }
-        if (strip.coarse_column != NULL) {
+        if (has_labels) {
             prolong_row(size, width, &strip, row, window, image);
         }
-        if (v.image != NULL) {
+        if (turns || v.image != NULL) {
             row_copy(count, image, v.image + at);
         }
         row_copy(count, image, solved);
@@ -246,13 +247,21 @@ SPECIALISED void sweep_up(int size, int width, Pass *pass, Stretch stretch) {
     }
 }
 
+/* A scalar row is so short that its tests count, and the usual case is compiled without them. */
+#define WITH_CASE(sweep, size, width)                                                              \
+    const bool has_factor = pass->factor != NULL;                                                  \
+    const bool has_labels = stretch.strip->coarse_column != NULL;                                  \
+    __builtin_constant_p(size) && (size) * (width) == 1 && has_factor && !has_labels               \
+        ? sweep(1, 1, true, false, pass, stretch)                                                  \
+        : sweep(size, width, has_factor, has_labels, pass, stretch)
+
 /* Each shape is a function of its own, which keeps its pointers in registers. */
 #define COMPILE_SHAPE(name, size, width)                                                           \
     VECTORISED static void down_##name(Pass *pass, Stretch stretch) {                              \
-        sweep_down(size, width, pass->factor != NULL, pass, stretch);                              \
+        WITH_CASE(sweep_down, size, width);                                                        \
     }                                                                                              \
     VECTORISED static void up_##name(Pass *pass, Stretch stretch) {                                \
-        sweep_up(size, width, pass, stretch);                                                      \
+        WITH_CASE(sweep_up, size, width);                                                          \
     }
 
 COMPILE_SHAPE(1, 1, 1)
