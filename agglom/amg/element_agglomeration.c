@@ -338,18 +338,14 @@ static Status decide_finest(const Space *space, AgglomSettings *settings, Error 
     return CAIRN_OK;
 }
 
-static void decide_real(double *setting, double choice) {
-    *setting = *setting == SETTING_AUTO ? choice : *setting;
-}
-
 static void decide_settings(const System *system, AgglomSettings *settings) {
     const bool grown = settings->finest == FINEST_GROWN;
     setting_decide(&settings->partitioner, grown ? PARTITIONER_FAST : PARTITIONER_ROUGH);
     setting_decide(&settings->largest_graph, grown ? 5000 : SETTING_AUTO);
-    decide_real(&settings->theta, 8);
-    decide_real(&settings->threshold, grown ? 0.3 : 0.1);
-    decide_real(&settings->jump, grown ? SETTING_AUTO : 30);
-    decide_real(&settings->truncation, settings->smoothing == SMOOTHING_FILTERED ? 0.1 : 0);
+    setting_decide_real(&settings->theta, 8);
+    setting_decide_real(&settings->threshold, grown ? 0.3 : 0.1);
+    setting_decide_real(&settings->jump, grown ? SETTING_AUTO : 30);
+    setting_decide_real(&settings->truncation, settings->smoothing == SMOOTHING_FILTERED ? 0.1 : 0);
     /* The continuous subspace of DG is so small that a second sweep there costs next to nothing. */
     if (grown && settings->via == VIA_CONTINUOUS && system->block_size > 1 &&
         settings->cycle.sweeps == SETTING_AUTO && settings->cycle.growth == SETTING_AUTO) {

@@ -46,30 +46,26 @@ SPECIALISED void add_unfiltered(const SmoothingJob *job, const Index *label, Ind
     }
 }
 
-/* Of three weights or more, the small ones go. Two are a slope, and the own one, which comes first,
- * keeps the columns independent. Returns how many stay. */
+/* The row's own weight comes first, and stays: it keeps the columns independent. Returns how many
+ * are left. */
 SPECIALISED Offset truncate_row(Offset length, double truncation, Index *column, double *value) {
     double largest = 0;
-    double second = 0;
     double sum = 0;
     for (Offset k = 0; k < length; k++) {
-        second = MAX(second, MIN(largest, fabs(value[k])));
         largest = MAX(largest, fabs(value[k]));
         sum += value[k];
     }
-    const double bound = MIN(truncation * largest, second);
     Offset kept = 1;
     double kept_sum = value[0];
     for (Offset k = 1; k < length; k++) {
-        const bool keep = fabs(value[k]) >= bound && value[k] != 0;
+        const bool keep = fabs(value[k]) > truncation * largest;
         column[kept] = column[k];
         value[kept] = value[k];
         kept_sum += keep ? value[k] : 0;
         kept += keep;
     }
-    const double scale = kept_sum > 0 ? sum / kept_sum : 1;
-    for (Offset k = 0; k < kept; k++) {
-        value[k] *= scale;
+    for (Offset k = 0; kept < length && kept_sum > 0 && k < kept; k++) {
+        value[k] *= sum / kept_sum;
     }
     return kept;
 }
@@ -104,7 +100,7 @@ VECTORISED static Status smooth_part(Pool *pool, void *context, int part, Error 
         for (Offset k = 0; k < row.count; k++) {
             value[k] = accumulator_take(&row, row.columns[k]);
         }
-        if (row.count > 2) {
+        if (row.count > 1) {
             row.count = truncate_row(row.count, rule.truncation, row.columns, value);
         }
         csr_sort_row(row.columns, value, row.count);

@@ -24,6 +24,12 @@ static inline void setting_decide(int *setting, int choice) {
     }
 }
 
+static inline void setting_decide_real(double *setting, double choice) {
+    if (*setting == SETTING_AUTO) {
+        *setting = choice;
+    }
+}
+
 typedef struct {
     const char *name;
     SettingKind kind;

@@ -189,7 +189,7 @@ Status hidden_error_find(const System *system, const double *b, const double *x,
         worst = MAX(worst, findings.error);
     }
     *found = worst > 0 ? MIN(1, worst / findings.largest_x) : 0;
-    for (Index i = 0; i<rows && * found> allowed; i++) {
+    for (Index i = 0; *found > allowed && i < rows; i++) {
         const bool is_done = search.place[i] == HELD || findings.error <= most;
         r[i] = is_done && fabs(r[i]) <= search.noise[i] ? 0 : r[i];
     }

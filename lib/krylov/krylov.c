@@ -166,7 +166,7 @@ Status krylov_result_prepend(Pool *pool, const KrylovResult *first, KrylovResult
     return CAIRN_OK;
 }
 
-static Status summarise(const Solve *solve, const double *x, KrylovResult *result, Error *error) {
+static Status summarise(Solve *solve, const double *x, KrylovResult *result, Error *error) {
     const TrueResidual *const truth = &solve->truth;
     Accuracy accuracy = {0};
     if (solve->rhs.norm > 0) {
@@ -175,7 +175,8 @@ static Status summarise(const Solve *solve, const double *x, KrylovResult *resul
                               truth->energy * solve->rhs.scale * solve->rhs.scale};
     }
     if (solve->form != NULL) {
-        TRY(residual_of_given(solve->given, solve->form, &solve->rhs, x, &accuracy, error));
+        TRY(verdict_measure_given(solve, x, error));
+        accuracy = solve->of_given;
     }
     result->was_slow = solve->stop == STOP_SLOW && result->outcome == OUTCOME_MAX_ITERATIONS;
     result->residual = accuracy.residual;

@@ -47,10 +47,19 @@ static bool meets_tolerance(const Solve *solve) {
 void verdict_recompute(Solve *solve, const double *x) {
     double *const r = solve->iteration.residual;
     solve->truth = residual_recompute(solve->system, solve->rhs.values, x, r);
+    solve->is_given_known = false;
     if (solve->system->null_space.is_lopsided) {
         rhs_rebalance(solve->system, &solve->rhs, r);
         solve->truth = residual_recompute(solve->system, solve->rhs.values, x, r);
     }
+}
+
+Status verdict_measure_given(Solve *solve, const double *x, Error *error) {
+    if (!solve->is_given_known) {
+        TRY(residual_of_given(solve->given, solve->form, &solve->rhs, x, &solve->of_given, error));
+    }
+    solve->is_given_known = true;
+    return CAIRN_OK;
 }
 
 /* OUTCOME_CONVERGED if nothing speaks against going on. */
@@ -102,8 +111,8 @@ static Status find_shortfall(Solve *solve, const double *x, double *shortfall, O
     if (*shortfall > 1 || solve->form == NULL || options->norm != NORM_RESIDUAL) {
         return CAIRN_OK;
     }
-    Accuracy given;
-    TRY(residual_of_given(solve->given, solve->form, &solve->rhs, x, &given, error));
+    TRY(verdict_measure_given(solve, x, error));
+    const Accuracy given = solve->of_given;
     const bool is_small = given.residual <= options->rtol;
     const bool at_floor =
         solve->at_floor || given.backward_error <= rounding_level(solve) + solve->rounding;

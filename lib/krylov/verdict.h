@@ -15,6 +15,8 @@ typedef struct {
     Iteration iteration;
     Stop stop;
     TrueResidual truth;
+    Accuracy of_given; /* of the same iterate, once is_given_known */
+    bool is_given_known;
     bool at_floor;
     double hidden_error; /* that a small residual was last found to hide; or 0 */
     double shortfall;    /* by what factor the iterate missed the rule, at the last new target */
@@ -23,6 +25,9 @@ typedef struct {
 
 /* Puts the true residual in the iteration's place. */
 void verdict_recompute(Solve *solve, const double *x);
+
+/* Sets of_given for a solve with a plain form. */
+Status verdict_measure_given(Solve *solve, const double *x, Error *error);
 
 /* Judges x after the recurrence has stopped. Unless `is_final`, the recurrence is to go on from its
  * residual, perhaps to a lower target. */

@@ -27,14 +27,12 @@ static void decide_by_traits(const System *system, const MatrixTraits *traits,
         setting_decide(&settings->strength, STRENGTH_EVOLUTION);
         setting_decide(&settings->cycle.cycle, CYCLE_W);
     } else if (traits->has_sliver > SLIVER_SHARE && traits->fills_quickly > 0.5) {
-        /* The error on a sliver is rough, and yet a sweep is slow to reduce it. */
+        /* The error on a sliver is rough, and yet a sweep is slow to reduce it. More coarse work
+         * does not help. */
+        setting_decide(&settings->cycle.cycle, CYCLE_V);
         setting_decide(&settings->cycle.sweeps, 2);
         setting_decide(&settings->cycle.coarse_sweeps, 1);
     }
-}
-
-static void decide_real(double *setting, double choice) {
-    *setting = *setting == SETTING_AUTO ? choice : *setting;
 }
 
 static void decide_the_rest(const Smooth *smooth, AmgSettings *settings) {
@@ -44,9 +42,10 @@ static void decide_the_rest(const Smooth *smooth, AmgSettings *settings) {
     }
     const bool has_vectors = smooth->nodes.vector_count > 0;
     const bool evolves = settings->strength == STRENGTH_EVOLUTION;
-    decide_real(&settings->threshold, has_vectors ? 0.1 : evolves ? 0.6 : 0.3);
-    decide_real(&settings->damping, has_vectors || evolves ? 0.75 : 0.85);
-    decide_real(&settings->truncation, evolves ? 0.1 : 0.15);
+    setting_decide_real(&settings->threshold, has_vectors ? 0.1 : evolves ? 0.6 : 0.3);
+    if (has_vectors) {
+        setting_decide_real(&settings->damping, USUAL_DAMPING);
+    }
 }
 
 /* Replaces the traits by those that the matrix has relative to the candidate. */

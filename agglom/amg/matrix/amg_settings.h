@@ -8,6 +8,8 @@ typedef enum { AGGREGATES_GREEDY, AGGREGATES_METIS, AGGREGATES_PAIRWISE } Aggreg
 typedef enum { STRENGTH_CLASSICAL, STRENGTH_EVOLUTION } StrengthKind;
 typedef enum { CANDIDATE_CONSTANT, CANDIDATE_RELAXED } CandidateKind;
 
+#define USUAL_DAMPING 0.75
+
 typedef struct {
     int aggregates; /* an AggregateKind */
     int size;
