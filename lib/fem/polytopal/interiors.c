@@ -241,7 +241,10 @@ SPECIALISED Status add_part(int nodes, int dim, const Space *space, const Polyto
     }
     const bool reacts = !expression_is_zero(&material->field[FIELD_RHO]);
     if (reacts || is_quadratic(nodes)) {
-        place_rule(nodes, dim, shape, &part->piece, &rules->load.rule, &placed);
+        const bool is_plain =
+            expression_is_constant(&material->field[FIELD_RHO]) && placed.rule != &rules->load.rule;
+        place_rule(nodes, dim, shape, &part->piece,
+                   is_plain ? &space->polytopes->rules->products : &rules->load.rule, &placed);
     }
     if (is_quadratic(nodes)) {
         add_products(nodes, &placed, measure / shape->measure, NULL, sums->gram);

@@ -42,24 +42,36 @@ static const SideCut *cut_side(const Pieces *pieces, const Side *side, Point at[
                              triangle_normal(at[0], at[2], at[3])) < 0];
 }
 
+/* The normal may have any length; returns that. */
+static inline double set_normal(Flat *flat, Point normal) {
+    const double length = point_length(normal);
+    for (int k = 0; k < 3; k++) {
+        flat->normal.x[k] = normal.x[k] * (1 / length);
+    }
+    return length;
+}
+
 int side_flats(const Pieces *pieces, const Side *side, Flat flats[MAX_FLATS]) {
     if (pieces->mesh->dim == 2) {
-        const Point from = pieces->points[side->corner[0]];
-        const Point to = pieces->points[side->corner[1]];
-        const Point normal = {{to.x[1] - from.x[1], from.x[0] - to.x[0]}};
-        *flats = (Flat){{from, to}, point_unit(normal), point_length(normal)};
+        const Point *const from = &pieces->points[side->corner[0]];
+        const Point *const to = &pieces->points[side->corner[1]];
+        flats->corner[0] = *from;
+        flats->corner[1] = *to;
+        flats->measure = set_normal(flats, (Point){{to->x[1] - from->x[1], from->x[0] - to->x[0]}});
         return flats->measure > 0;
     }
     Point at[MIDDLE + 1];
     const SideCut *const cut = cut_side(pieces, side, at);
     int count = 0;
     for (int k = 0; k < cut->count; k++) {
-        const uint8_t *const corner = cut->corner[k];
-        const Point normal = triangle_normal(at[corner[0]], at[corner[1]], at[corner[2]]);
-        flats[count] = (Flat){{at[corner[0]], at[corner[1]], at[corner[2]]},
-                              point_unit(normal),
-                              point_length(normal) / 2};
-        count += flats[count].measure > 0;
+        Flat *const flat = &flats[count];
+        for (int i = 0; i < 3; i++) {
+            flat->corner[i] = at[cut->corner[k][i]];
+        }
+        flat->measure =
+            set_normal(flat, triangle_normal(flat->corner[0], flat->corner[1], flat->corner[2])) /
+            2;
+        count += flat->measure > 0;
     }
     return count;
 }
@@ -70,34 +82,30 @@ static double signed_measure(int dim, const Point *points, const Index *corner) 
                     : point_dot(normal, point_minus(points[corner[3]], points[corner[0]])) / 6;
 }
 
-static Side turned_side(const Mesh *mesh, Index cell, int side, bool is_reversed) {
-    Side turned = {cell, NO_INDEX, {NO_INDEX, NO_INDEX, NO_INDEX, NO_INDEX}};
-    Index corners[MAX_FACET_CORNERS];
-    const int count = mesh_facet_corners(mesh, cell, side, corners);
-    for (int k = 0; k < count; k++) {
-        turned.corner[k] = corners[is_reversed ? count - 1 - k : k];
-    }
-    return turned;
-}
-
 Side pieces_side(const Pieces *pieces, Index cell, int side, Index other) {
-    Side turned = turned_side(pieces->mesh, cell, side, pieces->is_reversed[cell]);
-    turned.other = other;
+    const Mesh *const mesh = pieces->mesh;
+    Index corners[MAX_FACET_CORNERS];
+    const int count = pieces->start != NULL
+                          ? mesh_facet_corners(mesh, cell, side, corners)
+                          : shape_side_corners(mesh->shape, pieces->simplices[cell].corner,
+                                               mesh->dim + 1, side, corners);
+    Side turned = {cell, other, {NO_INDEX, NO_INDEX, NO_INDEX, NO_INDEX}};
+    for (int k = 0; k < count; k++) {
+        turned.corner[k] = corners[pieces->is_reversed[cell] ? count - 1 - k : k];
+    }
     return turned;
 }
 
 void pieces_get(const Pieces *pieces, Index cell, int number, Piece *piece) {
     const int dim = pieces->mesh->dim;
-    Index buffer[MAX_CORNERS];
-    int count = 0;
-    const Index *const corner = pieces->start != NULL
-                                    ? pieces->simplices[pieces->start[cell] + number].corner
-                                    : mesh_cell_corners(pieces->mesh, cell, buffer, &count);
+    const bool is_whole = pieces->start == NULL;
+    const Index *const corner =
+        pieces->simplices[is_whole ? cell : pieces->start[cell] + number].corner;
     for (int k = 0; k <= dim; k++) {
         piece->corner[k] = pieces->points[corner[k]];
     }
-    piece->measure = signed_measure(dim, pieces->points, corner);
-    piece->measure = pieces->start != NULL ? piece->measure : fabs(piece->measure);
+    const double measure = signed_measure(dim, pieces->points, corner);
+    piece->measure = is_whole ? fabs(measure) : measure;
 }
 
 /* The arrays of the pieces while they grow. */
@@ -188,15 +196,18 @@ static Status cut_solid(Cutting *cutting, Index cell, Error *error) {
     return add_cones(cutting, cell, apex, &positive, error);
 }
 
-static bool is_reversed(const Pieces *pieces, Index cell) {
+static Status copy_simplices(Pool *pool, Pieces *pieces, Error *error) {
     const Mesh *const mesh = pieces->mesh;
-    if (!shape_is_simplex(mesh->shape)) {
-        return mesh_cell_signed_measure(mesh, cell) < 0;
+    ALLOCATE(pool, pieces->simplices, mesh->cell_count);
+    PARALLEL_FOR (cell, mesh->cell_count) {
+        Index buffer[MAX_CORNERS];
+        int count = 0;
+        const Index *const corners = mesh_cell_corners(mesh, cell, buffer, &count);
+        pieces->simplices[cell] =
+            (Simplex){{corners[0], corners[1], corners[2], corners[count - 1]}};
+        pieces->is_reversed[cell] = signed_measure(mesh->dim, pieces->points, corners) < 0;
     }
-    Index buffer[MAX_CORNERS];
-    int count = 0;
-    return signed_measure(mesh->dim, pieces->points,
-                          mesh_cell_corners(mesh, cell, buffer, &count)) < 0;
+    return CAIRN_OK;
 }
 
 Status pieces_create(Pool *pool, const Mesh *mesh, Pieces *pieces, Error *error) {
@@ -206,15 +217,13 @@ Status pieces_create(Pool *pool, const Mesh *mesh, Pieces *pieces, Error *error)
     PARALLEL_FOR (vertex, mesh->vertex_count) {
         pieces->points[vertex] = mesh_point(mesh, vertex);
     }
-    PARALLEL_FOR (cell, mesh->cell_count) {
-        pieces->is_reversed[cell] = is_reversed(pieces, cell);
-    }
     if (shape_is_simplex(mesh->shape)) {
-        return CAIRN_OK;
+        return copy_simplices(pool, pieces, error);
     }
     Cutting cutting = {pool, pieces, mesh->vertex_count, mesh->vertex_count, 0, 0};
     ALLOCATE_ZEROED(pool, pieces->start, (Offset)mesh->cell_count + 1);
     for (Index cell = 0; cell < mesh->cell_count; cell++) {
+        pieces->is_reversed[cell] = mesh_cell_signed_measure(mesh, cell) < 0;
         TRY((mesh->dim == 2 ? cut_polygon : cut_solid)(&cutting, cell, error));
         pieces->start[cell + 1] = cutting.count;
     }

@@ -9,7 +9,7 @@ typedef struct {
     const Mesh *mesh;
     Point *points;     /* the vertices, and then further corners of pieces */
     bool *is_reversed; /* for each cell: its sides turn clockwise when seen from outside */
-    Offset *start;     /* of each cell's pieces; NULL if the cells are simplices */
+    Offset *start;     /* of each cell's pieces; NULL if the cells are simplices themselves */
     Simplex *simplices;
 } Pieces;
 

@@ -19,15 +19,24 @@ typedef struct {
     Tensor spread; /* the mean of (x - centre) (x - centre)' */
     double measure;
     double kappa;       /* the mean of its diagonal */
-    double trace_bound; /* see traces.h */
+    double trace_bound; /* see trace_bounds.h */
 } Polytope;
+
+/* These are exact where the coefficients are constant in a cell. */
+typedef struct {
+    Rule products;      /* of two functions on a piece */
+    Rule side_products; /* on a flat */
+    Rule side_fluxes;   /* of two gradients there */
+    bool kappa_varies;  /* in some cell */
+} ShortRules;
 
 typedef struct Polytopes {
     const Pieces *pieces;
+    const ShortRules *rules;
     Index count;
     Polytope *shapes;
 
-    /* A square block for each polytope, by rows. */
+    /* A square block for each polytope, by rows. Three zeros follow the last basis. */
     double *basis;     /* (a, i): how much of monomial a is in function i */
     double *monomials; /* (a, i): how much of function i is in monomial a */
     double *stiffness;

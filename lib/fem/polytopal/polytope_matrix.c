@@ -55,23 +55,20 @@ SPECIALISED void start_rows(int nodes, const Filling *job, Index polytope) {
 /* Adds the matrix that traces_add_side has made for `count` polytopes, and clears it. */
 SPECIALISED void scatter(int nodes, int count, const Filling *job, Range own, const Index *pair,
                          double *local) {
-    const int size = count * nodes;
-    const double mirrored = form_is_symmetric(job->space);
+    const bool symmetric = form_is_symmetric(job->space);
     for (int top = 0; top < count; top++) {
         const Offset length = row_length(job, pair[top]);
         for (int left = 0; left < count && range_contains(own, pair[top]); left++) {
             double *restrict const target = find_block(job, pair[top], pair[left]);
-            const double *const block = local + (top * size + left) * nodes;
-            const double *const mirror = local + (left * size + top) * nodes;
             PRAGMA(GCC unroll 1)
             for (int i = 0; i < nodes; i++) {
                 for (int j = 0; j < nodes; j++) {
-                    target[i * length + j] += block[i * size + j] + mirrored * mirror[j * size + i];
+                    target[i * length + j] += side_entry(nodes, symmetric, local, top, left, i, j);
                 }
             }
         }
     }
-    memset(local, 0, (size_t)size * size * sizeof *local);
+    memset(local, 0, (size_t)count * nodes * 2 * padded_size(nodes) * sizeof *local);
 }
 
 static inline void polytopes_of_side(const Space *space, const Side *side, Index pair[2]) {
@@ -85,7 +82,7 @@ SPECIALISED Status fill_rows(int nodes, const Filling *job, Range own, Error *er
     for (Index polytope = own.begin; polytope < own.end; polytope++) {
         start_rows(nodes, job, polytope);
     }
-    double local[MAX_SIDE_BLOCK] = {0};
+    double local[MAX_SIDE_ENTRIES] = {0};
     for (const Side *side = space->polytopes->sides; side < end; side++) {
         if (!side_touches(space, side, own)) {
             continue;
@@ -100,11 +97,7 @@ SPECIALISED Status fill_rows(int nodes, const Filling *job, Range own, Error *er
         if (pair[0] == next[0] && pair[1] == next[1]) {
             continue;
         }
-        if (pair[1] == NO_INDEX) {
-            scatter(nodes, 1, job, own, pair, local);
-        } else {
-            scatter(nodes, 2, job, own, pair, local);
-        }
+        scatter(nodes, side_cell_count(side), job, own, pair, local);
     }
     return CAIRN_OK;
 }
@@ -133,10 +126,10 @@ Status polytopes_side_matrix(const Space *space, Index cell, int side, double *m
                              Error *error) {
     const int nodes = space->cell_nodes;
     const Side outer = pieces_side(space->polytopes->pieces, cell, side, NO_INDEX);
-    double local[MAX_BLOCK] = {0};
+    double local[MAX_SIDE_ENTRIES] = {0};
     const Status status = traces_add_side(space, &outer, local, error);
     for (int k = 0; k < nodes * nodes; k++) {
-        matrix[k] = local[k] + form_is_symmetric(space) * local[k % nodes * nodes + k / nodes];
+        matrix[k] = side_entry(nodes, form_is_symmetric(space), local, 0, 0, k / nodes, k % nodes);
     }
     return status;
 }

@@ -1,7 +1,8 @@
 #include "fem/polytopal/polytopes.h"
 
 #include "fem/polytopal/interiors.h"
-#include "fem/polytopal/traces.h"
+#include "fem/polytopal/short_rules.h"
+#include "fem/polytopal/trace_bounds.h"
 #include "fem/space/custom_cells.h"
 #include "mesh/topology.h"
 
@@ -51,7 +52,7 @@ static Status list_contents(Pool *pool, Index items, Grouping groups, Contents *
 }
 
 /* Gives the space empty polytopes for these groups of cells. */
-static Status start_polytopes(Pool *pool, Space *space, const Pieces *pieces, Grouping cells,
+static Status start_polytopes(Pool *pool, Space *space, const Polytopes *like, Grouping cells,
                               bool reacts, Polytopes **made, Error *error) {
     const int nodes = space->cell_nodes;
     const Offset entries = (Offset)cells.count * nodes * nodes;
@@ -59,9 +60,9 @@ static Status start_polytopes(Pool *pool, Space *space, const Pieces *pieces, Gr
             "--space %s has too many unknowns", element_name(space->element));
     Polytopes *all = NULL;
     ALLOCATE(pool, all, 1);
-    *all = (Polytopes){.pieces = pieces, .count = cells.count};
+    *all = (Polytopes){.pieces = like->pieces, .rules = like->rules, .count = cells.count};
     ALLOCATE(pool, all->shapes, all->count);
-    ALLOCATE(pool, all->basis, entries);
+    ALLOCATE_ZEROED(pool, all->basis, entries + 3);
     ALLOCATE(pool, all->monomials, entries);
     ALLOCATE_ZEROED(pool, all->stiffness, entries);
     if (reacts) {
@@ -92,8 +93,11 @@ static Status list_sides(Pool *pool, const Space *space, const Contents *cells, 
     const Mesh *const mesh = space->mesh;
     bool *is_held = NULL;
     TRY(mark_dirichlet_sides(&scratch, space, &is_held, error));
-    Index *across = NULL;
-    TRY(mesh_find_neighbours(&scratch, mesh, &across, error));
+    Index *across =
+        space->problem->agglomerates != NULL ? space->problem->agglomerates->across : NULL;
+    if (across == NULL) {
+        TRY(mesh_find_neighbours(&scratch, mesh, &across, error));
+    }
     const Offset most = mesh_side_start(mesh, mesh->cell_count) / 2 + mesh_patch_facet_count(mesh);
     ALLOCATE(pool, all->sides, most);
     for (Index at = 0; at < mesh->cell_count; at++) {
@@ -181,17 +185,28 @@ Status polytopes_create(Pool *pool, Space *space, Error *error) {
     Grouping cells;
     Contents contents;
     Polytopes *all = NULL;
+    ShortRules *rules = NULL;
+    const int degree = MAX(1, element_types[space->element].degree);
     ALLOCATE(pool, pieces, 1);
+    ALLOCATE(pool, rules, 1);
+    rule_create_short(space->mesh->dim, 2 * degree, &rules->products);
+    rule_create_short(space->mesh->dim - 1, 2 * degree, &rules->side_products);
+    rule_create_short(space->mesh->dim - 1, 2 * degree - 2, &rules->side_fluxes);
+    rules->kappa_varies = false;
+    for (Index region = 0; region < space->mesh->region_count; region++) {
+        rules->kappa_varies |= space->problem->data->materials[region].kappa.varies;
+    }
     TRY(pieces_create(pool, space->mesh, pieces, error));
     TRY(group_cells(pool, space, &cells, error));
     TRY(list_contents(&scratch, space->mesh->cell_count, cells, &contents, error));
-    TRY(start_polytopes(pool, space, pieces, cells, has_reaction(space), &all, error));
+    TRY(start_polytopes(pool, space, &(Polytopes){.pieces = pieces, .rules = rules}, cells,
+                        has_reaction(space), &all, error));
     ALLOCATE(pool, all->load, space->unknown_count);
     TRY(interiors_integrate(space, &contents, all, error));
     TRY(list_sides(pool, space, &contents, all, error));
     TRY(link_polytopes(pool, space, all, error));
     TRY(make_cells_custom(pool, space, error));
-    return traces_bound(space, error);
+    return trace_bounds_find(space, error);
 }
 
 static Status keep_outer_sides(Pool *pool, const Polytopes *fine, const Index *polytope_of,
@@ -219,7 +234,7 @@ Status polytopes_coarsen(Pool *pool, const Space *fine, Grouping parents, Space 
         label[cell] = parents.label[fine->polytope_of[cell]];
     }
     *coarse = *fine;
-    TRY(start_polytopes(pool, coarse, children->pieces, (Grouping){parents.count, label},
+    TRY(start_polytopes(pool, coarse, children, (Grouping){parents.count, label},
                         children->reaction != NULL, &all, error));
     TRY(list_contents(&scratch, children->count, parents, &contents, error));
     TRY(csr_allocate(pool, rows, coarse->unknown_count, (Offset)rows * nodes, prolongation, error));
@@ -232,5 +247,5 @@ Status polytopes_coarsen(Pool *pool, const Space *fine, Grouping parents, Space 
     TRY(interiors_join(nodes, children, &contents, all, prolongation->value, error));
     TRY(keep_outer_sides(pool, children, label, all, error));
     TRY(link_polytopes(pool, coarse, all, error));
-    return traces_bound(coarse, error);
+    return trace_bounds_find(coarse, error);
 }

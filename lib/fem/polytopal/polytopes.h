@@ -17,6 +17,7 @@ typedef struct {
 typedef struct Agglomerates {
     int count;
     const Grouping *levels;
+    Index *across; /* from mesh_find_neighbours */
 } Agglomerates;
 
 /* Makes a DG space polytopal; suits Problem.customise. */

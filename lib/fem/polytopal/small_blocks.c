@@ -8,7 +8,7 @@ SPECIALISED void combine_rows(int size, int count, bool adds, const double *u, i
                               int u_step, const double *v, double *restrict block) {
     PRAGMA(GCC unroll 1)
     for (int i = 0; i < size; i++) {
-        double row[2 * MAX_CELL_NODES];
+        double row[MAX_CELL_NODES];
         for (int j = 0; j < size; j++) {
             row[j] = adds ? block[i * size + j] : 0;
         }
@@ -26,7 +26,7 @@ SPECIALISED void combine_rows(int size, int count, bool adds, const double *u, i
     }
 }
 
-/* The sizes are those of one basis, of one without its constant, and of two. */
+/* The sizes are those of a basis, with and without its constant. */
 VECTORISED static void combine(int size, int count, bool adds, const double *u, int u_row,
                                int u_step, const double *v, double *block) {
 #define SIZE_CASE(known)                                                                           \
@@ -40,12 +40,9 @@ VECTORISED static void combine(int size, int count, bool adds, const double *u, 
         SIZE_CASE(4);
         SIZE_CASE(5);
         SIZE_CASE(6);
-        SIZE_CASE(8);
         SIZE_CASE(9);
-        SIZE_CASE(10);
-        SIZE_CASE(12);
     default:
-        SIZE_CASE(20);
+        SIZE_CASE(10);
     }
 }
 

@@ -53,7 +53,7 @@ static Status follow_given(const Space *space, int steps, Index *label, Index *c
     return CAIRN_OK;
 }
 
-/* The first boxes hold about 2^bits polytopes each. */
+/* The first boxes hold from about 2^bits polytopes to twice as many. */
 static Status start_boxes(Pool *pool, const Polytopes *all, int bits, Nesting *nesting,
                           Error *error) {
     SCRATCH_POOL(scratch);
@@ -63,7 +63,7 @@ static Status start_boxes(Pool *pool, const Polytopes *all, int bits, Nesting *n
     for (Index polytope = 0; polytope < all->count; polytope++) {
         sites[polytope] = (Site){all->shapes[polytope].centre, polytope};
     }
-    nesting->depth = MAX(0, (int)lround(log2(all->count)) - bits);
+    nesting->depth = MAX(0, (int)floor(log2(all->count) + 0.1) - bits);
     bisect_sites(sites, all->count, nesting->depth, nesting->box);
     return CAIRN_OK;
 }

@@ -106,6 +106,10 @@ Status polytope_levels_add(Hierarchy *hierarchy, GeometricSettings *settings, Er
     Problem problem = *space.problem;
     problem.dg.penalty = space.element == ELEMENT_DG0 ? problem.dg.penalty : SETTING_AUTO;
     space.problem = &problem;
+    /* Levels with smaller penalties overcorrect, and only a V-cycle is then sure to be definite. */
+    if (!inherited) {
+        setting_decide(&hierarchy->settings->cycle, CYCLE_V);
+    }
     Nesting nesting = {0};
     while (hierarchy_wants_more(hierarchy)) {
         Grouping parents;

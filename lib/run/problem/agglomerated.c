@@ -3,6 +3,8 @@
 #include "fem/polytopal/polytopes.h"
 #include "run/problem/recipe.h"
 
+#include <string.h>
+
 #define FIELD(name) offsetof(Recipe, name)
 
 static const Setting size_settings[] = {
@@ -116,7 +118,10 @@ Status agglomerated_apply(Pool *pool, const CairnOptions *options, const Problem
     for (int level = 0; level < made.count; level++) {
         levels[level] = (Grouping){made.levels[level].count, made.levels[level].label};
     }
-    *agglomerates = (Agglomerates){made.count, levels};
+    *agglomerates = (Agglomerates){made.count, levels, NULL};
+    const Offset sides = mesh_side_start(cells.mesh, cells.mesh->cell_count);
+    ALLOCATE(pool, agglomerates->across, sides);
+    memcpy(agglomerates->across, cells.across, sides * sizeof(Index));
     problem->agglomerates = agglomerates;
     problem->customise = polytopes_create;
     return CAIRN_OK;
