@@ -37,13 +37,12 @@ Status fuzz_hdf5(Pool *pool, InputFile input, Error *error) {
     return fuzz_mesh(pool, (InputFile){input.path, xdmf, sizeof xdmf - 1}, error);
 }
 
-/* The input is the files of one mesh, with a form feed after each. */
-Status fuzz_triangle(Pool *pool, InputFile input, Error *error) {
-    static const char *const names[] = {"input.node", "input.ele", "input.poly", "input.face",
-                                        "input.edge"};
-    InputFile nodes = {.path = names[0], .bytes = input.bytes, .size = strcspn(input.bytes, "\f")};
-    const char *rest = input.bytes + nodes.size;
-    for (int i = 1; i < COUNT_OF(names); i++) {
+/* The input is the files of one mesh, with a form feed after each. The first is read. */
+static Status fuzz_files(Pool *pool, InputFile input, const char *const *names, int count,
+                         Error *error) {
+    InputFile first = {.path = names[0], .bytes = input.bytes, .size = strcspn(input.bytes, "\f")};
+    const char *rest = input.bytes + first.size;
+    for (int i = 1; i < count; i++) {
         rest += *rest == '\f';
         const size_t size = strcspn(rest, "\f");
         unlink(names[i]);
@@ -52,7 +51,18 @@ Status fuzz_triangle(Pool *pool, InputFile input, Error *error) {
         }
         rest += size;
     }
-    return fuzz_mesh(pool, nodes, error);
+    return fuzz_mesh(pool, first, error);
+}
+
+Status fuzz_pvtu(Pool *pool, InputFile input, Error *error) {
+    static const char *const names[] = {"input.pvtu", "input0.vtu", "input1.vtu"};
+    return fuzz_files(pool, input, names, COUNT_OF(names), error);
+}
+
+Status fuzz_triangle(Pool *pool, InputFile input, Error *error) {
+    static const char *const names[] = {"input.node", "input.ele", "input.poly", "input.face",
+                                        "input.edge"};
+    return fuzz_files(pool, input, names, COUNT_OF(names), error);
 }
 
 Status fuzz_matrix(Pool *pool, InputFile input, Error *error) {

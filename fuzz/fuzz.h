@@ -8,7 +8,7 @@
 /* The input has a zero byte after it. A target returns the refusal, if there is one. */
 typedef Status FuzzTarget(Pool *pool, InputFile input, Error *error);
 
-FuzzTarget fuzz_mesh, fuzz_hdf5, fuzz_triangle, fuzz_matrix, fuzz_numbers;
+FuzzTarget fuzz_mesh, fuzz_hdf5, fuzz_pvtu, fuzz_triangle, fuzz_matrix, fuzz_numbers;
 FuzzTarget fuzz_study, fuzz_results;
 FuzzTarget fuzz_options, fuzz_method;
 

@@ -26,6 +26,14 @@ static bool is_not_exodus(const InputFile *file) {
     return !exodus_recognise(file);
 }
 
+static bool is_vti(const InputFile *file) {
+    return vtu_recognise(file) && strstr(file->bytes, "ImageData") != NULL;
+}
+
+static bool is_vtu(const InputFile *file) {
+    return vtu_recognise(file) && strstr(file->bytes, "UnstructuredGrid") != NULL;
+}
+
 static const Target targets[] = {{"mesh", fuzz_mesh, "input", is_not_exodus},
                                  {"abaqus", fuzz_mesh, "input", abaqus_recognise},
                                  {"exodus", fuzz_mesh, "input", exodus_recognise},
@@ -33,11 +41,14 @@ static const Target targets[] = {{"mesh", fuzz_mesh, "input", is_not_exodus},
                                  {"medit", fuzz_mesh, "input", medit_recognise},
                                  {"mfem", fuzz_mesh, "input", mfem_recognise},
                                  {"netgen", fuzz_mesh, "input", netgen_recognise},
+                                 {"npy", fuzz_mesh, "input", npy_recognise},
                                  {"su2", fuzz_mesh, "input", su2_recognise},
                                  {"vtk", fuzz_mesh, "input", vtk_legacy_recognise},
-                                 {"vtu", fuzz_mesh, "input", vtu_recognise},
+                                 {"vti", fuzz_mesh, "input", is_vti},
+                                 {"vtu", fuzz_mesh, "input", is_vtu},
                                  {"xdmf", fuzz_mesh, "input", xdmf_recognise},
                                  {"hdf5", fuzz_hdf5, "input", NULL},
+                                 {"pvtu", fuzz_pvtu, "input", NULL},
                                  {"triangle", fuzz_triangle, "input", NULL},
                                  {"matrix", fuzz_matrix, "input", NULL},
                                  {"petsc", fuzz_matrix, "input", petsc_binary_recognise},

@@ -1,7 +1,6 @@
 /* Every file of the corpus must match the facts in its manifest. */
-#include "support/testing.h"
+#include "io/boundaries.h"
 
-#include "io/mesh_file.h"
 #include "support/stored_arrays.h"
 
 #include <string.h>
@@ -27,19 +26,18 @@ static double fact(const TextList *row, int column) {
     return value;
 }
 
-static void check_cells(Pool *pool, const Mesh *mesh, const TextList *row, Error *error) {
-    static const char *const names[] = {"tri", "quad", "polygon", "tet", "hex", "prism", "pyramid"};
+static void check_shapes(Pool *pool, const Mesh *mesh, const char *const names[SHAPE_MIXED],
+                         const char *listed, Error *error) {
     Index counts[SHAPE_MIXED] = {0};
-    double measure = 0;
     for (Index cell = 0; cell < mesh->cell_count; cell++) {
         counts[mesh_cell_shape(mesh, cell)]++;
-        measure += mesh_cell_measure(mesh, cell);
     }
-    assert_close(measure, fact(row, MEASURE), 1e-11);
     for (int shape = 0; shape < SHAPE_MIXED; shape++) {
-        Text entry = {.pool = pool};
-        assert_ok(text_append(&entry, error, "%s:%d", names[shape], counts[shape]));
-        assert_true(counts[shape] == 0 || strstr(row->items[CELL_TYPES], entry.chars) != NULL);
+        if (counts[shape] > 0) {
+            Text entry = {.pool = pool};
+            assert_ok(text_append(&entry, error, "%s:%d", names[shape], counts[shape]));
+            assert_non_null(strstr(listed, entry.chars));
+        }
     }
 }
 
@@ -55,7 +53,10 @@ static void check_mesh(Pool *pool, const char *path, const TextList *row, Error 
     assert_int_equal(mesh.vertex_count, fact(row, VERTICES));
     assert_int_equal(mesh.cell_count, fact(row, CELLS));
     assert_int_equal(mesh.region_count, fact(row, REGIONS));
-    check_cells(pool, &mesh, row, error);
+    assert_close(mesh_total_measure(&mesh), fact(row, MEASURE), 1e-11);
+    static const char *const names[SHAPE_MIXED] = {"tri", "quad",  "polygon", "tet",
+                                                   "hex", "prism", "pyramid", "polyhedron"};
+    check_shapes(pool, &mesh, names, row->items[CELL_TYPES], error);
 }
 
 /* A nonsymmetric matrix is read: only the methods that need symmetry refuse it. */
@@ -95,7 +96,52 @@ TEST(every_file_matches_the_manifest) {
     assert_true(checked > 0);
 }
 
+/* The manifest calls the shapes as meshio does. */
+TEST(every_further_mesh_has_the_shapes_of_its_manifest) {
+    static const char *const names[SHAPE_MIXED] = {
+        [SHAPE_TRIANGLE] = "triangle",     [SHAPE_QUADRILATERAL] = "quad",
+        [SHAPE_POLYGON] = "polygon",       [SHAPE_TETRAHEDRON] = "tetra",
+        [SHAPE_HEXAHEDRON] = "hexahedron", [SHAPE_PRISM] = "wedge",
+        [SHAPE_PYRAMID] = "pyramid",       [SHAPE_POLYHEDRON] = "polyhedron"};
+    InputFile manifest;
+    assert_ok(input_file_load_text(pool, shared_path(pool, "corpus/more/manifest.csv"), &manifest,
+                                   error));
+    require_array_libraries();
+    char *rest = NULL;
+    strtok_r(manifest.bytes, "\n", &rest);
+    for (const char *line; (line = strtok_r(NULL, "\n", &rest)) != NULL;) {
+        SCRATCH_POOL(scratch);
+        Text name = {.pool = &scratch};
+        Mesh mesh;
+        assert_ok(text_append(&name, error, "corpus/more/%.*s", (int)strcspn(line, ","), line));
+        assert_ok(
+            mesh_file_read(&scratch, shared_path(&scratch, name.chars), NULL, &mesh, NULL, error));
+        check_shapes(&scratch, &mesh, names, line, error);
+    }
+}
+
+TEST(the_trial_of_dolfinx_has_its_regions_and_its_boundary) {
+    Mesh mesh;
+    require_array_libraries();
+    assert_ok(mesh_file_read(pool, shared_path(pool, "trials/meshes/dolfinx_bar.xdmf"), NULL, &mesh,
+                             NULL, error));
+    assert_int_equal(mesh.cell_count, 324);
+    assert_close(mesh_total_measure(&mesh), 2, 1e-14);
+    bool right[2] = {0};
+    assert_ok(mesh_select_regions(&mesh, "2", right, error));
+    for (Index cell = 0; cell < mesh.cell_count; cell++) {
+        double centroid[3];
+        mesh_cell_centroid(&mesh, cell, centroid);
+        assert_int_equal(right[mesh_cell_region(&mesh, cell)], centroid[0] > 1);
+    }
+    assert_boundary(pool, &mesh, "7", 18, (double[]){0, 0.5, 0.5});
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_file_matches_the_manifest)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_file_matches_the_manifest),
+        cmocka_unit_test(every_further_mesh_has_the_shapes_of_its_manifest),
+        cmocka_unit_test(the_trial_of_dolfinx_has_its_regions_and_its_boundary),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

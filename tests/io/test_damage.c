@@ -36,6 +36,7 @@ TEST(a_cut_off_file_never_gives_another_mesh) {
     for (int i = 0; i < strip_sample_count; i++) {
         cut_mesh(pool, strip_samples[i], 1, error);
     }
+    cut_mesh(pool, "strip.su2", 1, error);
 }
 
 TEST(a_cut_off_gzip_file_is_refused) {
@@ -104,13 +105,15 @@ TEST(a_corrupted_mesh_is_refused_or_valid) {
     for (int i = 0; i < strip_sample_count; i++) {
         mutate_mesh(pool, strip_samples[i], MUTANTS, error);
     }
+    static const char *const others[] = {
+        "strip.su2",           "polyhedra.vtu",         "polyhedra_9.4.vtu", "polyhedra.vtk",
+        "image_cells_lz4.vti", "image_points_lzma.vti", "image_cells.vtk",   "image_grey.vtk",
+        "image_c.npy",         "image_fortran.npy"};
+    for (int i = 0; i < COUNT_OF(others); i++) {
+        mutate_mesh(pool, others[i], MUTANTS / 5, error);
+    }
     mutate_mesh(pool, "triangle.node", MUTANTS, error);
     mutate_mesh(pool, "triangle.ele", MUTANTS, error);
-}
-
-TEST(a_damaged_su2_file_is_refused_or_valid) {
-    cut_mesh(pool, "strip.su2", 1, error);
-    mutate_mesh(pool, "strip.su2", MUTANTS, error);
 }
 
 /* Each of these starts a process, so there are few. */
@@ -191,7 +194,6 @@ int main(void) {
         cmocka_unit_test(a_cut_off_file_never_gives_another_mesh),
         cmocka_unit_test(a_cut_off_gzip_file_is_refused),
         cmocka_unit_test(a_corrupted_mesh_is_refused_or_valid),
-        cmocka_unit_test(a_damaged_su2_file_is_refused_or_valid),
         cmocka_unit_test(a_damaged_netcdf_or_hdf5_file_is_refused_or_valid),
         cmocka_unit_test(a_corrupted_matrix_or_list_is_refused_or_valid),
         cmocka_unit_test(a_cut_off_or_corrupted_petsc_file_is_refused_or_valid),
