@@ -130,21 +130,42 @@ static Status find_outer_sides(const Groups *groups, OuterSides **outer, Error *
                             outer, error);
 }
 
-static Status add_boundary(Groups *groups, OuterSides *outer, Set *set, Error *error) {
-    MeshReader *const reader = groups->model->reader;
+/* Completes the facets of a set. Only now is it known which elements are the cells. */
+static Status find_facets(const Model *model, OuterSides *outer, Set *set, Error *error) {
+    Pool *const pool = model->reader->scratch;
+    ElementList *const facets = &set->facets;
     if (set->holds_nodes) {
-        TRY(outer_sides_spanning(reader->scratch, outer, set->members, set->count, &set->facets,
-                                 error));
+        return outer_sides_spanning(pool, outer, set->members, set->count, facets, error);
     }
-    for (Offset i = 0; !set->holds_nodes && i < set->count; i++) {
-        const ListedElement *const cell = &groups->model->elements.items[set->members[i]];
-        for (int s = 0; s < element_side_count(cell->kind); s++) {
-            const ListedElement side = element_side(cell, s);
+    for (Offset i = 0; i < set->count; i++) {
+        const ListedElement *const element = &model->elements.items[set->members[i]];
+        if (element_dimension(element->kind) < model->elements.dim) {
+            TRY(element_list_add(pool, facets, *element, error));
+            continue;
+        }
+        for (int s = 0; s < element_side_count(element->kind); s++) {
+            const ListedElement side = element_side(element, s);
             if (outer_sides_contain(outer, side)) {
-                TRY(element_list_add(reader->scratch, &set->facets, side, error));
+                TRY(element_list_add(pool, facets, side, error));
             }
         }
     }
+    const Index listed = facets->count;
+    facets->count = 0;
+    for (Index i = 0; i < listed; i++) {
+        const ListedElement facet = facets->items[facets->count] = facets->items[i];
+        facets->count += element_dimension(facet.kind) == model->elements.dim - 1;
+    }
+    return facets->count < listed
+               ? reader_note(model->reader, error,
+                             "surface '%s' lists faces that are no facets, which are left out",
+                             set->name)
+               : CAIRN_OK;
+}
+
+static Status add_boundary(Groups *groups, OuterSides *outer, Set *set, Error *error) {
+    MeshReader *const reader = groups->model->reader;
+    TRY(find_facets(groups->model, outer, set, error));
     int tags[NAMING_COUNT];
     int count = 0;
     for (Naming naming = BY_SET; naming < NAMING_COUNT && set->facets.count > 0; naming++) {

@@ -193,10 +193,10 @@ static Status add_face(Model *model, const DataLines *lines, Index set, Index me
                        Error *error) {
     ListedElement face = model->elements.items[member];
     const int dim = element_dimension(face.kind);
-    if (label.length == 0 && dim == model->elements.dim) {
+    if (label.length == 0) {
         return model_add_member(model, set, member, error);
     }
-    if (dim >= 2 && label.length > 0 && !word_is(label, "SPOS") && !word_is(label, "SNEG")) {
+    if (dim >= 2 && !word_is(label, "SPOS") && !word_is(label, "SNEG")) {
         const bool is_edge = word_starts_with(label, "E");
         const int side = label.length == 2 ? label.chars[1] - '1' : -1;
         if (is_edge && (dim == 3 || word_is(label, "EDGE"))) {
@@ -210,11 +210,7 @@ static Status add_face(Model *model, const DataLines *lines, Index set, Index me
             face = element_side(&face, side_orders[face.kind][side]);
         }
     }
-    return element_dimension(face.kind) == model->elements.dim - 1
-               ? element_list_add(model->reader->scratch, &model->sets[set].facets, face, error)
-               : reader_note(model->reader, error,
-                             "surface '%s' lists faces that are no facets, which are left out",
-                             model->sets[set].name);
+    return element_list_add(model->reader->scratch, &model->sets[set].facets, face, error);
 }
 
 Status model_read_surface(Model *model, const Card *card, Error *error) {

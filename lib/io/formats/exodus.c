@@ -124,6 +124,8 @@ static Status read_groups(Exodus *exodus, const char *dimension, const char *pre
     StoredArray ids;
     StoredArray names;
     TRY(read_length(exodus, dimension, &groups->count, error));
+    REQUIRE(groups->count <= exodus->reader->file->size, CAIRN_ERROR_INPUT,
+            "%s is %d, more than the file can hold", dimension, groups->count);
     READ(&scratch, exodus, &ids, "%s_prop1", prefix);
     READ(&scratch, exodus, &names, "%s_names", prefix);
     REQUIRE(groups->count == 0 || has_numbers(ids, groups->count), CAIRN_ERROR_INPUT,
@@ -148,11 +150,9 @@ static Status read_groups(Exodus *exodus, const char *dimension, const char *pre
     return CAIRN_OK;
 }
 
-static Status find_family(const char *type, Offset nodes, Family *family, Error *error) {
+static Status find_family(const char *type, Offset nodes, int space_dim, Family *family,
+                          Error *error) {
     const Word word = word_from(type);
-    REQUIRE(!word_is(word, "NSIDED") && !word_is(word, "NFACED"), CAIRN_ERROR_INPUT,
-            "polygons and polyhedra are not read from Exodus files; save the mesh as VTU, as "
-            "ParaView can");
     int i = 0;
     while (i < COUNT_OF(families) && !word_starts_with(word, families[i].prefix)) {
         i++;
@@ -160,10 +160,9 @@ static Status find_family(const char *type, Offset nodes, Family *family, Error 
     REQUIRE(i < COUNT_OF(families), CAIRN_ERROR_INPUT, "element type '%s' is unknown",
             word_excerpt(word).chars);
     *family = families[i];
-    if (family->is_shell && nodes == 2) {
-        family->kind = ELEMENT_SEGMENT;
-    } else if (family->is_shell && (nodes == 3 || nodes == 6 || nodes == 7)) {
-        family->kind = ELEMENT_TRIANGLE;
+    if (word_starts_with(word, "SHELL") && nodes <= 7 && nodes != 4 && nodes != 5) {
+        family->kind =
+            nodes == 2 || (nodes == 3 && space_dim == 2) ? ELEMENT_SEGMENT : ELEMENT_TRIANGLE;
     }
     REQUIRE(nodes >= element_corner_count(family->kind), CAIRN_ERROR_INPUT,
             "an element of type '%s' cannot have %lld nodes", word_excerpt(word).chars,
@@ -179,17 +178,16 @@ static Status read_block(Exodus *exodus, Index number, Error *error) {
     StoredArray nodes;
     Family family;
     READ(&scratch, exodus, &nodes, "connect%d", number + 1);
-    if (!nodes.exists) {
-        READ(&scratch, exodus, &nodes, "facconn%d", number + 1);
-        return nodes.exists ? find_family("NFACED", 0, &family, error) : CAIRN_OK;
+    READ(&scratch, exodus, &type, nodes.exists ? "connect%d:elem_type" : "facconn%d:elem_type",
+         number + 1);
+    if (!nodes.exists && !type.exists) {
+        return CAIRN_OK;
     }
-    READ(&scratch, exodus, &type, "connect%d:elem_type", number + 1);
     REQUIRE(type.is_text && !nodes.is_text, CAIRN_ERROR_INPUT, "its nodes or its type are missing");
-    TRY(find_family(type.text, nodes.width, &family, error));
-    if (family.is_shell && exodus->space_dim == 2 && nodes.width == 3 &&
-        word_starts_with(word_from(type.text), "SHELL")) {
-        family.kind = ELEMENT_SEGMENT;
-    }
+    REQUIRE(nodes.exists && !word_is(word_from(type.text), "NSIDED"), CAIRN_ERROR_INPUT,
+            "polygons and polyhedra are not read from Exodus files; save the mesh as VTU, as "
+            "ParaView can");
+    TRY(find_family(type.text, nodes.width, exodus->space_dim, &family, error));
     const int corner_count = element_corner_count(family.kind);
     reader->higher_order |= nodes.width > corner_count;
     exodus->blocks.items[number].count = nodes.count / nodes.width;
