@@ -1,5 +1,5 @@
-/* The form of a space as a sum of small semidefinite matrices: one for each cell, and the penalty
- * of each face that has DG terms. */
+/* The form of a space, but for its Robin walls, as a sum of small semidefinite matrices: one for
+ * each cell, and the penalty of each face that has DG terms. */
 #ifndef CAIRN_AGGLOM_AMG_ELEMENT_MATRICES_H
 #define CAIRN_AGGLOM_AMG_ELEMENT_MATRICES_H
 
