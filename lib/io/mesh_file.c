@@ -104,6 +104,13 @@ Status mesh_file_consume(Pool *pool, Pool *workspace, const InputFile *file,
                         "%s elements that reach outside the %dD cells are left out: %d of them",
                         mesh->dim == 3 ? "surface" : "line", mesh->dim, loose));
     }
+    const Index collapsed = mesh_builder_first_collapsed(reader.builder);
+    if (collapsed != NO_INDEX) {
+        TRY(reader_note(&reader, error,
+                        "cells that repeat a corner, such as cell %d, are read as the simpler "
+                        "shapes that remain",
+                        collapsed + 1));
+    }
     *report = reader.report;
     return mesh_survey(pool, mesh, &report->survey, &report->notes, error);
 }

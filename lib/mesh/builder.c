@@ -27,6 +27,7 @@ struct MeshBuilder {
     TagSets *tags;
     bool merges_points;
     Index loose_elements;
+    Index first_collapsed;
 };
 
 Status mesh_builder_create(Pool *scratch, MeshBuilder **builder, Error *error) {
@@ -126,6 +127,10 @@ Index mesh_builder_loose_elements(const MeshBuilder *builder) {
     return builder->loose_elements;
 }
 
+Index mesh_builder_first_collapsed(const MeshBuilder *builder) {
+    return builder->first_collapsed;
+}
+
 static Index count_loose(const Elements *facets, const bool *marked, Index point_count) {
     Index count = 0;
     for (Index i = 0; i < facets->count; i++) {
@@ -171,8 +176,8 @@ static Status build_vertices(Pool *pool, MeshBuilder *builder, Index *vertex_of,
         TRY(elements_merge_points(builder->points, builder->point_count, marked, cells, facets,
                                   error));
     }
-    TRY(elements_reduce_collapsed(builder->pool, cells, error));
-    TRY(elements_reduce_collapsed(builder->pool, facets, error));
+    TRY(elements_reduce_collapsed(builder->pool, cells, &builder->first_collapsed, error));
+    TRY(elements_reduce_collapsed(builder->pool, facets, &(Index){0}, error));
     builder->loose_elements = count_loose(facets, marked, builder->point_count);
     for (Index point = 0; point < builder->point_count; point++) {
         vertex_of[point] = NO_INDEX;

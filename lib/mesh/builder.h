@@ -47,4 +47,7 @@ Status mesh_builder_finish(Pool *pool, MeshBuilder *builder, Mesh *mesh, Error *
 /* Afterwards: how many elements of one dimension less than the cells have a corner in no cell. */
 Index mesh_builder_loose_elements(const MeshBuilder *builder);
 
+/* Afterwards: the first cell whose repeated corners gave it another shape, or NO_INDEX. */
+Index mesh_builder_first_collapsed(const MeshBuilder *builder);
+
 #endif

@@ -113,21 +113,22 @@ static Shape reduce(const Elements *list, Index element, Index reduced[MAX_CORNE
     return shape;
 }
 
-static bool needs_reducing(const Elements *list) {
+static Index first_collapsed(const Elements *list) {
     if (list->ends_face != NULL || (!list->mixed && shape_is_simplex(list->shape))) {
-        return false;
+        return NO_INDEX;
     }
     for (Index element = 0; element < list->count; element++) {
         Index reduced[MAX_CORNERS];
         if (reduce(list, element, reduced) != shape_at(list, element)) {
-            return true;
+            return element;
         }
     }
-    return false;
+    return NO_INDEX;
 }
 
-Status elements_reduce_collapsed(Pool *pool, Elements *list, Error *error) {
-    if (!needs_reducing(list)) {
+Status elements_reduce_collapsed(Pool *pool, Elements *list, Index *first, Error *error) {
+    *first = first_collapsed(list);
+    if (*first == NO_INDEX) {
         return CAIRN_OK;
     }
     Elements fresh = {0};

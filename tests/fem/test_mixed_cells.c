@@ -235,6 +235,19 @@ TEST(arrays_give_mixed_cells_whose_levels_bound_the_iterations) {
     }
 }
 
+TEST(a_collapsed_cell_of_a_file_gets_a_note) {
+    static const char text[] = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n1 0 0 0\n2 1 0 0\n"
+                               "3 1 1 0\n4 0 1 0\n5 2 0 0\n$EndNodes\n$Elements\n2\n"
+                               "1 3 0 1 2 3 4\n2 3 0 2 5 5 3\n$EndElements\n";
+    Mesh mesh;
+    MeshFileReport report;
+    assert_ok(mesh_file_read(pool, temporary_file(pool, "a.msh", text, strlen(text)), NULL, &mesh,
+                             &report, error));
+    assert_int_equal(count_shape(&mesh, SHAPE_TRIANGLE), 1);
+    assert_int_equal(report.notes.count, 1);
+    assert_non_null(strstr(report.notes.items[0], "such as cell 2"));
+}
+
 TEST(other_spaces_say_which_one_fits) {
     assert_refused(pool,
                    "needs tetrahedra only, and this mesh has mixed cells; for this mesh try q1",
@@ -267,7 +280,7 @@ TEST(a_cell_whose_jacobian_changes_sign_is_named) {
     assert_fails(check_moved(pool, 2, (Point){{0.45, 0.45}}, 3, ELEMENT_Q1, &note, error),
                  CAIRN_ERROR_INPUT, "dg1 without --refine takes it as a polygon");
     assert_fails(check_moved(pool, 2, (Point){{0.2, 0.2}}, 0, ELEMENT_Q1, &note, error),
-                 CAIRN_ERROR_INPUT, "cell 2, a quadrilateral near (0.1, 0.1), is not convex");
+                 CAIRN_ERROR_INPUT, "cell 2, a quadrilateral near (0.3, 0.3), is not convex");
     assert_ok(check_moved(pool, 2, (Point){{0.2, 0.2}}, 0, ELEMENT_DG1, &note, error));
     assert_fails(check_moved(pool, 2, (Point){{-0.5, 1}}, 0, ELEMENT_Q1, &note, error),
                  CAIRN_ERROR_INPUT, "is inverted in part");
@@ -286,6 +299,7 @@ int main(void) {
         cmocka_unit_test(every_method_and_three_ranks_find_the_direct_solution),
         cmocka_unit_test(a_written_solution_has_the_cells_of_the_mesh),
         cmocka_unit_test(arrays_give_mixed_cells_whose_levels_bound_the_iterations),
+        cmocka_unit_test(a_collapsed_cell_of_a_file_gets_a_note),
         cmocka_unit_test(other_spaces_say_which_one_fits),
         cmocka_unit_test(a_cell_whose_jacobian_changes_sign_is_named),
     };

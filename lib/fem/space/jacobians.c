@@ -110,9 +110,12 @@ static Verdict judge(const Mesh *mesh, Index cell, int refinements) {
 
 /* Begins a sentence on the first of `count` cells. */
 static Status name_cell(const Mesh *mesh, Index cell, Index count, Text *text, Error *error) {
-    Point corner[2][2][2];
-    load_cube(mesh, cell, corner);
-    const Point centre = between(corner[0][0][0], corner[1][1][1], 0.5);
+    int corner_count = 0;
+    const Index *const corners = mesh_cell_corners(mesh, cell, NULL, &corner_count);
+    Point centre = {{0}}; /* a twisted cell has no centre of mass to speak of */
+    for (int k = 0; k < corner_count; k++) {
+        centre = point_add(centre, 1.0 / corner_count, mesh_point(mesh, corners[k]));
+    }
     TRY(text_append(text, error, "cell %d, a %s near (%g, %g", mesh_file_cell(mesh, cell) + 1,
                     shape_info(mesh_cell_shape(mesh, cell))->name, centre.x[0], centre.x[1]));
     TRY(mesh->dim == 3 ? text_append(text, error, ", %g)", centre.x[2])
