@@ -104,6 +104,7 @@ static Status find_spectrum(const CairnProblem *problem, const CairnOptions *opt
     Run run = {.spec = run_options.pc, .own = run_options.own};
     Spectrum spectrum = {0};
     TRY(run_setup((Setup){&scratch, .system = &problem->system}, &run, error));
+    run.preconditioner.form = NULL; /* the system is in that form already */
     const double start = timer_now();
     if (run.is_set_up) {
         const Status status = compute(&scratch, system, &run.preconditioner, &wanted,

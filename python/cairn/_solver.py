@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,8 @@ from ._arrays import Csr, Indices, Reals, address, copy_from, reals
 from ._callbacks import monitor
 from ._library import CairnError, Handle, NotSolved, Record, call, holds, library
 from ._library import make_records, read_records
+from ._matrix import NODE_KEYWORDS
+from ._mesh import Mesh
 from ._method import Coarsening
 from ._options import describes_problem
 from ._problem import Problem, prepare
@@ -63,7 +66,8 @@ class Solver:
     def __init__(self, system: Any = None, **options: object) -> None:
         for keyword in RUN_KEYWORDS:
             if options.get(keyword) is not None:
-                raise CairnError("input", f"{keyword} is an option of solve, and needs no Solver")
+                raise CairnError("input", f"{keyword} is an option of solve, and not of "
+                                 "solve_many or a Solver")
         if "callback" in options or "x0" in options:
             raise CairnError("input", "a Solver takes x0 and callback with each solve")
         self._turns = Turns()
@@ -127,13 +131,15 @@ class Solver:
 
         A matrix or a Mesh is described as at first, but for the options that are given here.
         """
-        described = {**self._described, **options}
+        on_mesh = system is None or isinstance(system, (Mesh, str, os.PathLike))
+        described = {key: value for key, value in self._described.items()
+                     if key == "threads" or (key in NODE_KEYWORDS) != on_mesh} | options
 
         def work() -> None:
-            is_ready = isinstance(system, Problem) and not options
-            problem = system if is_ready else Problem(system, None, **described)
+            problem = Problem(system, **(options if isinstance(system, Problem) else described))
             call("solver_update", self._handle, problem._handle)
-            self.problem, self._described = problem, described
+            self.problem = problem
+            self._described.update(options)
             self._look()
 
         self._in_turn(work)

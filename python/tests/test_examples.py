@@ -41,9 +41,10 @@ class Examples(unittest.TestCase):
     @unittest.skipUnless(importlib.util.find_spec("dolfinx"), "needs dolfinx")
     def test_the_beam_bends_on_two_ranks_as_under_petscs_own_lu(self):
         with tempfile.TemporaryDirectory() as cache:
-            text = subprocess.run(
+            run = subprocess.run(
                 ["mpirun", "-n", "2", sys.executable, EXAMPLES / "dolfinx_elasticity.py"],
                 env={**ENVIRONMENT, "XDG_CACHE_HOME": cache}, stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE, text=True, check=True, timeout=200).stdout
-        self.assertLess(number("# iterations", text), 25)
-        self.assertAlmostEqual(number("deflection #", text), 0.145284, 5)
+                capture_output=True, text=True, check=False, timeout=200)
+        self.assertEqual(run.returncode, 0, run.stderr)
+        self.assertLess(number("# iterations", run.stdout), 25)
+        self.assertAlmostEqual(number("deflection #", run.stdout), 0.145284, 5)

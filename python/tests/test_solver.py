@@ -129,11 +129,19 @@ class OwnMethods(unittest.TestCase):
         self.assertEqual(len(cairn.compare(A, pc=methods[:1], repeat=1)), 1)
 
     def test_explain_finds_the_fault_of_planted_aggregates(self):
-        large = laplacian(64)
-        record = cairn.explain(large, aggregates=np.arange(64 * 64) % 97, pc="amg:damping=0")
-        self.assertTrue(record["causes"])
-        self.assertLess(cairn.solve(large, pc=record["advice"])[1]["iterations"],
-                        record["iterations"] / 2)
+        scattered = np.arange(64 * 64) % 97
+        record = cairn.explain(laplacian(64), aggregates=scattered, pc="amg:damping=0")
+        self.assertIn("coarse space", record["causes"][0])
+        self.assertEqual([row["at_fault"] for row in record["level_table"]], [True, False])
+
+    def test_a_preconditioner_sees_the_rows_as_they_were_given(self):
+        scaled = sparse.diags(np.linspace(1, 9, len(b))) @ A
+        for estimate in ("lanczos", "cg"):
+            own, ours = (cairn.spectrum(scaled, estimate=estimate, eigenvalues=1, **method)
+                         for method in ({"preconditioner": sparse.diags(1 / scaled.diagonal())},
+                                        {"pc": "jacobi"}))
+            self.assertAlmostEqual(own["lambda_min"], 1 - np.cos(np.pi / 33))
+            self.assertAlmostEqual(ours["lambda_min"], own["lambda_min"])
 
     def test_exceptions_come_back(self):
         for options in ({"prolongations": fail}, {"smoother": fail}, {"smoother": lambda _: fail},
