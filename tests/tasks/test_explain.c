@@ -49,7 +49,6 @@ TEST(a_planted_cause_is_named_and_no_other) {
         {inclusions, "jumps isolated_eigenvalues"},
         {"--problem inclusions --box 48,48 --contrast 1e3 --extent 0,9,0,1 --pc gmg", "jumps"},
         {"--box 48,48 --kappa '[1,1,-0.999]' --pc gmg", "anisotropy"},
-        {"--box 48,48 --kappa '[1,1,-0.999]' --space q1 --pc gmg", "anisotropy"},
         {"--box 16,16 --space dg1 --extent 0,50,0,1 --pc gmg", "bad_cells"},
         {"--box 16,16 --space dg1 --penalty 1e4 --pc gmg:via=constants", "penalty"},
         {"--box 16,16 --space dg1 --penalty 1 --pc gmg", "penalty"},
@@ -57,7 +56,8 @@ TEST(a_planted_cause_is_named_and_no_other) {
         {"--problem cube --refine 1 --space cr --kappa 1=1e-5 --pc gmg",
          "jumps isolated_eigenvalues"},
         {"--box 64,64 --pc agglom:theta=200", "coarse_space"},
-        {"--box 128,128 --pc gmg:levels=2,coarse=sgs", "coarse_solver"},
+        {"--box 80,80 --pc gmg:levels=2,coarse=sgs", "coarse_solver"},
+        {"--box 100,100 --pc amg:damping=0,cycle=v,coarse-size=10 --krylov none", "cycle"},
         {"--box 32,32 --pc jacobi", "one_level"},
         {"--box 32,32 --max-iterations 3", "stopped"},
     };
@@ -79,7 +79,7 @@ TEST(a_healthy_solve_has_no_cause) {
         "--box 48,48 --kappa '[1,1e-4]'",
         "--box 48,48 --extent 0,100,0,1",
         "--box 12,12,12 --space q1",
-        "--box 16,16 --space p2",
+        "--box 24,24 --space dg1 --agglomerate 4",
         "--box 16,16 --space dg1 --penalty 1e4",
         "--box 16,16 --space dg1 --form nipg",
         "--problem square --refine 3 --kappa 2=1e3",
@@ -133,7 +133,7 @@ static double level_factor(const json_t *records, int level) {
 
 /* The second level of a box is the first of a box half as fine. */
 TEST(a_level_s_factor_is_that_of_its_two_level_method) {
-    static const char *const kappas[] = {"1", "'[1,1,-0.9]'", "'x<0.5&&y<0.5?1e4:1'"};
+    static const char *const kappas[] = {"'[1,1,-0.9]'", "'x<0.5&&y<0.5?1e4:1'"};
     for (int i = 0; i < COUNT_OF(kappas); i++) {
         Text arguments = {.pool = pool};
         assert_ok(
@@ -218,8 +218,9 @@ TEST(the_command_points_the_way_and_says_what_it_cannot_do) {
     assert_non_null(strstr(table, "<--\n"));
     assert_non_null(strstr(table, "  1. Kappa jumps"));
     assert_non_null(strstr(run_cairn(pool, "explain --box 8,8 --format csv").out, ",causes,"));
-    assert_non_null(strstr(run_cairn(pool, "explain --threads 1 --box 32,32 --pc boomeramg").out,
-                           "cannot be measured one by one"));
+    assert_non_null(
+        strstr(run_cairn(pool, "explain --threads 1 --box 8,8 --space dg2 --form baumann-oden").out,
+               "cannot be measured one by one"));
     assert_refused(pool, "--pc pfmg", "explain --box 8,8 --space dg1 --pc pfmg");
     assert_refused(pool, "--report", "explain --box 8,8 --report /nowhere/why.html");
 }

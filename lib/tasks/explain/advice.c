@@ -194,8 +194,10 @@ Status advice_find(Pool *pool, const System *system, const Examination *examinat
 Status advice_write(const Advice *advice, Text *text, Error *error) {
     const Trial *const best = advice->best;
     if (best == NULL) {
-        WRITE(text, isfinite(advice->given.seconds) ? "Nothing clearly faster was found"
-                                                    : "No method that solves it was found");
+        WRITE(text,
+              isfinite(advice->given.seconds) ? "Nothing was found that clearly beats its %.2g s"
+                                              : "No method was found that solves it",
+              advice->given.seconds);
         for (int i = 0; i < advice->count; i++) {
             WRITE(text, "%s%s", i == 0 ? "; tried: " : ", ", advice->trials[i].spec);
         }

@@ -26,10 +26,11 @@ const char *const cause_names[CAUSE_COUNT] = {
     [CAUSE_STOPPED] = "stopped",
 };
 
-/* From the first pace on, a level at fault is looked into; from the second, the whole problem; and
- * from the third a cause must be found. */
+/* From the first pace on, a level at fault is looked into; from the second, the whole problem. From
+ * the last a cause must be found, or from the third if a level all but stalls. */
 static const double hindered_pace = 15;
 static const double notable_pace = 20;
+static const double stalled_pace = 25;
 static const double slow_pace = 40;
 
 /* The gain of a control experiment that confirms a suspect, and one that a gap points to already.
@@ -39,6 +40,7 @@ static const double gain_with_gap = 1.3;
 
 static const double glaring_thinness = 20;
 static const double faulty_factor = 0.7;
+static const double stalling_factor = 0.9;
 static const double rough_error = 0.2; /* e'Ae / e'De of an error that a smoother should remove */
 
 typedef struct {
@@ -69,6 +71,11 @@ static bool is_notable(const Inquiry *inquiry) {
 static bool is_hindered(const Inquiry *inquiry) {
     return is_notable(inquiry) ||
            (inquiry->progress.pace >= hindered_pace && inquiry->worst != NO_INDEX);
+}
+
+static bool has_stalling_level(const Inquiry *inquiry) {
+    return inquiry->worst != NO_INDEX &&
+           inquiry->seen->levels.factors[inquiry->worst] >= stalling_factor;
 }
 
 static bool is_multilevel(const Examination *seen) {
@@ -377,7 +384,11 @@ static Status blame_whole(const Inquiry *inquiry, Error *error) {
 
 static Status blame_method(const Inquiry *inquiry, Error *error) {
     const LevelFactors *const levels = &inquiry->seen->levels;
-    if (inquiry->worst == NO_INDEX) {
+    const Contraction *const whole = &inquiry->seen->whole;
+    /* The worst level alone would give a condition number of 1 / (1 - factor). */
+    if (inquiry->worst == NO_INDEX ||
+        (!has_stalling_level(inquiry) &&
+         (1 - levels->factors[inquiry->worst]) * whole->largest > 3 * whole->smallest)) {
         return blame_whole(inquiry, error);
     }
     if (inquiry->worst < levels->smoothed) {
@@ -411,7 +422,7 @@ static Status blame_problem(Inquiry *inquiry, Error *error) {
 /* Those whose factor is about as near to 1 as the worst. */
 static void mark_levels(const Inquiry *inquiry) {
     const LevelFactors *const levels = &inquiry->seen->levels;
-    const double least = MIN(0.9, 1 - 1.5 * (1 - levels->factors[inquiry->worst]));
+    const double least = MIN(stalling_factor, 1 - 1.5 * (1 - levels->factors[inquiry->worst]));
     for (int level = 0; level <= levels->smoothed; level++) {
         inquiry->causes->is_at_fault[level] = levels->factors[level] >= MAX(least, faulty_factor);
     }
@@ -424,18 +435,21 @@ Status causes_find(Pool *pool, const Examination *examination, Causes *causes, E
     if (inquiry.worst != NO_INDEX && levels->factors[inquiry.worst] < faulty_factor) {
         inquiry.worst = NO_INDEX;
     }
-    *causes = (Causes){.is_slow = inquiry.progress.pace >= slow_pace};
+    *causes = (Causes){.is_slow = inquiry.progress.pace >=
+                                  (has_stalling_level(&inquiry) ? stalled_pace : slow_pace)};
     for (int kind = 0; kind < CAUSE_COUNT; kind++) {
         causes->sentences[kind].pool = pool;
     }
     TRY(blame_problem(&inquiry, error));
     TRY(blame_spectrum(&inquiry, error));
-    const bool is_plain = !is_multilevel(examination) || inquiry.worst == levels->smoothed;
+    /* A method that lacks coarse levels, or their solve, is slow whatever else is found. */
+    const bool is_cut_short = !is_multilevel(examination) || inquiry.worst == levels->smoothed;
     if (causes->is_slow && examination->mode != NULL && !is_indefinite(examination) &&
-        (is_plain || causes_count(causes) == 0)) {
+        (is_cut_short || causes_count(causes) == 0)) {
         TRY(blame_method(&inquiry, error));
     }
-    if (causes_count(causes) > 0 && inquiry.worst != NO_INDEX) {
+    if (causes_count(causes) > 0 && inquiry.worst != NO_INDEX &&
+        !causes_include(causes, CAUSE_CYCLE)) {
         mark_levels(&inquiry);
     }
     if (causes_count(causes) == 0 && !cairn_record_solved(examination->record)) {

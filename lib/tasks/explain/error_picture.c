@@ -1,5 +1,5 @@
-/* A mesh is seen along an axis, and a pixel shows the largest value behind it. A bare matrix gets
- * bars over its rows. */
+/* A mesh is seen along an axis. A pixel shows the largest error behind it, or kappa in the plane of
+ * the error's peak. A bare matrix gets bars over its rows. */
 #include "tasks/explain/error_picture.h"
 
 #include "report/escape.h"
@@ -95,6 +95,17 @@ static void paint_cell(const Raster *raster, const Mesh *mesh, Index cell, doubl
     }
 }
 
+static bool meets_plane(const Mesh *mesh, Index cell, int axis, double place) {
+    Index buffer[MAX_CORNERS];
+    int count = 0;
+    const Index *const corners = mesh_cell_corners(mesh, cell, buffer, &count);
+    Bounds box = bounds_empty();
+    for (int i = 0; i < count; i++) {
+        bounds_include(&box, mesh_point(mesh, corners[i]));
+    }
+    return box.lower.x[axis] <= place && place <= box.upper.x[axis];
+}
+
 static void paint_bars(const Raster *raster, const ErrorPlace *place) {
     const Offset rows = place->system->matrix.rows;
     for (int column = 0; column < raster->width; column++) {
@@ -134,7 +145,10 @@ static Status draw(Pool *pool, const Shading *shading, int hidden, int size, dou
         paint_bars(raster, shading->place);
     }
     for (Index cell = 0; space != NULL && cell < space->mesh->cell_count; cell++) {
-        paint_cell(raster, space->mesh, cell, cell_shade(shading, cell));
+        if (!shading->is_of_kappa ||
+            meets_plane(space->mesh, cell, hidden, shading->place->position.x[hidden])) {
+            paint_cell(raster, space->mesh, cell, cell_shade(shading, cell));
+        }
     }
     return CAIRN_OK;
 }
@@ -210,8 +224,12 @@ static Status write_views(const Shading *shading, const char *title, const int d
         Raster raster;
         TRY(draw(&scratch, shading, hidden, PIXELS, 1, &raster, error));
         WRITE(html, "<figure><figcaption>%s", title);
-        WRITE(html, is_solid ? ", the largest along %c</figcaption>" : "</figcaption>",
-              'x' + hidden);
+        if (is_solid && shading->is_of_kappa) {
+            WRITE(html, " at %c = %.4g", 'x' + hidden, shading->place->position.x[hidden]);
+        } else if (is_solid) {
+            WRITE(html, ", the largest along %c", 'x' + hidden);
+        }
+        WRITE(html, "</figcaption>");
         TRY(write_svg(&raster, darkest, html, error));
         WRITE(html, "<p class=\"note\">");
         TRY(write_axes(&raster, system, html, error));

@@ -90,9 +90,12 @@ static Status survey_cells(const ErrorPlace *place, Evidence *evidence, Error *e
         double thinness;
     } *worst = NULL;
     ALLOCATE_ZEROED(&scratch, worst, space->unknown_count);
+    /* The basis of an agglomerate does not feel the shapes of its cells. */
+    const bool is_agglomerated =
+        space->polytope_of != NULL && space->unknown_count / space->cell_nodes < mesh->cell_count;
     for (Index cell = 0; cell < mesh->cell_count; cell++) {
         const Point middle = cell_middle(mesh, cell);
-        const double thinness = cell_thinness(mesh, cell, middle);
+        const double thinness = is_agglomerated ? 1 : cell_thinness(mesh, cell, middle);
         double anisotropy = 1;
         TRY(cell_anisotropy(space, cell, middle, &anisotropy, error));
         Index unknowns[MAX_CELL_NODES];
