@@ -148,6 +148,8 @@ TEST(a_level_s_factor_is_that_of_its_two_level_method) {
             assert_between(level_factor(records, level), factor - 0.025, factor + 0.005);
         }
     }
+    const char singular[] = "--box 32,32 --neumann 0 --source x-0.5 --pc spectral:levels=2";
+    assert_between(level_factor(explained(pool, singular), 0), 0.1, 0.7);
     const char nonsymmetric[] =
         "--box 12,12 --space dg1 --form nipg --pc gmg:levels=2 --krylov none";
     assert_close(

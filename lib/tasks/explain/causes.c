@@ -444,8 +444,9 @@ Status causes_find(Pool *pool, const Examination *examination, Causes *causes, E
     TRY(blame_spectrum(&inquiry, error));
     /* A method that lacks coarse levels, or their solve, is slow whatever else is found. */
     const bool is_cut_short = !is_multilevel(examination) || inquiry.worst == levels->smoothed;
-    if (causes->is_slow && examination->mode != NULL && !is_indefinite(examination) &&
-        (is_cut_short || causes_count(causes) == 0)) {
+    const bool has_broken_unseen = inquiry.progress.is_broken && inquiry.worst == NO_INDEX;
+    if (causes->is_slow && !has_broken_unseen && examination->mode != NULL &&
+        !is_indefinite(examination) && (is_cut_short || causes_count(causes) == 0)) {
         TRY(blame_method(&inquiry, error));
     }
     if (causes_count(causes) > 0 && inquiry.worst != NO_INDEX &&

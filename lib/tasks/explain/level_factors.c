@@ -140,6 +140,8 @@ Status level_factors_measure(const System *system, const Preconditioner *precond
     if (levels->smoothed == 0) {
         return CAIRN_OK;
     }
+    /* A method may work on a regular copy of a singular matrix. */
+    levels->views[0].system = levels->views[0].hierarchy->levels[0].system;
     Below below;
     TRY(measure_coarse_solver(levels, &below, error));
     for (int level = levels->smoothed - 1; level >= 0; level--) {
