@@ -7,7 +7,7 @@
 enum { HEAD_BYTES = 1 << 16, LONGEST_PATH = 100 };
 
 /* Each @ stands for the file. */
-#define BY_GMSH "gmsh @ -save -save_all -o converted.msh"
+#define BY_GMSH(suffix) "gmsh @ -save -save_all -o converted." suffix
 #define BY_MESHIO(format) "meshio convert -i " format " @ converted.vtu"
 #define BY_VTK(reader, grid)                                                                       \
     "python3 -c 'from vtk import *; r=vtk" reader                                                  \
@@ -94,10 +94,12 @@ static bool is_iges(const InputFile *file) {
 
 /* clang-format off */
 static const Foreign meshes[] = {
-    {"a Nastran mesh" CONVERT BY_GMSH " (or with: " BY_MESHIO("nastran") ")", .comments = "$",
+    /* Only Medit's format keeps the numbers of the properties as regions. */
+    {"a Nastran mesh" CONVERT BY_GMSH("mesh") " (or with: " BY_MESHIO("nastran") ")",
+     .comments = "$",
      .starts = "GRID|BEGIN BULK|SOL |CEND|NASTRAN|ID |INIT MASTER|ASSIGN |PARAM,|PARAM |CORD2|MAT1|"
                "PSOLID|PSHELL|CTETRA|CHEXA|CTRIA|CQUAD"},
-    {"an I-DEAS universal (UNV) mesh" CONVERT BY_GMSH, .starts = "-1", .test = is_universal},
+    {"an I-DEAS universal (UNV) mesh" CONVERT BY_GMSH("msh"), .starts = "-1", .test = is_universal},
     {"an Ansys Fluent mesh" CONVERT BY_MESHIO("ansys"), .starts = "(1 \"meshio"},
     {"an Ansys Fluent mesh" CONVERT BY_VTK("FLUENT", JOINED), .starts = "(0|(1|(2|(4"},
     {"a Gambit neutral mesh" CONVERT BY_VTK("GAMBIT", ""), .starts = "CONTROL INFO"},
@@ -106,7 +108,7 @@ static const Foreign meshes[] = {
     {"a DOLFIN XML mesh" CONVERT BY_MESHIO("dolfin-xml"), .starts = "<", .mark = "<dolfin"},
     {"a FreeFEM mesh" CONVERT "echo 'savemesh(readmesh(\"@\"), \"converted.mesh\");' > convert.edp "
      "&& FreeFem++-nw convert.edp", .test = is_freefem},
-    {"a Gmsh 1 mesh" CONVERT BY_GMSH, .starts = "$NOD\n|$NOD\r"},
+    {"a Gmsh 1 mesh" CONVERT BY_GMSH("msh"), .starts = "$NOD\n|$NOD\r"},
     {"a Tecplot mesh" CONVERT BY_MESHIO("tecplot"), .comments = "#", .starts = "TITLE|VARIABLES",
      .mark = "ZONE"},
     {"a Kratos mesh" CONVERT BY_MESHIO("mdpa"), .comments = "/", .starts = "Begin ModelPartData"},
