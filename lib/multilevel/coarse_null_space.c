@@ -150,16 +150,15 @@ static Status join_bodies(Pool *pool, const Transfer *transfer, const System *co
     return CAIRN_OK;
 }
 
-Status coarse_null_space_find(Pool *pool, const System *given, const Transfer *transfer,
+Status coarse_null_space_find(Pool *pool, const System *fine, const Transfer *transfer,
                               System *coarse, Error *error) {
-    if (given->null_space.count == 0) {
+    if (fine->null_space.count == 0) {
         return CAIRN_OK;
     }
     SCRATCH_POOL(scratch);
-    System joined = *given;
-    const System *const fine = &joined;
+    System joined = *fine;
     TRY(join_bodies(&scratch, transfer, coarse, &joined.null_space, error));
-    const Index count = fine->null_space.count;
+    const Index count = joined.null_space.count;
     Bodies bodies;
     NullSpace found = {.size = coarse->matrix.rows, .team = fine->null_space.team};
     ALLOCATE_ZEROED(&scratch, bodies.sample, count);
@@ -169,8 +168,8 @@ Status coarse_null_space_find(Pool *pool, const System *given, const Transfer *t
     ALLOCATE(&scratch, bodies.number, count);
     ALLOCATE(pool, found.vector_of, found.size);
     ALLOCATE(pool, found.entry, found.size);
-    TRY(assign_bodies(&fine->null_space, transfer, &found, error));
-    TRY(check_bodies(fine, transfer, &found, &bodies, error));
+    TRY(assign_bodies(&joined.null_space, transfer, &found, error));
+    TRY(check_bodies(&joined, transfer, &found, &bodies, error));
 
     for (Index b = 0; b < count; b++) {
         const bool kept = bodies.lost[b] == 0 && bodies.coarse_unknowns[b] > 1;

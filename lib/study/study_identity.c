@@ -1,11 +1,31 @@
 /* What a run depends on, and the hashes by which a later sweep knows it again. */
 #include "study/checked_study.h"
 
+#include "io/voxels/voxel_file.h"
+#include "io/vtk/vtk_xml.h"
 #include "study/checksum.h"
 #include "study/file/values.h"
 
 #include <string.h>
 #include <unistd.h>
+
+static Status sum_pieces(const char *path, uint64_t *sum, Error *error) {
+    SCRATCH_POOL(scratch);
+    InputFile index;
+    VtkXml xml;
+    TRY(input_file_load(&scratch, path, &index, error));
+    TRY(vtk_xml_parse(&(MeshReader){.scratch = &scratch}, &index, &xml, error));
+    for (Offset i = 0; i < xml.piece_count; i++) {
+        SCRATCH_POOL(piece_pool);
+        InputFile piece;
+        const char *const source = xml.pieces[i].source;
+        if (source != NULL && source[0] != '\0') {
+            TRY(input_file_load_beside(&piece_pool, path, source, &piece, error));
+            *sum = checksum_bytes(*sum, piece.bytes, (size_t)piece.size);
+        }
+    }
+    return CAIRN_OK;
+}
 
 /* Some meshes are spread over files that differ in their extension. */
 static Status sum_companions(const char *path, uint64_t *sum, Error *error) {
@@ -19,7 +39,7 @@ static Status sum_companions(const char *path, uint64_t *sum, Error *error) {
             TRY(checksum_file(companion.chars, sum, error));
         }
     }
-    return CAIRN_OK;
+    return dot != NULL && strcmp(dot, ".pvtu") == 0 ? sum_pieces(path, sum, error) : CAIRN_OK;
 }
 
 /* Each file is read once for the whole study. */
@@ -41,7 +61,9 @@ static Status add_inputs(Pool *pool, const StudyLine *line, CairnRun *run, Error
     TRY(study_resolve(&scratch, run->study, line, &paths, error));
     for (int i = 0; i < paths.count; i++) {
         uint64_t sum = 0;
-        if (sum_input(run->study, paths.items[i], &sum, error) != CAIRN_OK) {
+        char *path = NULL;
+        TRY(voxel_file_path(&scratch, paths.items[i], &path, error));
+        if (sum_input(run->study, path, &sum, error) != CAIRN_OK) {
             return !run->study->tolerates_missing_inputs
                        ? error->status
                        : copy_trimmed(pool, error->message, strchr(error->message, '\0'),

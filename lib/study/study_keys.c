@@ -27,7 +27,8 @@ bool key_names_inputs(const char *key) {
 }
 
 bool key_shapes_mesh(const char *key) {
-    return is_one_of(key, (const char *const[]){"problem", "box", "space", "region-array", NULL});
+    return is_one_of(
+        key, (const char *const[]){"problem", "box", "space", "region-array", "remove", NULL});
 }
 
 const char *method_input(const StudyLine *line) {

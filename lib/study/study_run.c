@@ -163,7 +163,8 @@ static Status check_options(const CairnRun *run, Error *error) {
     }
     if (status == CAIRN_OK && cairn_options_get(options, "problem") == NULL &&
         cairn_options_get(options, "mesh") == NULL && cairn_options_get(options, "box") == NULL &&
-        cairn_options_get(options, "matrix") == NULL) {
+        cairn_options_get(options, "matrix") == NULL &&
+        cairn_options_get(options, "kappa-file") == NULL) {
         status = FAIL(CAIRN_ERROR_INPUT, "it needs one of problem, mesh, box and matrix");
     }
     return status == CAIRN_OK ? status : run_locate_error(run, error);

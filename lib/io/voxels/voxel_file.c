@@ -102,19 +102,22 @@ Status voxel_file_to_box(MeshReader *reader, Mesh *box, Error *error) {
     return set_regions(reader, tags, box, error);
 }
 
+Status voxel_file_path(Pool *pool, const char *name, char **path, Error *error) {
+    const char *const colon = access(name, F_OK) != 0 ? strrchr(name, ':') : NULL;
+    const bool names_array = colon != NULL && strchr(colon, '/') == NULL;
+    return text_copy(pool, name, names_array ? (size_t)(colon - name) : strlen(name), path, error);
+}
+
 Status voxel_file_read_kappa(Pool *pool, const char *name, InputFile *file, Voxels *voxels,
                              TextList *notes, Error *error) {
     char *path = NULL;
-    TRY(text_copy(pool, name, strlen(name), &path, error));
-    char *const colon = access(name, F_OK) != 0 ? strrchr(path, ':') : NULL;
-    if (colon != NULL) {
-        *colon = '\0';
-    }
+    TRY(voxel_file_path(pool, name, &path, error));
+    const char *const array = strlen(path) < strlen(name) ? name + strlen(path) + 1 : NULL;
     TRY(input_file_load(pool, path, file, error));
     MeshReader reader = {.pool = pool,
                          .scratch = pool,
                          .file = file,
-                         .region_array = colon != NULL ? colon + 1 : NULL,
+                         .region_array = array,
                          .seeks_kappa = true,
                          .points.pool = pool};
     const bool is_legacy = vtk_legacy_recognise(file);
@@ -125,8 +128,8 @@ Status voxel_file_read_kappa(Pool *pool, const char *name, InputFile *file, Voxe
         REQUIRE(reader.voxels.values != NULL, CAIRN_ERROR_INPUT,
                 "%s: a VTK file for kappa must be an image", path);
     } else {
-        REQUIRE(colon == NULL, CAIRN_ERROR_INPUT, "%s is no VTK image, and has no array '%s'", path,
-                colon + 1);
+        REQUIRE(array == NULL, CAIRN_ERROR_INPUT, "%s is no VTK image, and has no array '%s'", path,
+                array);
         TRY(npy_recognise(file) ? npy_read(&reader, error) : CAIRN_OK);
     }
     *voxels = reader.voxels;
