@@ -105,9 +105,15 @@ static void check_further_mesh(Pool *pool, const char *path, TextList row, Error
     assert_ok(cairn_agglomerate(path, options_from(pool, cairn_agglomerate_options, "size=8"),
                                 records, error));
     assert_int_equal(cairn_record_integer(cairn_records_at(records, 0), "disconnected"), 0);
-    CairnOptions *const options = options_from(pool, cairn_compare_options, "repeat=1");
+    CairnOptions *const options =
+        options_from(pool, cairn_compare_options, "repeat=1 pc=cholmod pc=auto");
+    CairnRecords *const solves = new_records(pool);
     assert_ok(cairn_options_set(options, "mesh", path, error));
-    assert_agree_with(pool, options, "cholmod", error);
+    assert_ok(cairn_compare(problem_from(pool, options), options, solves, error));
+    const CairnRecord *const first = cairn_records_at(solves, 0);
+    const CairnRecord *const second = cairn_records_at(solves, 1);
+    assert_true(cairn_record_solved(first) && cairn_record_solved(second));
+    assert_close(cairn_record_real(first, "energy"), cairn_record_real(second, "energy"), 1e-6);
 }
 
 TEST(further_meshes_give_their_facts_agglomerate_and_solve) {

@@ -14,8 +14,8 @@
 #include <unistd.h>
 
 /* What the child may take for one step, beside a share for each byte of the file and the array. */
-enum { FREE_SECONDS = 2, BYTES_A_SECOND = 1 << 19, FREE_MEMORY = 256 << 20, MEMORY_A_BYTE = 64 };
-enum { WAITING_FACTOR = 30 }; /* from processor time to time on the clock */
+enum { FREE_SECONDS = 1, BYTES_A_SECOND = 1 << 19, FREE_MEMORY = 256 << 20, MEMORY_A_BYTE = 64 };
+enum { WAITING_FACTOR = 60 }; /* from processor time to time on the clock */
 
 struct ArrayStore {
     const ArrayLibrary *library;
