@@ -1,6 +1,7 @@
 """A caller's coefficient functions and monitors, as functions that the library can call."""
 
 import ctypes
+import functools
 import inspect
 import math
 from collections.abc import Callable
@@ -55,7 +56,7 @@ def monitor(callback: Callable[..., Any] | None) -> Any:
 
     def watch(context: object, column: int, iteration: int, residual: float) -> bool:
         arguments = (iteration, residual, column)[:count]
-        answer = on_calling_thread(lambda: function(*arguments))
+        answer = on_calling_thread(functools.partial(function, *arguments))
         # What a function happens to return, such as the count of a write, stops nothing.
         return answer is True or answer is np.True_
 

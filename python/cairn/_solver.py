@@ -133,10 +133,11 @@ class Solver:
         """
         on_mesh = system is None or isinstance(system, (Mesh, str, os.PathLike))
         described = {key: value for key, value in self._described.items()
-                     if key == "threads" or (key in NODE_KEYWORDS) != on_mesh} | options
+                     if key == "threads" or (key in NODE_KEYWORDS) != on_mesh}
+        described = options if isinstance(system, Problem) else described | options
 
         def work() -> None:
-            problem = Problem(system, **(options if isinstance(system, Problem) else described))
+            problem = Problem(system, None, **described)
             call("solver_update", self._handle, problem._handle)
             self.problem = problem
             self._described.update(options)
