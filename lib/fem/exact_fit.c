@@ -101,7 +101,7 @@ static void sample_source(const Space *space, Index cell, const Material *materi
         needed += term;
         tolerance += 1e-3 * fabs(term);
     }
-    tally_add(tally, point, given, fabs(needed) > tolerance ? needed : 0 * needed, 2 * tolerance);
+    tally_add(tally, point, given, fabs(needed) < tolerance ? 0 : needed, 2 * tolerance);
 }
 
 Status exact_fit_source(const Space *space, Misfit *misfit, Error *error) {

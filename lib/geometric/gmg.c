@@ -24,6 +24,19 @@ static void decide_immersed(const Space *space, GmgSettings *settings) {
     }
 }
 
+/* Reassembled levels need the variable V-cycle to keep the count from growing (Gopalakrishnan and
+ * Kanschat). */
+static void decide_polytopal(const Space *space, GmgSettings *settings) {
+    const GeometricSettings *const geometric = &settings->geometric;
+    CycleSettings *const cycle = &settings->cycle;
+    const bool agglomerates = geometric->via == SETTING_AUTO ? space->polytopes != NULL
+                                                             : geometric->via == VIA_AGGLOMERATES;
+    if (agglomerates && geometric->operators != OPERATORS_GALERKIN &&
+        cycle->cycle == SETTING_AUTO && cycle->growth == SETTING_AUTO) {
+        cycle->growth = 2;
+    }
+}
+
 /* How many levels lie between the element's own and the first coarser mesh. */
 static int simpler_spaces(Element element, const GeometricSettings *settings) {
     const bool quadratic =
@@ -55,10 +68,16 @@ static Status create(const Setup *setup, void *values, Preconditioner *precondit
     if (immersed) {
         decide_immersed(space, settings);
     }
+    if (space != NULL) {
+        decide_polytopal(space, settings);
+    }
     Hierarchy *hierarchy = NULL;
     TRY(hierarchy_start(setup, &settings->cycle, &hierarchy, error));
     if (settings->tail && space != NULL) {
         REQUIRE(!immersed, CAIRN_ERROR_INAPPLICABLE, "tail cannot be combined with --interface");
+        REQUIRE(space->polytopes == NULL && settings->geometric.via != VIA_AGGLOMERATES,
+                CAIRN_ERROR_INAPPLICABLE,
+                "tail needs mesh levels; agglomerates follow the jumps of kappa by themselves");
         TRY(plan_tail(setup->system, settings, error));
     }
     SCRATCH_POOL(scratch);

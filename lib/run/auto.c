@@ -4,6 +4,7 @@
 #include "run/auto.h"
 
 #include "core/random.h"
+#include "fem/polytopal/polytope.h"
 #include "geometric/baumann_oden.h"
 #include "geometric/geometric.h"
 #include "geometric/lattice/lattice_levels.h"
@@ -82,13 +83,31 @@ static bool has_thin_cells(const Mesh *coarsest) {
     return worst > 20 || sum > 6.0 * coarsest->cell_count;
 }
 
+/* Agglomerates can follow the borders of regions, but not a kappa that jumps all over one. Every
+ * rank has all the sides, and so the same answer. */
+static bool has_rough_polytopes(const Space *space) {
+    const Polytopes *const all = space->polytopes;
+    Offset samples = 0;
+    Offset jumps = 0;
+    for (Offset k = 0; k < all->side_count; k += all->side_count / SAMPLED_CELLS + 1, samples++) {
+        const Side side = all->sides[k];
+        if (side.other != NO_INDEX &&
+            mesh_cell_region(space->mesh, side.cell) == mesh_cell_region(space->mesh, side.other)) {
+            const double near = all->shapes[space->polytope_of[side.cell]].kappa;
+            const double far = all->shapes[space->polytope_of[side.other]].kappa;
+            jumps += MAX(near, far) > 4 * MIN(near, far);
+        }
+    }
+    return 10 * jumps > samples;
+}
+
 static const char *choose(const System *system) {
     const Space *const space = system->space;
     if (method_baumann_oden.is_needed(system)) {
         return "baumann-oden";
     }
     if (space != NULL && space->polytopes != NULL) {
-        return space->element == ELEMENT_DG0 ? "amg" : "gmg";
+        return space->element == ELEMENT_DG0 || has_rough_polytopes(space) ? "amg" : "gmg";
     }
     if (space == NULL || !geometric_has_levels(system)) {
         return "amg";

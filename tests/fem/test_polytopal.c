@@ -57,6 +57,17 @@ TEST(polynomials_of_the_degree_are_exact_on_every_shape) {
     }
 }
 
+TEST(linear_functions_are_exact_on_other_programs_meshes) {
+    static const char *const names[] = {
+        "trials/meshes/recombined.msh",    "trials/meshes/prisms.msh",
+        "trials/meshes/own-polygons.vtu",  "trials/meshes/own-polyhedra.vtu",
+        "corpus/meshes/petsc_pyr_tet.msh", "corpus/more/dune-grid_hybrid-testgrid-3d.msh"};
+    for (int i = 0; i < COUNT_OF(names); i++) {
+        assert_exact(pool, text_of(pool, error, "--mesh", shared_path(pool, names[i])),
+                     "--space dg1 --source 0", "1+2*x-y+z");
+    }
+}
+
 TEST(every_form_and_average_is_exact_across_a_jump) {
     static const char *const forms[] = {"sipg", "nipg", "iipg", "baumann-oden",
                                         "sipg --penalty 30"};
@@ -143,6 +154,15 @@ TEST(multigrid_takes_few_iterations_at_any_size) {
     }
 }
 
+TEST(a_rough_medium_is_left_to_aggregation) {
+    const char *const solve = "solve --box 40,40 --agglomerate 3 --partitioner fast --medium "
+                              "inclusions --feature-size 0.1 --contrast 1e6";
+    const json_t *const chosen = cairn_records(pool, "%s", solve);
+    assert_string_equal(text_in(chosen, 0, "pc"), "amg");
+    assert_between(number_in(chosen, 0, "iterations"), 2, 40);
+    assert_between(number_in(cairn_records(pool, "%s --pc gmg", solve), 0, "iterations"), 2, 60);
+}
+
 TEST(agglomerates_and_their_own_polygons_give_one_solution) {
     const char *const labels = temporary_path(pool, "labels.txt");
     const char *const mesh = temporary_path(pool, "polygons.vtu");
@@ -188,6 +208,9 @@ TEST(what_cannot_be_done_is_refused_with_its_cause) {
     assert_refused(pool, "--polish needs --agglomerate", "solve --box 4,4 --polish");
     assert_refused(pool, "--agglomerate and --parts", "solve --box 4,4 --agglomerate 4 --parts 2");
     assert_refused(pool, "needs DG on simplices", "solve --box 4,4 --parts 4 --quadrature low");
+    assert_refused(
+        pool, "checkerboard",
+        "solve --box 8,8 --parts 16 --partitioner geometric --form baumann-oden --source x*y");
     assert_refused(pool, "must descend", "converge --box 4,4 --exact x --agglomerate 2,8");
     assert_refused(pool, "not both",
                    "converge --box 4,4 --exact x --agglomerate 8,2 --refine 0..1");
@@ -210,11 +233,13 @@ TEST(converge_says_which_data_do_not_belong_to_the_exact_solution) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(polynomials_of_the_degree_are_exact_on_every_shape),
+        cmocka_unit_test(linear_functions_are_exact_on_other_programs_meshes),
         cmocka_unit_test(every_form_and_average_is_exact_across_a_jump),
         cmocka_unit_test(tensors_fluxes_and_floating_bodies_work_on_agglomerates),
         cmocka_unit_test(the_penalty_is_safe_on_ragged_and_thin_agglomerates_in_any_medium),
         cmocka_unit_test(orders_are_optimal_under_refinement_and_on_agglomerates),
         cmocka_unit_test(multigrid_takes_few_iterations_at_any_size),
+        cmocka_unit_test(a_rough_medium_is_left_to_aggregation),
         cmocka_unit_test(agglomerates_and_their_own_polygons_give_one_solution),
         cmocka_unit_test(threads_and_ranks_give_the_same_solution),
         cmocka_unit_test(what_cannot_be_done_is_refused_with_its_cause),

@@ -10,19 +10,13 @@ static Status add_cell(const Space *space, Index cell, Correction *lower, double
     CustomForm form;
     Index unknowns[MAX_CELL_NODES];
     TRY(custom_cell_form(space, cell, rhs != NULL, &form, error));
-    TRY(correction_reserve(lower, (Offset)nodes * nodes, error));
     space_cell_unknowns(space, cell, unknowns);
-    for (int i = 0; i < nodes; i++) {
-        for (int j = 0; j < nodes; j++) {
-            if (unknowns[j] <= unknowns[i]) {
-                correction_add(lower, unknowns[i], unknowns[j], form.matrix[i * nodes + j]);
-            }
-        }
-        if (rhs != NULL && unknowns[i] != NO_INDEX) {
+    for (int i = 0; rhs != NULL && i < nodes; i++) {
+        if (unknowns[i] != NO_INDEX) {
             rhs[unknowns[i]] += form.load[i];
         }
     }
-    return CAIRN_OK;
+    return correction_add_lower(lower, nodes, unknowns, form.matrix, error);
 }
 
 Status assemble_custom(Pool *pool, const Space *space, Csr *matrix, double *rhs, Error *error) {

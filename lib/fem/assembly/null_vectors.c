@@ -5,6 +5,7 @@
 #include "fem/assembly/boundary.h"
 #include "fem/assembly/face_form.h"
 #include "fem/assembly/pattern.h"
+#include "fem/polytopal/polytopes.h"
 #include "fem/space/custom_cells.h"
 
 #include <math.h>
@@ -117,7 +118,7 @@ static Status find_robin_walls(Bodies *bodies, Error *error) {
  * one with the same weight on all sides of a cell, and those fluxes add up to zero. */
 static bool may_have_checkerboard(const Space *space) {
     const DgSettings *const dg = &space->problem->dg;
-    return space->element == ELEMENT_DG1 && space->polytopes == NULL &&
+    return space->element == ELEMENT_DG1 &&
            (dg->form == FORM_BAUMANN_ODEN || (dg->penalty == 0 && dg->form != FORM_IIPG));
 }
 
@@ -166,6 +167,21 @@ static Status colour_cells(Pool *scratch, Bodies *bodies, Error *error) {
                 queue[tail++] = other;
             }
         }
+    }
+    return CAIRN_OK;
+}
+
+/* The fluxes balance on polytopes if the matrix says so. */
+static Status colour_polytopes(Pool *scratch, const Csr *matrix, Bodies *bodies, Error *error) {
+    const int nodes = bodies->space->cell_nodes;
+    TRY(polytopes_colour(scratch, bodies->space, &bodies->colour, error));
+    for (Index row = 0; row < matrix->rows; row++) {
+        double sum = 0;
+        for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
+            sum += matrix->value[k] * bodies->colour[matrix->column[k] / nodes];
+        }
+        bodies->unchecked[bodies->of_node[row]] |=
+            fabs(sum) > 1e-12 * csr_row_magnitude(matrix, row);
     }
     return CAIRN_OK;
 }
@@ -226,7 +242,8 @@ Status assemble_null_space(Pool *pool, const Space *space, const Csr *matrix, Nu
     Bodies bodies = {.space = space};
     TRY(find_bodies(&scratch, matrix, &bodies, error));
     if (may_have_checkerboard(space)) {
-        TRY(colour_cells(&scratch, &bodies, error));
+        TRY(space->polytopes != NULL ? colour_polytopes(&scratch, matrix, &bodies, error)
+                                     : colour_cells(&scratch, &bodies, error));
     }
     TRY(find_robin_walls(&bodies, error));
     TRY(find_reaction(&bodies, error));

@@ -165,6 +165,17 @@ static bool has_reaction(const Space *space) {
     return reacts;
 }
 
+static void choose_rules(const Space *space, ShortRules *rules) {
+    const int degree = MAX(1, element_types[space->element].degree);
+    rule_create_short(space->mesh->dim, 2 * degree, &rules->products);
+    rule_create_short(space->mesh->dim - 1, 2 * degree, &rules->side_products);
+    rule_create_short(space->mesh->dim - 1, 2 * degree - 2, &rules->side_fluxes);
+    rules->kappa_varies = false;
+    for (Index region = 0; region < space->mesh->region_count; region++) {
+        rules->kappa_varies |= space->problem->data->materials[region].kappa.varies;
+    }
+}
+
 static Status group_cells(Pool *pool, const Space *space, Grouping *cells, Error *error) {
     if (space->problem->agglomerates != NULL) {
         *cells = space->problem->agglomerates->levels[0];
@@ -186,16 +197,9 @@ Status polytopes_create(Pool *pool, Space *space, Error *error) {
     Contents contents;
     Polytopes *all = NULL;
     ShortRules *rules = NULL;
-    const int degree = MAX(1, element_types[space->element].degree);
     ALLOCATE(pool, pieces, 1);
     ALLOCATE(pool, rules, 1);
-    rule_create_short(space->mesh->dim, 2 * degree, &rules->products);
-    rule_create_short(space->mesh->dim - 1, 2 * degree, &rules->side_products);
-    rule_create_short(space->mesh->dim - 1, 2 * degree - 2, &rules->side_fluxes);
-    rules->kappa_varies = false;
-    for (Index region = 0; region < space->mesh->region_count; region++) {
-        rules->kappa_varies |= space->problem->data->materials[region].kappa.varies;
-    }
+    choose_rules(space, rules);
     TRY(pieces_create(pool, space->mesh, pieces, error));
     TRY(group_cells(pool, space, &cells, error));
     TRY(list_contents(&scratch, space->mesh->cell_count, cells, &contents, error));
@@ -248,4 +252,28 @@ Status polytopes_coarsen(Pool *pool, const Space *fine, Grouping parents, Space 
     TRY(keep_outer_sides(pool, children, label, all, error));
     TRY(link_polytopes(pool, coarse, all, error));
     return trace_bounds_find(coarse, error);
+}
+
+Status polytopes_colour(Pool *pool, const Space *space, int8_t **colour, Error *error) {
+    SCRATCH_POOL(scratch);
+    const Polytopes *const all = space->polytopes;
+    Index *queue = NULL;
+    ALLOCATE(&scratch, queue, all->count);
+    ALLOCATE_ZEROED(pool, *colour, all->count);
+    for (Index seed = 0, head = 0, tail = 0; seed < all->count; seed++) {
+        if ((*colour)[seed] == 0) {
+            (*colour)[seed] = 1;
+            queue[tail++] = seed;
+        }
+        for (; head < tail; head++) {
+            const Index from = queue[head];
+            for (Offset k = all->link_start[from]; k < all->link_start[from + 1]; k++) {
+                if ((*colour)[all->links[k]] == 0) {
+                    (*colour)[all->links[k]] = (int8_t) - (*colour)[from];
+                    queue[tail++] = all->links[k];
+                }
+            }
+        }
+    }
+    return CAIRN_OK;
 }

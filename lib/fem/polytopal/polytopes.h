@@ -28,6 +28,9 @@ Status polytopes_create(Pool *pool, Space *space, Error *error);
 Status polytopes_coarsen(Pool *pool, const Space *fine, Grouping parents, Space *coarse,
                          Csr *prolongation, Error *error);
 
+/* Gives each polytope 1 or -1, and its neighbours the other where that can be done. */
+Status polytopes_colour(Pool *pool, const Space *space, int8_t **colour, Error *error);
+
 /* The matrix, in whole blocks, and the load of the source unless `rhs` is NULL. */
 Status polytopes_assemble(Pool *pool, const Space *space, Csr *matrix, double *rhs, Error *error);
 

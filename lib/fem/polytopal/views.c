@@ -38,13 +38,9 @@ static Status kappa_beside(const Space *space, Index cell, const Flat *flat, con
 
 SPECIALISED void place_points(int dim, const Polytope *shape, const Flat *flat, const Rule *rule,
                               Point *y) {
-    Point corner[3];
-    for (int k = 0; k < dim; k++) {
-        corner[k] = polytope_coordinates(shape, flat->corner[k]);
-    }
     PRAGMA(GCC unroll 1)
     for (int q = 0; q < rule->count; q++) {
-        y[q] = simplex_point(dim - 1, corner, rule->point[q]);
+        y[q] = polytope_coordinates(shape, simplex_point(dim - 1, flat->corner, rule->point[q]));
     }
 }
 
@@ -56,8 +52,8 @@ static inline void set_kappa(const Polytope *shape, const Flat *flat, const Tens
     view->conormal[q] = polytope_direction(shape, flux);
 }
 
-Status view_flat(const Space *space, const Side *side, bool across, const Flat *flat,
-                 const Rule *rule, View *view, Error *error) {
+VECTORISED Status view_flat(const Space *space, const Side *side, bool across, const Flat *flat,
+                            const Rule *rule, View *view, Error *error) {
     const Index cell = across ? side->other : side->cell;
     const Material *const material = material_of_cell(space, cell);
     const Polytope *const shape = &space->polytopes->shapes[space->polytope_of[cell]];

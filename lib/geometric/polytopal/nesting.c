@@ -5,8 +5,8 @@
 #include "geometric/polytopal/bisection.h"
 
 /* A level that keeps more of the polytopes than this is not worth its cost. */
-static const double largest_share = 0.6;
-static const double least_jump = 10;
+static const double largest_share = 0.5;
+static const double least_jump = 8;
 
 static int given_levels(const Space *space) {
     const Agglomerates *const agglomerates = space->problem->agglomerates;
@@ -24,18 +24,27 @@ static Index given_label(const Space *space, int steps, Index cell) {
     return cell;
 }
 
-/* Joins the neighbours that share a box, unless kappa differs by more than `contrast` between them.
- * Returns the number of groups. */
-static Index join_in_boxes(const Polytopes *all, const Index *box, double contrast, Index *label) {
+/* Whether kappa at a side is like that of both its polytopes. A polynomial cannot follow a jump,
+ * nor be constant on two good conductors that do not touch. */
+static bool is_smooth_at(const Space *space, const double *kappa, const Side *side) {
+    const Polytope *const shapes = space->polytopes->shapes;
+    const double largest = MAX(shapes[space->polytope_of[side->cell]].kappa,
+                               shapes[space->polytope_of[side->other]].kappa);
+    return largest <= least_jump * MIN(kappa[side->cell], kappa[side->other]);
+}
+
+/* Joins the neighbours that share a box, and returns the number of groups. Without the kappa of the
+ * cells, jumps are crossed. */
+static Index join_in_boxes(const Space *space, const Index *box, const double *kappa,
+                           Index *label) {
+    const Polytopes *const all = space->polytopes;
     sets_reset(label, all->count);
-    for (Index polytope = 0; polytope < all->count; polytope++) {
-        const double kappa = all->shapes[polytope].kappa;
-        for (Offset k = all->link_start[polytope]; all->links[k] < polytope; k++) {
-            const Index other = all->links[k];
-            if (box[other] == box[polytope] && kappa <= contrast * all->shapes[other].kappa &&
-                all->shapes[other].kappa <= contrast * kappa) {
-                sets_join(label, polytope, other);
-            }
+    for (const Side *side = all->sides; side < all->sides + all->side_count; side++) {
+        const Index near = space->polytope_of[side->cell];
+        const Index far = side->other != NO_INDEX ? space->polytope_of[side->other] : near;
+        if (near != far && box[near] == box[far] &&
+            (kappa == NULL || is_smooth_at(space, kappa, side))) {
+            sets_join(label, near, far);
         }
     }
     return sets_number(label, all->count);
@@ -49,7 +58,7 @@ static Status follow_given(const Space *space, int steps, Index *label, Index *c
     for (Index cell = 0; cell < space->mesh->cell_count; cell++) {
         box[space->polytope_of[cell]] = given_label(space, steps, cell);
     }
-    *count = join_in_boxes(space->polytopes, box, INFINITY, label);
+    *count = join_in_boxes(space, box, NULL, label);
     return CAIRN_OK;
 }
 
@@ -76,15 +85,15 @@ static void widen_boxes(Index count, int bits, Nesting *nesting) {
     }
 }
 
-/* A polynomial cannot follow a jump of kappa, so none is crossed while the level shrinks without.
- */
-static Index join_boxes(const Polytopes *all, int bits, Nesting *nesting, Index *label) {
-    double contrast = least_jump;
-    Index count = join_in_boxes(all, nesting->box, contrast, label);
-    while (count > largest_share * all->count && contrast < INFINITY) {
-        contrast *= contrast;
-        widen_boxes(all->count, 1, nesting);
-        count = join_in_boxes(all, nesting->box, contrast, label);
+static Index join_boxes(const Space *space, int bits, Nesting *nesting, Index *label) {
+    const Polytopes *const all = space->polytopes;
+    Index count = join_in_boxes(space, nesting->box, nesting->kappa, label);
+    if (count > largest_share * all->count) {
+        widen_boxes(all->count, bits, nesting);
+        count = join_in_boxes(space, nesting->box, nesting->kappa, label);
+    }
+    if (count > largest_share * all->count) {
+        return all->count;
     }
     for (Index polytope = 0; polytope < all->count; polytope++) {
         nesting->box[label[polytope]] = nesting->box[polytope];
@@ -108,7 +117,8 @@ Status nesting_next(Pool *pool, Nesting *nesting, const Space *space, Grouping *
     }
     if (nesting->box == NULL) {
         TRY(start_boxes(pool, all, bits, nesting, error));
+        TRY(problem_cell_kappa(pool, space->problem, space->level, &nesting->kappa, error));
     }
-    parents->count = join_boxes(all, bits, nesting, label);
+    parents->count = join_boxes(space, bits, nesting, label);
     return CAIRN_OK;
 }

@@ -7,13 +7,14 @@
 
 /* All zero is the start. */
 typedef struct {
-    int given;  /* how many of the given levels are used up */
-    Index *box; /* of each polytope of the coarsest level, once there are boxes */
-    int depth;  /* the bits in those numbers */
+    int given;     /* how many of the given levels are used up */
+    Index *box;    /* of each polytope of the coarsest level, once there are boxes */
+    int depth;     /* the bits in those numbers */
+    double *kappa; /* of each cell, once there are boxes */
 } Nesting;
 
-/* Parents are numbered in the order of their first children. There are as many as children if none
- * can be joined. */
+/* Parents are numbered in the order of their first children. Their count is that of the children if
+ * too few can be joined. */
 Status nesting_next(Pool *pool, Nesting *nesting, const Space *space, Grouping *parents,
                     Error *error);
 

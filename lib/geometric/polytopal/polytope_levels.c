@@ -5,6 +5,9 @@
 #include "fem/polytopal/polytope.h"
 #include "geometric/polytopal/nesting.h"
 
+/* So many unknowns are left to a direct solve. */
+enum { LARGEST_REST = 3000 };
+
 static Status number_all(Pool *pool, Share share, Numbering *numbering, Error *error) {
     const Index total = (Index)share.total;
     TRY(numbering_in_order(pool, (Share){0, total, total}, total, numbering, error));
@@ -115,7 +118,9 @@ Status polytope_levels_add(Hierarchy *hierarchy, GeometricSettings *settings, Er
         Grouping parents;
         TRY(nesting_next(&scratch, &nesting, &space, &parents, error));
         if (parents.count == space.polytopes->count) {
-            break;
+            /* Only the jumps of kappa are left, and aggregation can deal with those. */
+            const bool is_large = space.unknown_count > LARGEST_REST;
+            return is_large ? polytope_constants_add(hierarchy, error) : CAIRN_OK;
         }
         TRY(descend(&scratch, hierarchy, inherited, parents, &space, error));
     }
@@ -124,13 +129,13 @@ Status polytope_levels_add(Hierarchy *hierarchy, GeometricSettings *settings, Er
 
 Status polytope_constants_add(Hierarchy *hierarchy, Error *error) {
     SCRATCH_POOL(scratch);
-    const System *const system = hierarchy->setup.system;
-    const int nodes = system->block_size;
-    const Index rows = system->space->unknown_count;
+    const int nodes = hierarchy->coarsest.block_size;
+    const Share fine = system_share(&hierarchy->coarsest);
+    const Index rows = (Index)fine.total;
     if (nodes == 1 || !hierarchy_wants_more(hierarchy)) {
         return CAIRN_OK;
     }
-    TRY(require_penalty(system->space, error));
+    TRY(require_penalty(hierarchy->setup.system->space, error));
     Coarsening coarsening = {0};
     Csr *const ones = &coarsening.prolongation;
     TRY(csr_allocate(&scratch, rows, rows / nodes, rows, ones, error));
@@ -139,7 +144,6 @@ Status polytope_constants_add(Hierarchy *hierarchy, Error *error) {
         ones->column[row] = row / nodes;
         ones->value[row] = 1;
     }
-    const Share fine = system_share(system);
     return add_level(hierarchy, coarsening,
                      (Share){fine.first / nodes, fine.count / nodes, fine.total / nodes}, error);
 }

@@ -8,7 +8,7 @@
  * settings ask for Galerkin products; the penalties that those inherit grow from level to level. */
 Status polytope_levels_add(Hierarchy *hierarchy, GeometricSettings *settings, Error *error);
 
-/* Adds one level, of the constants on the polytopes of the finest. */
+/* Adds one level, of the constants on the polytopes of the coarsest. */
 Status polytope_constants_add(Hierarchy *hierarchy, Error *error);
 
 #endif

@@ -55,12 +55,12 @@ extern const OptionSection recipe_seed_section;
 Status problem_options_read(Pool *pool, const CairnOptions *options, SourceOptions *source,
                             ProblemOptions *equation, Error *error);
 
-/* Refuses the options of DG for another space. The above leaves that out while the space depends on
- * a mesh file. */
-Status check_dg_options(const CairnOptions *options, const ProblemOptions *equation, Error *error);
-
 /* The same checks alone. */
 Status problem_options_check(const CairnOptions *options, Error *error);
+
+/* Refuses the options of DG for another space. Those two leave that out while the space depends on
+ * a mesh file. */
+Status check_dg_options(const CairnOptions *options, const ProblemOptions *equation, Error *error);
 
 /* Those of mesh_file_section alone. They last as long as the options. */
 Status mesh_file_options_read(const CairnOptions *options, MeshFileOptions *values, Error *error);

@@ -12,8 +12,8 @@ typedef struct {
     const char *labels;     /* a file with the finest levels, or NULL */
 } Recipe;
 
-/* Reads those sections into a recipe that has its size already, from the option of that name. Sets
- * `target` to the one option that says how large the agglomerates are, or to NULL. */
+/* Reads the recipe's sections into a recipe that has its size already, from the option of that
+ * name. Sets `target` to the one option that says how large the agglomerates are, or to NULL. */
 Status recipe_read(Pool *pool, const CairnOptions *options, const char *size_option,
                    const ProblemOptions *equation, Recipe *recipe, const char **target,
                    Error *error);
