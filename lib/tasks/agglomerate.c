@@ -41,10 +41,15 @@ static Status build_graph(Pool *pool, Task *task, Error *error) {
     return CAIRN_OK;
 }
 
-/* Some meshes can be agglomerated but not solved on. That is an error only if --pc was given. */
+/* Some meshes can be agglomerated, but do not suit the solver. That is an error only if --pc was
+ * given. */
 static Status assemble(Task *task, Error *error) {
-    const Status status = problem_discretise(&task->problem, &task->coarse, task->options,
-                                             &task->values.source, &task->values.equation, error);
+    Status status = problem_discretise(&task->problem, &task->coarse, task->options,
+                                       &task->values.source, &task->values.equation, error);
+    if (status == CAIRN_OK && task->problem.space.polytopes != NULL) {
+        status = FAIL(CAIRN_ERROR_INPUT, "agglom and agglom-sa need nodal elements; 'solve "
+                                         "--agglomerate' puts DG on the agglomerates of any mesh");
+    }
     task->can_solve = status == CAIRN_OK;
     if (status == CAIRN_ERROR_INPUT && cairn_options_get(task->options, "pc") == NULL) {
         options_notify(task->options, CAIRN_EVENT_NOTE, "no solver is run: %s", error->message);

@@ -223,7 +223,7 @@ TEST(polygons_are_compared_without_a_solver) {
         run_cairn(pool, "agglomerate %s --partitioner fast --partitioner compact", polygons);
     assert_int_equal(result.exit_status, 0);
     assert_non_null(strstr(result.err, "no solver is run"));
-    assert_refused(pool, "no --space fits", "agglomerate %s --pc agglom-sa", polygons);
+    assert_refused(pool, "need nodal elements", "agglomerate %s --pc agglom-sa", polygons);
 }
 
 TEST(the_default_is_compact_on_foreign_meshes) {

@@ -372,6 +372,7 @@ static Status build_from_options(CairnProblem *problem, const void *context, Err
     Mesh mesh = {0};
     TRY(problem_create_mesh(problem, options, &source, equation.space, &mesh, error));
     if (input->only_checks) {
+        TRY(settle_space(&mesh, options, &equation, error));
         TRY(mesh_levels_create(&problem->pool, &mesh, 0, source.refinement, &problem->levels,
                                error));
         return problem_create(&problem->pool, &problem->levels, &equation, &problem->equation,
