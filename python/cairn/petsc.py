@@ -9,6 +9,8 @@
 It goes by the block size and the near-null space of the matrix.
 """
 
+import atexit
+import ctypes
 import warnings
 from typing import Any
 
@@ -18,6 +20,16 @@ from ._library import CairnError
 from ._solver import Solver
 
 
+_pc_handles: list[int] = []
+
+
+@atexit.register
+def _leave_petsc() -> None:
+    """petsc4py 3.18 destroys what is left once Python has ended, and crashes on a Python PC."""
+    for handle in list(_pc_handles):
+        ctypes.PyDLL(PETSc.__file__).PCSetType(ctypes.c_void_p(handle), b"none")
+
+
 class Preconditioner:
     """The context of a PC of the type python. The keywords are those of a Solver."""
 
@@ -25,6 +37,14 @@ class Preconditioner:
         self.reuse = reuse
         self.options = options
         self.solver: Solver | None = None
+
+    def create(self, pc: Any) -> None:
+        _pc_handles.append(pc.handle)
+
+    def destroy(self, pc: Any) -> None:
+        self.reset(pc)
+        if pc.handle in _pc_handles:
+            _pc_handles.remove(pc.handle)
 
     def setFromOptions(self, pc: Any) -> None:
         database = PETSc.Options(f"{pc.getOptionsPrefix() or ''}pc_cairn_")
@@ -67,5 +87,3 @@ class Preconditioner:
 
     def reset(self, pc: Any) -> None:
         self.solver = None
-
-    destroy = reset

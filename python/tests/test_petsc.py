@@ -1,4 +1,6 @@
 import importlib.util
+import subprocess
+import sys
 import unittest
 
 import numpy as np
@@ -7,6 +9,21 @@ import scipy.sparse.linalg as linalg
 
 import cairn
 from test_cairn import laplacian
+from test_examples import ENVIRONMENT
+
+LEAVES_ITS_KSP = """
+from petsc4py import PETSc
+A = PETSc.Mat().createAIJ((1, 1), csr=([0, 1], [0], [2.0]))
+PETSc.Options().insertString("-pc_type python -pc_python_type cairn.petsc.Preconditioner")
+for _ in range(2):
+    ksp = PETSc.KSP().create()
+    ksp.setOperators(A)
+    ksp.setFromOptions()
+    x, b = A.createVecs()
+    b.set(1)
+    ksp.solve(b, x)
+print(round(x.sum(), 9))
+"""
 
 
 @unittest.skipUnless(importlib.util.find_spec("petsc4py"), "needs petsc4py")
@@ -29,6 +46,11 @@ class Petsc(unittest.TestCase):
             b.set(1)
             np.testing.assert_allclose(cairn.solve(matrix, b)[0], self.exact, atol=1e-5)
             self.assertIn(kind, matrix.getType())
+
+    def test_a_program_ends_cleanly_without_destroying_its_solvers(self):
+        run = subprocess.run([sys.executable, "-c", LEAVES_ITS_KSP], env=ENVIRONMENT,
+                             capture_output=True, text=True, check=False)
+        self.assertEqual((run.returncode, run.stdout), (0, "0.5\n"), run.stderr)
 
     def test_the_preconditioner_follows_the_matrix(self):
         vectors = [self.matrix.createVecRight() for _ in range(3)]
