@@ -51,6 +51,15 @@ static inline double set_normal(Flat *flat, Point normal) {
     return length;
 }
 
+/* Returns whether it has an area. */
+static inline bool set_triangle(Flat *flat, const Point *a, const Point *b, const Point *c) {
+    flat->measure = set_normal(flat, triangle_normal(*a, *b, *c)) / 2;
+    flat->corner[0] = *a;
+    flat->corner[1] = *b;
+    flat->corner[2] = *c;
+    return flat->measure > 0;
+}
+
 int side_flats(const Pieces *pieces, const Side *side, Flat flats[MAX_FLATS]) {
     if (pieces->mesh->dim == 2) {
         const Point *const from = &pieces->points[side->corner[0]];
@@ -60,18 +69,17 @@ int side_flats(const Pieces *pieces, const Side *side, Flat flats[MAX_FLATS]) {
         flats->measure = set_normal(flats, (Point){{to->x[1] - from->x[1], from->x[0] - to->x[0]}});
         return flats->measure > 0;
     }
+    if (side->corner[3] == NO_INDEX) {
+        const Point *const points = pieces->points;
+        return set_triangle(flats, &points[side->corner[0]], &points[side->corner[1]],
+                            &points[side->corner[2]]);
+    }
     Point at[MIDDLE + 1];
     const SideCut *const cut = cut_side(pieces, side, at);
     int count = 0;
     for (int k = 0; k < cut->count; k++) {
-        Flat *const flat = &flats[count];
-        for (int i = 0; i < 3; i++) {
-            flat->corner[i] = at[cut->corner[k][i]];
-        }
-        flat->measure =
-            set_normal(flat, triangle_normal(flat->corner[0], flat->corner[1], flat->corner[2])) /
-            2;
-        count += flat->measure > 0;
+        const uint8_t *const places = cut->corner[k];
+        count += set_triangle(&flats[count], &at[places[0]], &at[places[1]], &at[places[2]]);
     }
     return count;
 }

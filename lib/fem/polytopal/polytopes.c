@@ -86,6 +86,26 @@ static Status mark_dirichlet_sides(Pool *pool, const Space *space, bool **is_hel
     return CAIRN_OK;
 }
 
+static Index polytope_across(const Space *space, const Side *side) {
+    return side->other != NO_INDEX ? space->polytope_of[side->other] : NO_INDEX;
+}
+
+/* Puts it next to a recent side between the same polytopes, so that their terms are added up before
+ * they go into the matrix. */
+static void add_side(const Space *space, Side side, Polytopes *all) {
+    enum { REACH = 32 };
+    const Index own = space->polytope_of[side.cell];
+    const Index across = polytope_across(space, &side);
+    Offset at = all->side_count++;
+    for (const Offset least = MAX(0, at - REACH);
+         at > least && space->polytope_of[all->sides[at - 1].cell] == own &&
+         polytope_across(space, &all->sides[at - 1]) > across;
+         at--) {
+        all->sides[at] = all->sides[at - 1];
+    }
+    all->sides[at] = side;
+}
+
 /* They go polytope by polytope, which keeps the assembly in the cache. */
 static Status list_sides(Pool *pool, const Space *space, const Contents *cells, Polytopes *all,
                          Error *error) {
@@ -107,7 +127,7 @@ static Status list_sides(Pool *pool, const Space *space, const Contents *cells, 
             const Index other = is_held[first + side] ? NO_INDEX : across[first + side];
             if (other != NO_INDEX ? space->polytope_of[other] > space->polytope_of[cell]
                                   : is_held[first + side]) {
-                all->sides[all->side_count++] = pieces_side(all->pieces, cell, side, other);
+                add_side(space, pieces_side(all->pieces, cell, side, other), all);
             }
         }
     }
