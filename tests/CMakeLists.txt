@@ -67,5 +67,7 @@ endif()
 
 if(NOT CAIRN_SANITIZE)
   cairn_add_test(docs.commands ${CMAKE_CURRENT_SOURCE_DIR}/docs/commands.py ${PROJECT_BINARY_DIR})
-  cairn_add_test(package.python ${CMAKE_CURRENT_SOURCE_DIR}/package/python ${PROJECT_BINARY_DIR})
+  foreach(name python pip)
+    cairn_add_test(package.${name} ${CMAKE_CURRENT_SOURCE_DIR}/package/${name} ${PROJECT_BINARY_DIR})
+  endforeach()
 endif()

@@ -103,7 +103,8 @@ static Status run_once(Race *state, Contestant *contestant, Timing *timing, Erro
         TRY(profile_record(profile, &run, contestant->record, error));
     }
     return is_first && run.has_iterated
-               ? run_record_errors(state->problem, state->x, contestant->record, error)
+               ? run_record_errors(state->problem, state->x, contestant->has_answer,
+                                   contestant->record, error)
                : CAIRN_OK;
 }
 

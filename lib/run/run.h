@@ -92,8 +92,9 @@ Status problem_record(Pool *pool, const CairnProblem *problem, json_t **record, 
 Status run_record(Pool *pool, const CairnProblem *problem, const RunOptions *options,
                   const Run *run, json_t **record, Error *error);
 
-/* Adds the field energy of a solution on a mesh, and its errors if the problem has an exact one. */
-Status run_record_errors(const CairnProblem *problem, const double *x, json_t *record,
-                         Error *error);
+/* Adds the field energy of a solution on a mesh, its fluxes if it is an answer, and its errors if
+ * the problem has an exact one. */
+Status run_record_errors(const CairnProblem *problem, const double *x, bool has_answer,
+                         json_t *record, Error *error);
 
 #endif

@@ -151,21 +151,24 @@ Status run_record(Pool *pool, const CairnProblem *problem, const RunOptions *opt
     return record_details(options, run, *record, error);
 }
 
-Status run_record_errors(const CairnProblem *problem, const double *x, json_t *record,
-                         Error *error) {
+Status run_record_errors(const CairnProblem *problem, const double *x, bool has_answer,
+                         json_t *record, Error *error) {
     const System *const system = &problem->system;
     if (system->space == NULL) {
         return CAIRN_OK;
     }
     SCRATCH_POOL(scratch);
     double energy = 0;
-    Fluxes fluxes;
     TRY(field_energy(system, x, &energy, error));
-    TRY(fluxes_find(&scratch, system, x, energy, &fluxes, error));
-    TRY(RECORD_SET(record, real_field("field_energy", energy),
-                   totals_field("fluxes", fluxes.names, fluxes.values),
-                   real_field("flux_error", fluxes.error),
-                   real_field("effective_conductivity", fluxes.conductivity)));
+    TRY(RECORD_SET(record, real_field("field_energy", energy)));
+    /* They balance for any x, so those of a failed solve would look like an answer. */
+    if (has_answer) {
+        Fluxes fluxes;
+        TRY(fluxes_find(&scratch, system, x, energy, &fluxes, error));
+        TRY(RECORD_SET(record, totals_field("fluxes", fluxes.names, fluxes.values),
+                       real_field("flux_error", fluxes.error),
+                       real_field("effective_conductivity", fluxes.conductivity)));
+    }
     if (!problem_has_exact(system->space->problem)) {
         return CAIRN_OK;
     }

@@ -119,7 +119,7 @@ static Status solve_batch(CairnSolver *solver, const KrylovOptions *krylov, int 
         json_t *record = NULL;
         TRY(run_record(&scratch, solver->problem, &solver->options, run, &record, error));
         if (rhs == NULL && run->has_iterated) {
-            TRY(run_record_errors(solver->problem, x, record, error));
+            TRY(run_record_errors(solver->problem, x, run_solved(run), record, error));
         }
         TRY(records_append(records, record, error));
     }

@@ -9,6 +9,7 @@ typedef enum { STRENGTH_CLASSICAL, STRENGTH_EVOLUTION } StrengthKind;
 typedef enum { CANDIDATE_CONSTANT, CANDIDATE_RELAXED } CandidateKind;
 
 #define USUAL_DAMPING 0.75
+#define USUAL_TRUNCATION 0.1
 
 typedef struct {
     int aggregates; /* an AggregateKind */

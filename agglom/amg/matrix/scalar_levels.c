@@ -123,7 +123,7 @@ static Status add_level(Hierarchy *hierarchy, AmgSettings *settings, int depth,
     }
     /* Wide aggregates take a longer step, and leave more small weights. */
     setting_decide_real(&settings->damping, settings->aggressive > 0 ? 0.85 : USUAL_DAMPING);
-    setting_decide_real(&settings->truncation, settings->aggressive > 0 ? 0.15 : 0.1);
+    setting_decide_real(&settings->truncation, settings->aggressive > 0 ? 0.15 : USUAL_TRUNCATION);
     Strength strength;
     ProlongationRule rule = {choose_smoothing(system, settings, depth, &traits), &strength,
                              settings->damping, settings->truncation};

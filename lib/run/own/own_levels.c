@@ -117,7 +117,7 @@ Status own_levels_create(const Setup *setup, const CairnMethod *own, const char 
     SCRATCH_POOL(scratch);
     TRY(amg_plan(&scratch, setup->system, settings, &(Smooth){0}, error));
     setting_decide_real(&settings->damping, USUAL_DAMPING);
-    setting_decide_real(&settings->truncation, 0.1);
+    setting_decide_real(&settings->truncation, USUAL_TRUNCATION);
     Hierarchy *hierarchy = NULL;
     TRY(hierarchy_start(setup, &settings->cycle, &hierarchy, error));
     for (int level = 0; hierarchy->count == level + 1 && hierarchy_wants_more(hierarchy); level++) {
