@@ -51,9 +51,8 @@ Status problem_create_mesh(CairnProblem *problem, const CairnOptions *options,
                            const SourceOptions *source, int space, Mesh *mesh, Error *error);
 
 /* Refines the mesh, which the problem's pool must own, and assembles the system on it. */
-Status problem_discretise(CairnProblem *problem, const Mesh *mesh, const CairnOptions *options,
-                          const SourceOptions *source, const ProblemOptions *equation,
-                          Error *error);
+Status problem_discretise(CairnProblem *problem, const Mesh *coarse, const CairnOptions *options,
+                          const SourceOptions *source, const ProblemOptions *given, Error *error);
 
 /* Checks a caller's arrays and builds their mesh by mesh_file_section, with notes as for a file. */
 Status take_mesh_with_notes(Pool *pool, const CairnOptions *options, const CairnMeshArrays *given,
