@@ -1,8 +1,10 @@
 /* What a run depends on, and the hashes by which a later sweep knows it again. */
 #include "study/checked_study.h"
 
+#include "io/abaqus/cards.h"
 #include "io/voxels/voxel_file.h"
 #include "io/vtk/vtk_xml.h"
+#include "io/xdmf/data_items.h"
 #include "study/checksum.h"
 #include "study/file/values.h"
 
@@ -27,6 +29,36 @@ static Status sum_pieces(const char *path, uint64_t *sum, Error *error) {
     return CAIRN_OK;
 }
 
+static Status sum_arrays(const char *path, uint64_t *sum, Error *error) {
+    SCRATCH_POOL(scratch);
+    InputFile file;
+    XdmfDocument document;
+    TextList paths = {0};
+    TRY(input_file_load(&scratch, path, &file, error));
+    TRY(xdmf_document_read(&scratch, &file, &document, error));
+    TRY(data_item_files(&scratch, &document.top, &paths, error));
+    for (int i = 0; i < paths.count; i++) {
+        TRY(checksum_file(paths.items[i], sum, error));
+    }
+    return CAIRN_OK;
+}
+
+static Status sum_includes(const char *path, uint64_t *sum, Error *error) {
+    SCRATCH_POOL(scratch);
+    InputFile file;
+    Card *card = NULL;
+    TRY(input_file_load(&scratch, path, &file, error));
+    TRY(cards_read(&scratch, &file, &card, &(Offset){0}, error));
+    for (; card->kind != CARD_LAST; card++) {
+        if (card->data.file != &file) {
+            *sum = checksum_bytes(*sum, card->parameters.chars, (size_t)card->parameters.length);
+            *sum = checksum_bytes(*sum, card->data.cursor,
+                                  (size_t)(card->data.end - card->data.cursor));
+        }
+    }
+    return CAIRN_OK;
+}
+
 /* Some meshes are spread over files that differ in their extension. */
 static Status sum_companions(const char *path, uint64_t *sum, Error *error) {
     static const char *const extensions[] = {".node", ".ele", ".face", ".edge", ".poly", NULL};
@@ -39,7 +71,11 @@ static Status sum_companions(const char *path, uint64_t *sum, Error *error) {
             TRY(checksum_file(companion.chars, sum, error));
         }
     }
-    return dot != NULL && strcmp(dot, ".pvtu") == 0 ? sum_pieces(path, sum, error) : CAIRN_OK;
+    return dot == NULL                                             ? CAIRN_OK
+           : strcmp(dot, ".pvtu") == 0                             ? sum_pieces(path, sum, error)
+           : strcmp(dot, ".xdmf") == 0 || strcmp(dot, ".xmf") == 0 ? sum_arrays(path, sum, error)
+           : strcmp(dot, ".inp") == 0                              ? sum_includes(path, sum, error)
+                                                                   : CAIRN_OK;
 }
 
 /* Each file is read once for the whole study. */

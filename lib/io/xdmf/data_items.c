@@ -59,14 +59,46 @@ static Status find_file(DataItems *items, const XdmfNode *node, const char *name
     return CAIRN_OK;
 }
 
-/* The text is FILE:/PATH. One file is open at a time. */
+/* In FILE:/PATH. NULL without a colon. */
+static char *end_of_file_name(char *text) {
+    char *const colon = strstr(text, ":/");
+    return colon != NULL ? colon : strrchr(text, ':');
+}
+
+Status data_item_files(Pool *pool, const XdmfNode *node, TextList *paths, Error *error) {
+    for (const XdmfNode *child = node->first_child; child != NULL; child = child->next) {
+        TRY(data_item_files(pool, child, paths, error));
+        if (word_is(format_of(child), "XML")) {
+            continue;
+        }
+        const Word text = xdmf_text(child);
+        char *name = NULL;
+        InputFile file;
+        TRY(text_copy(pool, text.chars, text.length, &name, error));
+        char *const end = word_is(format_of(child), "HDF") ? end_of_file_name(name) : NULL;
+        if (end != NULL) {
+            *end = '\0';
+        }
+        /* A file that only later steps in time need may be absent. */
+        const Status status =
+            input_file_find_beside(pool, child->content.file->path, name, &file, error);
+        TRY(status == CAIRN_ERROR_INPUT ? CAIRN_OK : status);
+        bool is_new = status == CAIRN_OK;
+        for (int i = 0; is_new && i < paths->count; i++) {
+            is_new = strcmp(paths->items[i], file.path) != 0;
+        }
+        TRY(is_new ? text_list_add(pool, paths, file.path, error) : CAIRN_OK);
+    }
+    return CAIRN_OK;
+}
+
+/* One file is open at a time. */
 static Status read_hdf5(DataItems *items, const XdmfNode *node, StoredArray *array, Error *error) {
     XdmfDocument *const document = items->document;
     const Word text = xdmf_text(node);
     char *file_name = NULL;
     TRY(text_copy(document->pool, text.chars, text.length, &file_name, error));
-    char *name = strstr(file_name, ":/");
-    name = name != NULL ? name : strrchr(file_name, ':');
+    char *name = end_of_file_name(file_name);
     REQUIRE(name != NULL, CAIRN_ERROR_INPUT, "'%s' is not FILE:/ARRAY", word_excerpt(text).chars);
     *name++ = '\0';
     InputFile file;

@@ -18,6 +18,9 @@ typedef struct {
 /* Reads the numbers of a DataItem into the document's pool. */
 Status data_item_read(DataItems *items, const XdmfNode *node, StoredArray *array, Error *error);
 
+/* Adds, once each, the paths of the files beside the document that are named below this node. */
+Status data_item_files(Pool *pool, const XdmfNode *node, TextList *paths, Error *error);
+
 /* The same for all that name the same array. */
 int64_t data_item_key(const XdmfNode *node);
 
