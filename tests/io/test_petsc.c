@@ -108,6 +108,7 @@ TEST(damage_is_refused_with_its_place) {
         const char *message;
     } cases[] = {{4, 0, "byte 4: the number of rows is 0"},
                  {4, 2000000000, "byte 12: 2000000000 rows and 11 entries are declared"},
+                 {8, 2000000000, "byte 12: a 4 x 2000000000 matrix with 11 entries is almost"},
                  {12, 12, "byte 28: the rows have 11 entries, but 12"},
                  {20, 9, "byte 20: row 1 has 9 entries"},
                  {36, 4, "byte 36: column 4 lies outside"},

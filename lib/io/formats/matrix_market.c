@@ -5,9 +5,6 @@
 
 #include <string.h>
 
-/* Rows without entries take no room in the file, so its size does not bound them. */
-enum { MAX_EMPTY_ROWS = 1 << 25 };
-
 typedef struct {
     bool dense;
     int mirror; /* a_ji = mirror * a_ij, or 0 if both triangles are stored */

@@ -5,6 +5,9 @@
 #include "io/input_file.h"
 #include "linalg/csr.h"
 
+/* Rows and columns without entries take no room in a file, so its size does not bound them. */
+enum { MAX_EMPTY_ROWS = 1 << 25 };
+
 /* Whether a file is meant as a matrix rather than a mesh, by its banner or failing that its name.
  */
 bool matrix_market_recognise(const InputFile *file);

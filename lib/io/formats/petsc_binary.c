@@ -2,6 +2,7 @@
  * of an index or a value: the first shows in the class number, the second in where objects end. */
 #include "io/formats/petsc_binary.h"
 
+#include "io/formats/matrix_market.h"
 #include "io/scanner.h"
 
 #include <stdlib.h>
@@ -141,6 +142,9 @@ static Status read_matrix(Pool *pool, Scanner *scanner, Csr *matrix, Error *erro
                  "%d rows and %lld entries are declared, but only %td bytes follow: the file is "
                  "cut off or corrupt",
                  rows, (long long)entries, scanner->end - scanner->cursor);
+    SCAN_REQUIRE(scanner, columns <= 2 * entries + MAX_EMPTY_ROWS,
+                 "a %d x %d matrix with %lld entries is almost wholly empty", rows, columns,
+                 (long long)entries);
     TRY(csr_allocate(pool, rows, columns, entries, matrix, error));
     TRY(read_pattern(scanner, entries, matrix, error));
     TRY(check_values(scanner, entries, error));
