@@ -61,6 +61,9 @@ const Setting boomer_keys[] = {
     {"points", SETTING_CHOICE, FIELD(points), "all",
      "what a sweep relaxes; ffc is fine, fine, coarse points, after the correction only", "all|ffc",
      0, 0},
+    {"modal", SETTING_FLAG, FIELD(modal), "no",
+     "DG on polytopes: works in the basis of rising degree, with a function for each mode",
+     "yes|no", 0, 0},
     {0},
 };
 

@@ -22,6 +22,7 @@ typedef struct {
     int restriction;
     double restriction_threshold;
     int points;
+    bool modal;
 } BoomerSettings;
 
 extern const Setting boomer_keys[];

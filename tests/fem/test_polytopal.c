@@ -184,6 +184,11 @@ TEST(agglomerates_and_their_own_polygons_give_one_solution) {
     for (size_t i = 0; i < json_array_size(all); i++) {
         assert_close(number_in(all, i, "energy"), energy, 1e-9);
     }
+    /* Only in the modal basis are the unknowns of a polytope functions of their own kinds. */
+    const json_t *const modal =
+        cairn_records(pool, "solve --mesh %s --pc boomeramg:modal=yes", mesh);
+    assert_close(number_in(modal, 0, "energy"), energy, 1e-9);
+    assert_between(number_in(modal, 0, "iterations"), 2, 35);
 }
 
 TEST(threads_and_ranks_give_the_same_solution) {
