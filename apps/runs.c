@@ -51,7 +51,8 @@ void print_explain_hint(const CairnRecord *record) {
     enum { MANY_ITERATIONS = 40 };
     if (cairn_record_integer(record, "iterations") >= MANY_ITERATIONS ||
         cairn_record_text(record, "switched_from") != NULL) {
-        printf("\nThat is slow. 'cairn explain' on this problem says why, and tries other methods%s.\n",
+        printf("\nThat is slow. 'cairn explain' on this problem says why, and tries other "
+               "methods%s.\n",
                cairn_record_integer(record, "ranks") > 1 ? " (on one rank)" : "");
     }
 }
