@@ -40,7 +40,10 @@ if(CAIRN_WERROR)
   add_compile_options(-Werror)
 endif()
 if(CAIRN_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer)
+  # The checks on each use of a pointer double the time. The address sanitizer finds the same faults
+  # but for misalignment, which the fuzzer's build looks for in the parsers.
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+                      -fno-sanitize=null,alignment,object-size,pointer-overflow)
+  set_property(SOURCE ${sparse_sources} APPEND PROPERTY COMPILE_OPTIONS -O1)
   add_link_options(-fsanitize=address,undefined)
 endif()

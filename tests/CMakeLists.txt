@@ -2,6 +2,9 @@
 # files of a folder are shared by its programs, and those of support/ by all.
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
+# The time is in the library, and compiling the tests should not add to it.
+add_compile_options(-Og)
+
 file(GLOB helper_sources CONFIGURE_DEPENDS */*.c)
 list(FILTER helper_sources EXCLUDE REGEX "/test_[^/]*\\.c$")
 add_library(cairn_testing STATIC ${helper_sources} $<TARGET_OBJECTS:cairn_objects>)
