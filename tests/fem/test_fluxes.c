@@ -350,7 +350,7 @@ TEST(the_table_shows_the_conductivity_and_a_poor_flux) {
     assert_null(strstr(good.out, "their error"));
     const CommandResult cut_short =
         run_cairn(pool, "%s --dirichlet xmin=1 --dirichlet xmax=0 --max-iterations 1", line);
-    assert_int_equal(cut_short.status, 1);
+    assert_int_equal(cut_short.exit_status, 1);
     assert_null(strstr(cut_short.out, "conductivity"));
     assert_non_null(strstr(
         run_cairn(pool, "%s --dirichlet xmin=301 --dirichlet xmax=300", line).out, "their error"));

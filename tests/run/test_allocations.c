@@ -311,9 +311,10 @@ TEST(in_every_task) {
 }
 
 TEST(in_every_reader) {
-    static const char *const names[] = {"gmsh22_binary.msh", "gmsh41.msh",   "medit.meshb",
-                                        "mfem.mesh",         "meshio51.vtk", "meshio_zlib.vtu",
-                                        "triangle.node",     "symmetric.mtx"};
+    static const char *const names[] = {"gmsh22_binary.msh", "gmsh41.msh",    "medit.meshb",
+                                        "mfem.mesh",         "meshio51.vtk",  "meshio_zlib.vtu",
+                                        "triangle.node",     "symmetric.mtx", "abaqus.inp",
+                                        "netgen.vol",        "strip.su2",     "tags.xdmf"};
     for (int i = 0; i < COUNT_OF(names); i++) {
         Text name = {.pool = pool};
         assert_ok(text_append(&name, error, "tests/io/samples/%s", names[i]));

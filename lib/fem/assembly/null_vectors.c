@@ -178,7 +178,8 @@ static Status colour_polytopes(Pool *scratch, const Csr *matrix, Bodies *bodies,
     for (Index row = 0; row < matrix->rows; row++) {
         double sum = 0;
         for (Offset k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++) {
-            sum += matrix->value[k] * bodies->colour[matrix->column[k] / nodes];
+            const Index polytope = matrix->column[k] / nodes;
+            sum += matrix->value[k] * bodies->colour[polytope];
         }
         bodies->unchecked[bodies->of_node[row]] |=
             fabs(sum) > 1e-12 * csr_row_magnitude(matrix, row);

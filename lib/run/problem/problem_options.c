@@ -36,7 +36,8 @@ static const Setting source_settings[] = {
 
 static const Setting mesh_file_settings[] = {
     {"region-array", SETTING_TEXT, FIELD(region_array), NULL,
-     "the cell array of a VTK file that holds the regions, if not a usual one", "NAME", 0, 0},
+     "the cell array of a VTK or XDMF file that holds the regions, if not a usual one", "NAME", 0,
+     0},
     {"merge-points", SETTING_FLAG, FIELD(merge_points), "no",
      "joins the points of a mesh that coincide up to rounding", NULL, 0, 0},
     {"remove", SETTING_LIST, FIELD(removals), NULL,
