@@ -4,6 +4,7 @@ project(Cairn VERSION 0.1.0 DESCRIPTION "Multigrid research toolkit" LANGUAGES C
 option(CAIRN_TESTS "Build the tests, examples and benchmark programs" OFF)
 option(CAIRN_WERROR "Treat compiler warnings as errors" OFF)
 option(CAIRN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(CAIRN_SANITIZE_LONG_TESTS "Run the long tests under the sanitizers too" OFF)
 option(CAIRN_FUZZ "Build the fuzzer, with Clang; needs CAIRN_TESTS" OFF)
 option(CAIRN_INSTALL "Provide the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
 

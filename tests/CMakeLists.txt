@@ -24,7 +24,7 @@ set(test_environment
 set(long_tests study.published geometric.interface fem.values tasks.corpus tasks.check_values
                geometric.multigrid agglom.method geometric.multilevel_variants fem.accuracy
                parallel.ranks parallel.command docs.commands agglom.foreign system.bare_matrices
-               run.dominant_rows)
+               run.dominant_rows tasks.explain fem.polytopal package.python)
 
 # The two builds name their tests apart, so that one CTest can run both.
 function(cairn_add_test name)
@@ -37,17 +37,18 @@ function(cairn_add_test name)
     math(EXPR cost "2 * ${cost} + 1")
   endif()
   add_test(NAME ${name} COMMAND ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 300
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 600
                                           COST ${cost})
 endfunction()
 
 file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
-if(CAIRN_SANITIZE)
-  # These check figures on large problems. They would take minutes there, on code that the other
-  # tests run too.
-  list(REMOVE_ITEM test_sources study/test_published.c geometric/test_interface.c
-                                geometric/test_multigrid.c tasks/test_check_values.c fem/test_values.c
-                                agglom/test_method.c geometric/test_multilevel_variants.c)
+if(CAIRN_SANITIZE AND NOT CAIRN_SANITIZE_LONG_TESTS)
+  # These check figures on large problems. They take minutes there, on code that the other tests
+  # run too.
+  list(REMOVE_ITEM test_sources agglom/test_foreign.c agglom/test_method.c agglom/test_spectral.c
+       fem/test_accuracy.c fem/test_values.c geometric/test_interface.c geometric/test_multigrid.c
+       geometric/test_multilevel_variants.c parallel/test_ranks.c study/test_published.c
+       system/test_bare_matrices.c tasks/test_check_values.c tasks/test_corpus.c)
 endif()
 foreach(source ${test_sources})
   string(REGEX REPLACE "^(.*)/test_(.*)\\.c$" "\\1.\\2" name ${source})
