@@ -12,10 +12,14 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.tri import Triangulation
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Edge = tuple[tuple[float, ...], ...]
 
 
-def exact(points: np.ndarray) -> np.ndarray:
-    return np.sin(3 * points[:, 0]) * np.cos(4 * points[:, 1])
+def exact(points: Array) -> Array:
+    return np.asarray(np.sin(3 * points[:, 0]) * np.cos(4 * points[:, 1]))
 
 
 def triangles_of(mesh: meshio.Mesh) -> Triangulation:
@@ -26,16 +30,16 @@ def triangles_of(mesh: meshio.Mesh) -> Triangulation:
     return Triangulation(mesh.points[:, 0], mesh.points[:, 1], cells)
 
 
-def outlines(mesh: meshio.Mesh) -> list[tuple]:
+def outlines(mesh: meshio.Mesh) -> list[Edge]:
     """The edges that an agglomerate has only once."""
-    edges: set[tuple] = set()
+    edges: set[Edge] = set()
     for cell, label in zip(mesh.cells[0].data, mesh.cell_data["agglomerate"][0]):
         corners = [tuple(mesh.points[k, :2].round(12)) for k in cell[:3]]
         edges ^= {(label, *sorted((corners[k], corners[k - 1]))) for k in range(3)}
     return [edge[1:] for edge in edges]
 
 
-def error_in_cells(mesh: meshio.Mesh) -> np.ndarray:
+def error_in_cells(mesh: meshio.Mesh) -> Array:
     """At the centres of the triangles that are drawn."""
     corners = triangles_of(mesh).triangles
     values = mesh.point_data["u"][corners].mean(axis=1)

@@ -356,6 +356,16 @@ TEST(the_table_shows_the_conductivity_and_a_poor_flux) {
         run_cairn(pool, "%s --dirichlet xmin=301 --dirichlet xmax=300", line).out, "their error"));
 }
 
+TEST(walls_leave_a_box_its_repeated_rows) {
+    const json_t *const records = cairn_records(
+        pool,
+        "compare --box 18,16,16 --robin '[2,1]' --pc gmg --pc cholmod --rtol 1e-11 --repeat 1");
+    assert_close(number_in(records, 0, "energy"), number_in(records, 1, "energy"), 1e-11);
+    assert_non_null(strstr(
+        run_cairn(pool, "solve --box 18,16,16 --robin '[2,1]' --pc gmg:levels=2 --profile").out,
+        " runs "));
+}
+
 TEST(bad_walls_are_refused_and_a_later_condition_wins) {
     assert_refused(pool, "expected [alpha,g]", "solve --box 2,2 --robin xmin=1");
     assert_refused(pool, "expected [alpha,g]", "solve --box 2,2 --robin 'xmin=[1,2,3]'");
@@ -389,6 +399,7 @@ int main(void) {
         cmocka_unit_test(polyhedra_are_drawn_by_their_faces),
         cmocka_unit_test(constants_have_their_flux_from_the_sides),
         cmocka_unit_test(the_table_shows_the_conductivity_and_a_poor_flux),
+        cmocka_unit_test(walls_leave_a_box_its_repeated_rows),
         cmocka_unit_test(bad_walls_are_refused_and_a_later_condition_wins),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -46,6 +46,28 @@ static Index end_of_run(const KernelSource *source, Index first, bool *ends_line
     return first + (rest <= LONGEST_RUN ? rest : STRETCH_ROWS);
 }
 
+static bool is_wider(const Csr *matrix, Index row, Index other) {
+    const Offset *const start = matrix->row_start;
+    return start[row + 1] - start[row] > start[other + 1] - start[other];
+}
+
+/* The ends of a line are short, unless a Robin wall couples them along more diagonals. Then each
+ * makes a run of its own, which leaves the line its few bands. */
+static Index end_of_narrow_run(const KernelSource *source, Index first, bool *ends_line) {
+    const Csr *const matrix = source->matrix;
+    const bool has_left = first > 0 && csr_find(matrix, first, first - 1) != NULL;
+    const bool has_right =
+        first + 1 < source->range.end && csr_find(matrix, first, first + 1) != NULL;
+    if (has_left != has_right && is_wider(matrix, first, has_left ? first - 1 : first + 1)) {
+        *ends_line = has_left;
+        return first + 1;
+    }
+    const Index end = end_of_run(source, first, ends_line);
+    const bool ends_wide = *ends_line && end > first + 1 && is_wider(matrix, end - 1, end - 2);
+    *ends_line &= !ends_wide;
+    return end - ends_wide;
+}
+
 static inline uint64_t bits_of(const double *value) {
     uint64_t bits = 0;
     memcpy(&bits, value, sizeof bits);
@@ -246,6 +268,7 @@ Status kernel_create_runs(Pool *pool, const KernelSource *source, Kernel *kernel
     Offset capacities[3] = {0, 0, 0};
     Index *model_of = NULL;
     catalogue.table_bits = 64 - __builtin_clzll((uint64_t)stencil.size / SHORTEST_RUN + 4);
+    const Offset most_models = ((Offset)1 << catalogue.table_bits) - 1;
     ALLOCATE_ZEROED(&scratch, catalogue.table, (Offset)1 << catalogue.table_bits);
     Index line_start = 0;
     Index line_runs = 0; /* of the line before, which a line most likely repeats */
@@ -254,7 +277,7 @@ Status kernel_create_runs(Pool *pool, const KernelSource *source, Kernel *kernel
         RESERVE(&scratch, model_of, capacities[1], stencil.count + 1);
         RESERVE(&storage, stencil.stretches, capacities[2], stencil.count + 1);
         bool ends_line = false;
-        const Index end = end_of_run(source, row, &ends_line);
+        const Index end = end_of_narrow_run(source, row, &ends_line);
         const Model *const model =
             find_model(&catalogue, (Range){row, end},
                        line_runs > 0 ? model_of[stencil.count - line_runs] : NO_INDEX);
@@ -262,7 +285,7 @@ Status kernel_create_runs(Pool *pool, const KernelSource *source, Kernel *kernel
         line_start = ends_line ? stencil.count + 1 : line_start;
         /* Gives up as soon as too few of the runs so far repeat. */
         const Index first = row - range.begin;
-        if (model == NULL ||
+        if (model == NULL || catalogue.model_count == most_models ||
             catalogue.model_rows > stencil.size / 64 + first / 2 + 4 * LONGEST_RUN) {
             return CAIRN_OK;
         }

@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-enum { MAX_FAR_BANDS = 13, STRETCH_ROWS = 128, AHEAD = 256 /* rows, of a prefetch */ };
+enum { MAX_FAR_BANDS = 13, STRETCH_ROWS = 256, AHEAD = 256 /* rows, of a prefetch */ };
 
 /* The diagonals below the main one, or those above it. */
 typedef struct {

@@ -315,8 +315,7 @@ static Status blame_spectrum(const Inquiry *inquiry, Error *error) {
         }
         WRITE(text,
               " far below the rest, which spans %.2g to %.2g. Such a value costs a Krylov method a "
-              "few "
-              "iterations, and stalls a plain one.",
+              "few iterations, and stalls a plain one.",
               whole->rest, whole->largest);
     }
     return CAIRN_OK;
