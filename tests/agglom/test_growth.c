@@ -1,10 +1,12 @@
 #include "agglom/amg/grown_levels.h"
+#include "agglom/amg/smoothed_prolongation.h"
 #include "agglom/partition/facet_pairs.h"
 #include "agglom/partition/growth.h"
 #include "agglom/partition/validate.h"
 #include "fem/cases.h"
 #include "io/mesh_file.h"
 #include "support/option_words.h"
+#include "support/small_systems.h"
 
 typedef struct {
     const Mesh *mesh;
@@ -168,12 +170,31 @@ TEST(and_those_on_meshes_by_gmsh) {
     }
 }
 
+/* An aggregate of one row would otherwise be left with an empty column. */
+TEST(truncation_leaves_each_row_its_own_aggregate) {
+    const Csr matrix = grid_system(pool, (GridSystem){.side = 12, .floating = 1}).matrix;
+    Strength strength;
+    Aggregates aggregates;
+    Csr prolongation;
+    assert_ok(strength_create(pool, &matrix, 0.3, &strength, error));
+    assert_ok(aggregate_greedily(pool, &strength, 1, &aggregates, error));
+    const Index alone = 5 * 12 + 5;
+    aggregates.label[alone] = aggregates.count++;
+    const ProlongationRule rule = {SMOOTHING_FILTERED, &strength, 0.95, 0.4};
+    assert_ok(smoothed_prolongation(pool, &matrix, &aggregates, &rule, &prolongation, error));
+    for (Index i = 0; i < matrix.rows; i++) {
+        assert_true(csr_entry(&prolongation, i, aggregates.label[i]) > 0);
+        assert_close(csr_row_magnitude(&prolongation, i), 1, 1e-14);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_pair_of_neighbours_comes_once),
         cmocka_unit_test(the_validator_accepts_grown_agglomerates),
         cmocka_unit_test(also_in_the_space_that_is_split_at_jumps),
         cmocka_unit_test(and_those_on_meshes_by_gmsh),
+        cmocka_unit_test(truncation_leaves_each_row_its_own_aggregate),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
